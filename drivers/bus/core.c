@@ -1,0 +1,173 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The DataBoard 4680 bus type: binding cards to drivers. */
+#include <linux/module.h>
+#include <linux/string.h>
+
+#include "internal.h"
+
+const struct databoard_id *databoard_match_id(const struct databoard_driver *driver,
+					      const char *type)
+{
+	const struct databoard_id *id;
+
+	for (id = driver->ids; id->type; id++)
+		if (!strcmp(id->type, type))
+			return id;
+	return NULL;
+}
+
+static int databoard_match(struct device *dev, compat_match_const struct device_driver *driver)
+{
+	struct databoard_card *card = to_databoard_node(dev)->card;
+
+	return card && databoard_match_id(to_databoard_driver(driver), card->type);
+}
+
+static int databoard_uevent(compat_uevent_const struct device *dev, struct kobj_uevent_env *env)
+{
+	struct databoard_card *card = to_databoard_node(dev)->card;
+
+	return card ? add_uevent_var(env, "MODALIAS=databoard:%s", card->type) : 0;
+}
+
+/**
+ * databoard_activate() - let the bus call a card's driver
+ * @card: the card that is being probed
+ * @drvdata: what databoard_drvdata() returns
+ *
+ * Call it from probe once the driver's operations can run, and before offering
+ * the card to another subsystem. If probe fails later, remove() is called.
+ */
+void databoard_activate(struct databoard_card *card, void *drvdata)
+{
+	const struct databoard_driver *driver = to_databoard_driver(card->node.dev.driver);
+	unsigned long flags;
+
+	dev_set_drvdata(databoard_dev(card), drvdata);
+	card->client.service = driver->service;
+	databoard_client_add(card->bus, &card->client, card->address);
+
+	flags = databoard_lock(card->bus);
+	card->driver = driver;
+	databoard_unlock(card->bus, flags);
+}
+EXPORT_SYMBOL_GPL(databoard_activate);
+
+/**
+ * databoard_usable() - whether a card may be used now
+ * @card: the card; bus lock held
+ *
+ * Return: 0, -ENODEV once it is being removed, or -EIO while the rack has failed.
+ */
+int databoard_usable(struct databoard_card *card)
+{
+	lockdep_assert_held(&card->bus->lock);
+	if (!card->driver)
+		return -ENODEV;
+	return card->bus->failed ? -EIO : 0;
+}
+EXPORT_SYMBOL_GPL(databoard_usable);
+
+static void databoard_deactivate(struct device *dev)
+{
+	struct databoard_card *card = to_databoard_node(dev)->card;
+	const struct databoard_driver *driver = card ? card->driver : NULL;
+	unsigned long flags;
+
+	if (!driver)
+		return;
+	databoard_node_close(&card->node);
+
+	/* One critical section, so that no write can follow the safe value */
+	flags = databoard_lock(card->bus);
+	if (driver->make_safe)
+		driver->make_safe(card);
+	card->driver = NULL;
+	databoard_unlock(card->bus, flags);
+
+	databoard_client_remove(&card->client);
+	if (driver->remove)
+		driver->remove(card);
+}
+
+static int databoard_probe(struct device *dev)
+{
+	const struct databoard_driver *driver = to_databoard_driver(dev->driver);
+	struct databoard_card *card = to_databoard_node(dev)->card;
+	int err;
+
+	memset(&card->info, 0, sizeof(card->info));
+	memset(&card->client, 0, sizeof(card->client));
+	err = databoard_parse_options(card, databoard_match_id(driver, card->type));
+	if (!err)
+		err = driver->probe(card);
+	if (!err && WARN_ON(!card->driver))
+		err = -EINVAL;
+
+	card->probe_error = err;
+	if (err)
+		databoard_deactivate(dev);
+	else
+		databoard_node_open(&card->node, driver->file_ops);
+	return err;
+}
+
+struct bus_type databoard_bus_type = {
+	.name = "databoard",
+	.match = databoard_match,
+	.uevent = databoard_uevent,
+	.probe = databoard_probe,
+	.remove = databoard_deactivate,
+	.shutdown = databoard_deactivate,
+};
+
+int __databoard_driver_register(struct databoard_driver *driver, struct module *owner)
+{
+	driver->driver.bus = &databoard_bus_type;
+	driver->driver.owner = owner;
+	/* Whoever declares a card is told how its probe went. */
+	driver->driver.probe_type = PROBE_FORCE_SYNCHRONOUS;
+	return driver_register(&driver->driver);
+}
+EXPORT_SYMBOL_GPL(__databoard_driver_register);
+
+void databoard_driver_unregister(struct databoard_driver *driver)
+{
+	driver_unregister(&driver->driver);
+	databoard_holder_flush();
+}
+EXPORT_SYMBOL_GPL(databoard_driver_unregister);
+
+static int __init databoard_init(void)
+{
+	int err;
+
+	err = databoard_chardev_init();
+	if (err)
+		return err;
+	err = databoard_holder_init();
+	if (err)
+		goto exit_chardev;
+	err = bus_register(&databoard_bus_type);
+	if (err)
+		goto exit_holder;
+	return 0;
+
+exit_holder:
+	databoard_holder_exit();
+exit_chardev:
+	databoard_chardev_exit();
+	return err;
+}
+subsys_initcall(databoard_init);
+
+static void __exit databoard_exit(void)
+{
+	bus_unregister(&databoard_bus_type);
+	databoard_holder_exit();
+	databoard_chardev_exit();
+}
+module_exit(databoard_exit);
+
+MODULE_DESCRIPTION("DataBoard 4680 bus");
+MODULE_LICENSE("GPL");

@@ -1,0 +1,228 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Each file's queue of records, and read() and poll() on it. */
+#include <linux/log2.h>
+#include <linux/poll.h>
+#include <linux/sizes.h>
+#include <linux/slab.h>
+#include <linux/uaccess.h>
+
+#include "internal.h"
+
+#define DATABOARD_QUEUE_BYTES_PER_BUS	SZ_32M
+
+/**
+ * databoard_push() - queue a record for a file, if it listens
+ * @file: the file; bus lock held
+ * @event: all but the sequence number
+ *
+ * A full queue gives up its oldest record, so that a slow reader still ends on
+ * the true state.
+ */
+void databoard_push(struct databoard_file *file, const struct databoard_event *event)
+{
+	struct databoard_queue *queue = &file->queue;
+	struct databoard_event record = *event;
+
+	lockdep_assert_held(&file->bus->lock);
+	if (!file->listening)
+		return;
+
+	/* An ioctl on another CPU can overtake a poll that has taken its time already. */
+	record.timestamp_ns = max(record.timestamp_ns, queue->last_timestamp);
+	queue->last_timestamp = record.timestamp_ns;
+	record.sequence = queue->next_sequence++;
+
+	if (kfifo_is_full(&queue->fifo))
+		kfifo_skip(&queue->fifo);
+	kfifo_put(&queue->fifo, record);
+	wake_up_poll(&file->wait, EPOLLIN | EPOLLRDNORM);
+}
+EXPORT_SYMBOL_GPL(databoard_push);
+
+/**
+ * databoard_push_all() - queue a record for every file that listens to a device
+ * @node: the device; bus lock held
+ * @event: all but the sequence number
+ */
+void databoard_push_all(struct databoard_node *node, const struct databoard_event *event)
+{
+	struct databoard_file *file;
+
+	list_for_each_entry(file, &node->files, list)
+		databoard_push(file, event);
+}
+EXPORT_SYMBOL_GPL(databoard_push_all);
+
+/**
+ * databoard_count_lost() - leave a gap in a file's sequence
+ * @file: the file; bus lock held
+ * @records: how many could not be made
+ */
+void databoard_count_lost(struct databoard_file *file, u32 records)
+{
+	lockdep_assert_held(&file->bus->lock);
+	file->queue.next_sequence += records;
+}
+EXPORT_SYMBOL_GPL(databoard_count_lost);
+
+/* Tell a device's readers of something that befell the rack, and wake its sleeping calls. */
+void databoard_announce(struct databoard_node *node, u16 type, u64 value)
+{
+	struct databoard_event event = {
+		.timestamp_ns = ktime_get_ns(),
+		.type = type,
+		.value = value,
+	};
+	struct databoard_file *file;
+
+	databoard_push_all(node, &event);
+	list_for_each_entry(file, &node->files, list)
+		wake_up_all(&file->wait);
+}
+
+/**
+ * databoard_listen() - make a file collect records, if it does not yet
+ * @file: the file; bus lock held
+ */
+void databoard_listen(struct databoard_file *file)
+{
+	lockdep_assert_held(&file->bus->lock);
+	if (file->listening || file->gone)
+		return;
+	file->listening = true;
+	if (file->bus->failed)
+		databoard_push(file, &(struct databoard_event){
+			.timestamp_ns = ktime_get_ns(),
+			.type = DATABOARD_EVENT_POWER_FAIL,
+		});
+	if (file->node->ops->listen)
+		file->node->ops->listen(file);
+}
+EXPORT_SYMBOL_GPL(databoard_listen);
+
+static unsigned int databoard_queue_take(struct databoard_file *file,
+					 struct databoard_event *records, unsigned int most)
+{
+	struct databoard_queue *queue = &file->queue;
+	unsigned long flags = databoard_lock(file->bus);
+	unsigned int i, count;
+
+	databoard_listen(file);
+	count = kfifo_out(&queue->fifo, records, most);
+	for (i = 0; i < count; i++) {
+		if (records[i].sequence != queue->expected_sequence)
+			records[i].flags |= DATABOARD_EVENT_F_GAP;
+		queue->expected_sequence = records[i].sequence + 1;
+	}
+	databoard_unlock(file->bus, flags);
+	return count;
+}
+
+static __poll_t databoard_queue_ready(struct databoard_file *file)
+{
+	unsigned long flags = databoard_lock(file->bus);
+	__poll_t ready = file->gone ? EPOLLHUP | EPOLLERR : 0;
+
+	databoard_listen(file);
+	if (!kfifo_is_empty(&file->queue.fifo))
+		ready |= EPOLLIN | EPOLLRDNORM;
+	databoard_unlock(file->bus, flags);
+	return ready;
+}
+
+ssize_t databoard_queue_read(struct file *filp, char __user *buf, size_t count, loff_t *pos)
+{
+	struct databoard_file *file = filp->private_data;
+	struct databoard_event records[16];
+	size_t bytes, done = 0;
+	bool gone;
+
+	if (count < sizeof(*records))
+		return -EINVAL;
+
+	while (count - done >= sizeof(*records)) {
+		/* Records from before a removal are delivered before ENODEV is. */
+		gone = READ_ONCE(file->gone);
+		bytes = min(count - done, sizeof(records));
+		bytes = databoard_queue_take(file, records, bytes / sizeof(*records)) *
+			sizeof(*records);
+		if (copy_to_user(buf + done, records, bytes))
+			return done ?: -EFAULT;
+		done += bytes;
+		if (bytes)
+			continue;
+
+		if (done)
+			break;
+		if (gone)
+			return -ENODEV;
+		if (filp->f_flags & O_NONBLOCK)
+			return -EAGAIN;
+		if (wait_event_interruptible(file->wait, databoard_queue_ready(file)))
+			return -ERESTARTSYS;
+	}
+	return done;
+}
+
+__poll_t databoard_queue_poll(struct file *filp, struct poll_table_struct *wait)
+{
+	struct databoard_file *file = filp->private_data;
+
+	poll_wait(filp, &file->wait, wait);
+	return databoard_queue_ready(file);
+}
+
+/* Move a file's records to "fresh", and leave the old buffer there. */
+static int databoard_queue_swap(struct databoard_file *file, struct databoard_queue *fresh)
+{
+	struct databoard_queue *queue = &file->queue;
+	size_t total = file->bus->queue_bytes - queue->bytes + fresh->bytes;
+	struct databoard_event record;
+
+	/* The default's worth is as much as may be copied with interrupts off. */
+	if (kfifo_len(&queue->fifo) > min_t(u32, kfifo_size(&fresh->fifo), DATABOARD_QUEUE_DEFAULT))
+		return -EBUSY;
+	/* A file can always be opened, whatever the others have taken. */
+	if (queue->bytes && fresh->bytes > queue->bytes && total > DATABOARD_QUEUE_BYTES_PER_BUS)
+		return -ENOBUFS;
+
+	while (kfifo_get(&queue->fifo, &record))
+		kfifo_put(&fresh->fifo, record);
+	file->bus->queue_bytes = total;
+	swap(queue->fifo.kfifo, fresh->fifo.kfifo);
+	swap(queue->buffer, fresh->buffer);
+	swap(queue->bytes, fresh->bytes);
+	return 0;
+}
+
+int databoard_queue_resize(struct databoard_file *file, u32 records)
+{
+	struct databoard_queue fresh = {};
+	unsigned long flags;
+	int err;
+
+	if (records < DATABOARD_QUEUE_MIN || records > DATABOARD_QUEUE_MAX)
+		return -EINVAL;
+	fresh.bytes = roundup_pow_of_two(records) * sizeof(*fresh.buffer);
+	fresh.buffer = kvmalloc(fresh.bytes, GFP_KERNEL_ACCOUNT);
+	if (!fresh.buffer)
+		return -ENOMEM;
+
+	err = kfifo_init(&fresh.fifo, fresh.buffer, fresh.bytes);
+	if (!err) {
+		flags = databoard_lock(file->bus);
+		err = databoard_queue_swap(file, &fresh);
+		databoard_unlock(file->bus, flags);
+	}
+	kvfree(fresh.buffer);
+	return err;
+}
+
+void databoard_queue_free(struct databoard_file *file)
+{
+	unsigned long flags = databoard_lock(file->bus);
+
+	file->bus->queue_bytes -= file->queue.bytes;
+	databoard_unlock(file->bus, flags);
+	kvfree(file->queue.buffer);
+}

@@ -1,0 +1,169 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The calls of the bus device, which deal with the whole rack. */
+#include <linux/capability.h>
+
+#include "internal.h"
+
+int databoard_scan(struct databoard_bus *bus, struct databoard_scan *scan)
+{
+	unsigned int address;
+	unsigned long flags;
+	int err = 0;
+
+	for (address = 0; address < DATABOARD_ADDRESSES && !err; address++) {
+		flags = databoard_lock(bus);
+		if (bus->failed) {
+			err = -EIO;
+		} else if (bus->cards[address]) {
+			scan->declared |= BIT_ULL(address);
+			if (bus->cards[address]->driver)
+				scan->bound |= BIT_ULL(address);
+		} else if (databoard_answers(bus, address)) {
+			scan->answering |= BIT_ULL(address);
+		}
+		databoard_unlock(bus, flags);
+	}
+	return err;
+}
+
+static int databoard_rack_scan(struct databoard_file *file, void *arg)
+{
+	return databoard_scan(file->bus, arg);
+}
+
+static const struct databoard_lines_ops *databoard_lines(const struct databoard_card *card)
+{
+	return card && card->driver ? card->driver->lines : NULL;
+}
+
+static int databoard_rack_read(struct databoard_file *file, void *arg)
+{
+	struct databoard_rack_inputs *inputs = arg;
+	struct databoard_bus *bus = file->bus;
+	unsigned int address;
+	int err = 0;
+
+	inputs->timestamp_ns = ktime_get_ns();
+	for (address = 0; address < DATABOARD_ADDRESSES && !err; address++) {
+		unsigned long flags = databoard_lock(bus);
+		struct databoard_card *card = bus->cards[address];
+		const struct databoard_lines_ops *lines = databoard_lines(card);
+
+		if (bus->failed) {
+			err = -EIO;
+		} else if (lines && card->info.inputs) {
+			inputs->cards |= BIT_ULL(address);
+			inputs->value[address] = lines->read(card, inputs->timestamp_ns);
+		}
+		databoard_unlock(bus, flags);
+	}
+	return err;
+}
+
+/* Checking and staging take no access, so one critical section can hold both for all cards. */
+static int databoard_rack_stage(struct databoard_file *file,
+				const struct databoard_rack_outputs *outputs)
+{
+	struct databoard_card **cards = file->bus->cards;
+	unsigned int i;
+	int err;
+
+	err = databoard_may_change(file);
+	for (i = 0; i < DATABOARD_ADDRESSES && !err; i++) {
+		if (!outputs->mask[i])
+			continue;
+		if (!cards[i] || !cards[i]->driver)
+			err = -ENXIO;
+		else if (!databoard_lines(cards[i]))
+			err = -EPERM;
+		else
+			err = databoard_lines(cards[i])->check(cards[i], outputs->mask[i],
+							       outputs->value[i]);
+	}
+
+	for (i = 0; i < DATABOARD_ADDRESSES && !err; i++) {
+		if (!outputs->mask[i])
+			continue;
+		databoard_lines(cards[i])->stage(cards[i], outputs->mask[i], outputs->value[i]);
+		file->watchdog.cards |= BIT_ULL(i);
+	}
+	return err;
+}
+
+static int databoard_rack_write(struct databoard_file *file, void *arg)
+{
+	const struct databoard_rack_outputs *outputs = arg;
+	struct databoard_bus *bus = file->bus;
+	unsigned int address;
+	unsigned long flags;
+	int err;
+
+	flags = databoard_lock(bus);
+	err = databoard_rack_stage(file, outputs);
+	databoard_unlock(bus, flags);
+
+	for (address = 0; address < DATABOARD_ADDRESSES && !err; address++) {
+		if (!outputs->mask[address])
+			continue;
+		flags = databoard_lock(bus);
+		if (bus->failed)
+			err = -EIO;
+		else if (databoard_lines(bus->cards[address]))
+			databoard_lines(bus->cards[address])->commit(bus->cards[address]);
+		databoard_unlock(bus, flags);
+	}
+	return err;
+}
+
+static int databoard_rack_light(struct databoard_file *file, void *arg)
+{
+	struct databoard_bus *bus = file->bus;
+	u32 address = *(u32 *)arg;
+
+	if (address > DATABOARD_ADDRESSES)
+		return -EINVAL;
+	if (bus->lighter && bus->lighter != file)
+		return -EBUSY;
+	bus->lighter = address < DATABOARD_ADDRESSES ? file : NULL;
+	bus->lit = address;
+	return 0;
+}
+
+static int databoard_rack_reset(struct databoard_file *file, void *arg)
+{
+	if (!file->writable)
+		return -EBADF;
+	return capable(CAP_SYS_RAWIO) ? databoard_bus_reset(file->bus) : -EPERM;
+}
+
+static void databoard_rack_tick(struct databoard_file *file, const struct databoard_tick *tick)
+{
+	databoard_push(file, &(struct databoard_event){
+		.timestamp_ns = tick->timestamp,
+		.value = tick->count,
+		.type = DATABOARD_EVENT_TICK,
+		.flags = tick->polled ? DATABOARD_EVENT_F_POLLED : 0,
+	});
+}
+
+static void databoard_rack_release(struct databoard_file *file)
+{
+	if (file->bus->lighter == file)
+		file->bus->lighter = NULL;
+}
+
+static const struct databoard_call databoard_rack_calls[] = {
+	{ DATABOARD_IOC_SCAN, 0, databoard_rack_scan },
+	{ DATABOARD_IOC_READ_RACK, 0, databoard_rack_read },
+	{ DATABOARD_IOC_WRITE_RACK, DATABOARD_CALL_CHANGES, databoard_rack_write },
+	{ DATABOARD_IOC_LIGHT, DATABOARD_CALL_CHANGES | DATABOARD_CALL_LOCKED,
+	  databoard_rack_light },
+	{ DATABOARD_IOC_RESET, 0, databoard_rack_reset },
+	{}
+};
+
+const struct databoard_file_ops databoard_rack_ops = {
+	.calls = databoard_rack_calls,
+	.tick = databoard_rack_tick,
+	.release = databoard_rack_release,
+};

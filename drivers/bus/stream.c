@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* A file on a trigger: one record a tick. */
+#include <linux/string.h>
+
+#include "internal.h"
+
+static void databoard_stream_tick(struct databoard_listener *listener,
+				  const struct databoard_tick *tick)
+{
+	struct databoard_file *file = container_of(listener, struct databoard_file, listener);
+	unsigned long flags = databoard_lock(file->bus);
+
+	file->triggered = true;
+	databoard_listen(file);
+	databoard_count_lost(file, tick->missed);
+	if (file->card && databoard_usable(file->card))
+		databoard_count_lost(file, 1);
+	else
+		file->node->ops->tick(file, tick);
+	databoard_unlock(file->bus, flags);
+}
+
+static void databoard_stream_gone(struct databoard_listener *listener)
+{
+	struct databoard_file *file = container_of(listener, struct databoard_file, listener);
+	unsigned long flags = databoard_lock(file->bus);
+
+	databoard_push(file, &(struct databoard_event){
+		.timestamp_ns = ktime_get_ns(),
+		.type = DATABOARD_EVENT_TRIGGER_GONE,
+	});
+	databoard_unlock(file->bus, flags);
+}
+
+int databoard_stream_start(struct databoard_file *file, void *arg)
+{
+	struct databoard_trigger_config *config = arg;
+	const char *name = config->name;
+	unsigned long flags;
+	int err;
+
+	if (!file->node->ops->tick)
+		return -ENOTTY;
+	if (config->reserved || strnlen(name, sizeof(config->name)) == sizeof(config->name))
+		return -EINVAL;
+	if (!*name && file->bus->clock)
+		name = file->bus->clock->name;
+
+	mutex_lock(&file->config_lock);
+	file->listener.tick = databoard_stream_tick;
+	file->listener.gone = databoard_stream_gone;
+	err = databoard_trigger_attach(&file->listener, name, &config->hz);
+	if (!err) {
+		flags = databoard_lock(file->bus);
+		file->triggered = true;
+		databoard_listen(file);
+		databoard_unlock(file->bus, flags);
+	}
+	mutex_unlock(&file->config_lock);
+	return err;
+}
+
+int databoard_stream_stop(struct databoard_file *file, void *arg)
+{
+	unsigned long flags;
+
+	mutex_lock(&file->config_lock);
+	if (file->listener.tick)
+		databoard_trigger_detach(&file->listener);
+	flags = databoard_lock(file->bus);
+	file->triggered = false;
+	databoard_unlock(file->bus, flags);
+	mutex_unlock(&file->config_lock);
+	return 0;
+}

@@ -1,0 +1,137 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The attributes of buses and cards; Documentation/ABI describes them. */
+#include <linux/string.h>
+#include <linux/sysfs.h>
+
+#include "internal.h"
+
+/* A NUL would hide the rest of the list, as in a file saved as UTF-16. */
+static ssize_t databoard_store_list(struct device *dev, const char *buf, size_t count,
+				    int (*apply)(struct databoard_bus *bus, const char *text))
+{
+	if (strlen(buf) + 1 < count) {
+		dev_err(dev, "the list of cards has a NUL byte; write it as ASCII\n");
+		return -EINVAL;
+	}
+	/* sysfs splits a longer write, perhaps in the middle of a safe value. */
+	if (count >= PAGE_SIZE)
+		return -E2BIG;
+	return apply(to_databoard_node(dev)->bus, buf) ?: count;
+}
+
+static ssize_t new_card_store(struct device *dev, struct device_attribute *attr, const char *buf,
+			      size_t count)
+{
+	return databoard_store_list(dev, buf, count, databoard_cards_add);
+}
+static DEVICE_ATTR_WO(new_card);
+
+static ssize_t delete_card_store(struct device *dev, struct device_attribute *attr,
+				 const char *buf, size_t count)
+{
+	return databoard_store_list(dev, buf, count, databoard_cards_delete);
+}
+static DEVICE_ATTR_WO(delete_card);
+
+static ssize_t poll_period_us_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%u\n", READ_ONCE(to_databoard_node(dev)->bus->poller.period_us));
+}
+
+static ssize_t poll_period_us_store(struct device *dev, struct device_attribute *attr,
+				    const char *buf, size_t count)
+{
+	u32 period_us;
+
+	return kstrtou32(buf, 10, &period_us) ?:
+	       databoard_set_poll_period(to_databoard_node(dev)->bus, period_us) ?: count;
+}
+static DEVICE_ATTR_RW(poll_period_us);
+
+static ssize_t irq_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%u\n", to_databoard_node(dev)->bus->line.irq);
+}
+static DEVICE_ATTR_RO(irq);
+
+static ssize_t state_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct databoard_bus *bus = to_databoard_node(dev)->bus;
+	unsigned long flags = databoard_lock(bus);
+	const char *state = "ok";
+
+	if (bus->failed)
+		state = "failed";
+	else if (bus->line.degraded && ktime_get_ns() < bus->line.fault_ends)
+		state = "irq-fault";
+	databoard_unlock(bus, flags);
+	return sysfs_emit(buf, "%s\n", state);
+}
+static DEVICE_ATTR_RO(state);
+
+#define DATABOARD_COUNTER(name, member) \
+static ssize_t name##_show(struct device *dev, struct device_attribute *attr, char *buf) \
+{ \
+	return sysfs_emit(buf, "%lu\n", READ_ONCE(to_databoard_node(dev)->bus->member)); \
+} \
+static DEVICE_ATTR_RO(name)
+
+DATABOARD_COUNTER(accesses, accesses);
+DATABOARD_COUNTER(interrupts, line.interrupts);
+DATABOARD_COUNTER(irq_faults, line.faults);
+DATABOARD_COUNTER(polls, poller.polls);
+DATABOARD_COUNTER(poll_overruns, poller.overruns);
+DATABOARD_COUNTER(power_failures, power_failures);
+
+static struct attribute *databoard_bus_attrs[] = {
+	&dev_attr_new_card.attr,
+	&dev_attr_delete_card.attr,
+	&dev_attr_poll_period_us.attr,
+	&dev_attr_irq.attr,
+	&dev_attr_state.attr,
+	&dev_attr_accesses.attr,
+	&dev_attr_interrupts.attr,
+	&dev_attr_irq_faults.attr,
+	&dev_attr_polls.attr,
+	&dev_attr_poll_overruns.attr,
+	&dev_attr_power_failures.attr,
+	NULL
+};
+
+static const struct attribute_group databoard_bus_group = { .attrs = databoard_bus_attrs };
+const struct attribute_group *databoard_bus_groups[] = { &databoard_bus_group, NULL };
+
+static ssize_t type_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%s\n", to_databoard_node(dev)->card->type);
+}
+static DEVICE_ATTR_RO(type);
+
+static ssize_t address_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%u\n", to_databoard_node(dev)->card->address);
+}
+static DEVICE_ATTR_RO(address);
+
+static ssize_t options_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%s\n", to_databoard_node(dev)->card->options);
+}
+static DEVICE_ATTR_RO(options);
+
+static ssize_t modalias_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "databoard:%s\n", to_databoard_node(dev)->card->type);
+}
+static DEVICE_ATTR_RO(modalias);
+
+static struct attribute *databoard_card_attrs[] = {
+	&dev_attr_type.attr,
+	&dev_attr_address.attr,
+	&dev_attr_options.attr,
+	&dev_attr_modalias.attr,
+	NULL
+};
+
+static const struct attribute_group databoard_card_group = { .attrs = databoard_card_attrs };
+const struct attribute_group *databoard_card_groups[] = { &databoard_card_group, NULL };

@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Strobes on the bus, and the memory of which card is selected. */
+#include <linux/jiffies.h>
+
+#include "internal.h"
+
+#define CREATE_TRACE_POINTS
+#include <trace/events/databoard.h>
+
+/*
+ * A CS that was sent while the cable was out leaves another card selected, and
+ * nothing tells us. Sending it again this often bounds the harm.
+ */
+#define DATABOARD_SELECT_LIFE	HZ
+
+static void databoard_select(struct databoard_bus *bus, u8 cs)
+{
+	lockdep_assert_held(&bus->lock);
+	if (bus->selected == cs && time_in_range(jiffies, bus->selected_at,
+						 bus->selected_at + DATABOARD_SELECT_LIFE))
+		return;
+	bus->ops->select(bus->converter, cs);
+	bus->accesses++;
+	bus->selected = cs;
+	bus->selected_at = jiffies;
+	trace_databoard_write(bus, "CS", cs);
+}
+
+static u8 databoard_read_at(struct databoard_bus *bus, u8 cs, enum databoard_input input)
+{
+	static const char *const names[] = { "DATA", "STAT", "OPS" };
+	u8 value;
+
+	databoard_select(bus, cs);
+	value = bus->ops->read(bus->converter, input);
+	bus->accesses++;
+	trace_databoard_read(bus, names[input], value);
+	return value;
+}
+
+/**
+ * databoard_read() - read from a card, selecting it if need be
+ * @card: the card; bus lock held
+ * @input: the strobe
+ *
+ * Return: the byte, which is 0xff if nothing answers.
+ */
+u8 databoard_read(struct databoard_card *card, enum databoard_input input)
+{
+	return databoard_read_at(card->bus, card->address, input);
+}
+EXPORT_SYMBOL_GPL(databoard_read);
+
+/**
+ * databoard_read_groups() - read both groups of a card that picks them by CS bit 7
+ * @card: the card; bus lock held
+ *
+ * Return: the lower group in the low byte.
+ */
+u16 databoard_read_groups(struct databoard_card *card)
+{
+	struct databoard_bus *bus = card->bus;
+	u8 cs[] = { card->address, card->address | DATABOARD_CS_UPPER };
+	bool first = bus->selected == cs[1];
+	u8 group[2];
+
+	/* Beginning with the group that is selected saves a CS. */
+	group[first] = databoard_read_at(bus, cs[first], DATABOARD_IN_DATA);
+	group[!first] = databoard_read_at(bus, cs[!first], DATABOARD_IN_DATA);
+	return group[1] << 8 | group[0];
+}
+EXPORT_SYMBOL_GPL(databoard_read_groups);
+
+/**
+ * databoard_write() - write to a card, selecting it if need be
+ * @card: the card; bus lock held
+ * @output: the strobe
+ * @value: the byte
+ */
+void databoard_write(struct databoard_card *card, enum databoard_output output, u8 value)
+{
+	static const char *const names[] = { "DATA", "C1", "C2", "C3", "C4" };
+	struct databoard_bus *bus = card->bus;
+
+	databoard_select(bus, card->address);
+	bus->ops->write(bus->converter, output, value);
+	bus->accesses++;
+	trace_databoard_write(bus, names[output], value);
+}
+EXPORT_SYMBOL_GPL(databoard_write);
+
+void __databoard_relight(struct databoard_bus *bus)
+{
+	databoard_select(bus, bus->lit);
+}
+EXPORT_SYMBOL_GPL(__databoard_relight);
+
+/* STAT goes first, since reading DATA takes a character from a 4117 and steps a 4012. */
+bool databoard_answers(struct databoard_bus *bus, u8 address)
+{
+	return databoard_read_at(bus, address, DATABOARD_IN_STAT) != 0xff ||
+	       databoard_read_at(bus, address, DATABOARD_IN_DATA) != 0xff ||
+	       databoard_read_at(bus, address | DATABOARD_CS_UPPER, DATABOARD_IN_DATA) != 0xff;
+}
+
+void databoard_send_reset(struct databoard_bus *bus)
+{
+	lockdep_assert_held(&bus->lock);
+	bus->ops->reset(bus->converter);
+	bus->accesses++;
+	bus->selected = -1;
+	trace_databoard_reset(bus);
+}
+
+unsigned int databoard_pending(struct databoard_bus *bus)
+{
+	unsigned int sources = bus->ops->pending(bus->converter);
+
+	lockdep_assert_held(&bus->lock);
+	bus->accesses++;
+	trace_databoard_pending(bus, sources);
+	return sources;
+}

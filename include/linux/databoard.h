@@ -1,0 +1,162 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The DataBoard 4680 bus, as card drivers see it.
+ *
+ * One spinlock a bus, "the bus lock", covers the ports, the selected card, the
+ * shadows of write-only registers, and the files and their queues. Hold it for
+ * at most 64 accesses, and never while waiting for a card.
+ *
+ * Lock order: cards_lock, the device lock, a node's calls, a file's config_lock,
+ * the trigger registry, service_lock, a trigger's lock, the bus lock.
+ */
+#ifndef _LINUX_DATABOARD_H
+#define _LINUX_DATABOARD_H
+
+#include <compat/compat.h>
+#include <linux/databoard/bus.h>
+#include <linux/databoard/file.h>
+#include <linux/device.h>
+#include <linux/module.h>
+#include <uapi/linux/databoard.h>
+
+#define DATABOARD_MAX_OPTIONS	8
+
+/**
+ * struct databoard_option - a ``name=value`` that a declaration may carry
+ * @name: in lower case; NULL ends a table
+ * @fallback: the value when it is not given
+ * @min: the lowest number
+ * @max: the highest number
+ * @words: if set, the value is one of these and stands for its index
+ */
+struct databoard_option {
+	const char *name;
+	u32 fallback;
+	u32 min;
+	u32 max;
+	const char *const *words;
+};
+
+/**
+ * struct databoard_id - a type of card that a driver knows
+ * @type: as users declare it, in lower case; NULL ends a table
+ * @options: the options that it takes, or NULL
+ * @data: the driver's own
+ */
+struct databoard_id {
+	const char *type;
+	const struct databoard_option *options;
+	const void *data;
+};
+
+#define MODULE_ALIAS_DATABOARD(type)	MODULE_ALIAS("databoard:" type)
+
+/**
+ * struct databoard_card - a declared card
+ * @node: its device, in sysfs and in /dev
+ * @bus: the bus, which lasts as long as @node does
+ * @address: 0 to 63
+ * @type: the declared type
+ * @options: the declared options, as text
+ * @id: the driver's entry for @type
+ * @option: the value of each of @id's options, checked
+ * @options_given: bit N is set if option N was declared
+ * @info: the driver's probe fills in the lines and the kinds of event
+ * @client: how the driver asks for interrupts and polls
+ * @driver: set while the card is active; under the bus lock
+ * @probe_error: why the last probe failed
+ */
+struct databoard_card {
+	struct databoard_node node;
+	struct databoard_bus *bus;
+	u8 address;
+	char type[DATABOARD_TYPE_SIZE];
+	char *options;
+	const struct databoard_id *id;
+	u32 option[DATABOARD_MAX_OPTIONS];
+	u32 options_given;
+	struct databoard_info info;
+	struct databoard_client client;
+	const struct databoard_driver *driver;
+	int probe_error;
+};
+
+/**
+ * struct databoard_lines_ops - a card's part in the whole-rack calls
+ * @read: return all inputs; called only if the card has any
+ * @check: say why these outputs cannot be written, or return 0
+ * @stage: note their new levels, with no access to the card
+ * @commit: send to the card what is staged
+ *
+ * All are called with the bus lock held.
+ */
+struct databoard_lines_ops {
+	u64 (*read)(struct databoard_card *card, u64 timestamp);
+	int (*check)(struct databoard_card *card, u64 mask, u64 value);
+	void (*stage)(struct databoard_card *card, u64 mask, u64 value);
+	void (*commit)(struct databoard_card *card);
+};
+
+/**
+ * struct databoard_driver - a driver for a family of cards
+ * @driver: give it a name
+ * @ids: the types that it knows
+ * @probe: set the card up, and call databoard_activate()
+ * @remove: silence the card, at unbind and shutdown. By then its files are
+ *	gone, @make_safe has run, and no other operation will. May sleep.
+ * @secure: for a card that a reset switches on: write its safe value. Runs at
+ *	once after every reset, at load even before @probe, so it may use only
+ *	the card's id and options. Bus lock held.
+ * @make_safe: put outputs at their safe value and stop motors. Bus lock held.
+ * @recover: the rack was reset: make shadows true, enable interrupts again,
+ *	and start nothing. Bus lock held.
+ * @service: see &struct databoard_client
+ * @file_ops: the card's character device
+ * @lines: set if it has digital lines
+ *
+ * Only @ids and @probe are required.
+ */
+struct databoard_driver {
+	struct device_driver driver;
+	const struct databoard_id *ids;
+	int (*probe)(struct databoard_card *card);
+	void (*remove)(struct databoard_card *card);
+	void (*secure)(struct databoard_card *card);
+	void (*make_safe)(struct databoard_card *card);
+	void (*recover)(struct databoard_card *card);
+	void (*service)(struct databoard_client *client, u64 timestamp, bool polled);
+	const struct databoard_file_ops *file_ops;
+	const struct databoard_lines_ops *lines;
+};
+
+int __databoard_driver_register(struct databoard_driver *driver, struct module *owner);
+void databoard_driver_unregister(struct databoard_driver *driver);
+
+#define databoard_driver_register(driver) __databoard_driver_register(driver, THIS_MODULE)
+#define module_databoard_driver(driver) \
+	module_driver(driver, databoard_driver_register, databoard_driver_unregister)
+
+static inline struct device *databoard_dev(struct databoard_card *card)
+{
+	return &card->node.dev;
+}
+
+static inline void *databoard_drvdata(struct databoard_card *card)
+{
+	return dev_get_drvdata(&card->node.dev);
+}
+
+static inline struct databoard_card *databoard_client_card(struct databoard_client *client)
+{
+	return container_of(client, struct databoard_card, client);
+}
+
+void databoard_activate(struct databoard_card *card, void *drvdata);
+
+/* With the bus lock held: */
+int databoard_usable(struct databoard_card *card);
+u8 databoard_read(struct databoard_card *card, enum databoard_input input);
+u16 databoard_read_groups(struct databoard_card *card);
+void databoard_write(struct databoard_card *card, enum databoard_output output, u8 value);
+
+#endif

@@ -1,0 +1,134 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The character devices of a DataBoard bus, and their open files. */
+#ifndef _LINUX_DATABOARD_FILE_H
+#define _LINUX_DATABOARD_FILE_H
+
+#include <linux/cdev.h>
+#include <linux/databoard/trigger.h>
+#include <linux/device.h>
+#include <linux/hrtimer.h>
+#include <linux/kfifo.h>
+#include <linux/mutex.h>
+#include <linux/rwsem.h>
+#include <linux/wait.h>
+#include <uapi/linux/databoard.h>
+
+struct databoard_bus;
+struct databoard_card;
+struct databoard_file;
+
+/* Needs a file open for writing whose watchdog has not fired, and feeds it. */
+#define DATABOARD_CALL_CHANGES	BIT(0)
+/* Runs under the bus lock, on a rack and a card that are usable. */
+#define DATABOARD_CALL_LOCKED	BIT(1)
+
+/**
+ * struct databoard_call - an ioctl
+ * @cmd: its number, which says what to copy in and out; 0 ends a table
+ * @flags: ``DATABOARD_CALL_*``
+ * @run: gets the argument in kernel memory, zeroed if it is only returned. It
+ *	is copied back on success and on ``-ERANGE``, which can so name a limit.
+ *	A call that sleeps must give up when databoard_may_change() fails; the
+ *	file's wait queue is woken for that.
+ */
+struct databoard_call {
+	unsigned int cmd;
+	unsigned int flags;
+	int (*run)(struct databoard_file *file, void *arg);
+};
+
+/**
+ * struct databoard_file_ops - what a driver adds to the common device
+ * @calls: its ioctls
+ * @size: bytes of zeroed data for each file, at its priv
+ * @listen: the file begins to collect records
+ * @tick: take a sample for the file's trigger, and queue it. Without this
+ *	operation the card takes no trigger.
+ * @release: the file is closed, or the card is going away
+ *
+ * All are optional, and called with the bus lock held.
+ */
+struct databoard_file_ops {
+	const struct databoard_call *calls;
+	size_t size;
+	void (*listen)(struct databoard_file *file);
+	void (*tick)(struct databoard_file *file, const struct databoard_tick *tick);
+	void (*release)(struct databoard_file *file);
+};
+
+/* A device in /dev: a bus or a card. "live" and "files" are under the bus lock. */
+struct databoard_node {
+	struct device dev;
+	struct cdev cdev;
+	struct databoard_bus *bus;
+	struct databoard_card *card;
+	struct rw_semaphore calls;	/* held for reading while "ops" is in use */
+	const struct databoard_file_ops *ops;
+	bool live;
+	struct list_head files;
+	unsigned int file_count;
+};
+
+struct databoard_queue {
+	DECLARE_KFIFO_PTR(fifo, struct databoard_event);
+	struct databoard_event *buffer;
+	size_t bytes;
+	u32 next_sequence;
+	u32 expected_sequence;
+	u64 last_timestamp;
+};
+
+struct databoard_watchdog {
+	struct hrtimer timer;
+	u64 timeout_ns;		/* 0 when disarmed */
+	u64 deadline;
+	u64 cards;		/* the addresses that it guards */
+	bool fired;
+};
+
+/**
+ * struct databoard_file - an open file; under the bus lock
+ * @node: its device
+ * @bus: its bus
+ * @card: its card, or NULL on the bus device
+ * @list: in the node's files
+ * @wait: woken by a record, by the watchdog, and when the card or rack fails
+ * @config_lock: serialises changes of trigger
+ * @writable: it was opened for writing
+ * @listening: it collects records
+ * @gone: its card was removed
+ * @detached: its driver has let go of it
+ * @queue: its records
+ * @watchdog: its watchdog
+ * @listener: its place on a trigger
+ * @triggered: it has a trigger
+ * @priv: the driver's
+ */
+struct databoard_file {
+	struct databoard_node *node;
+	struct databoard_bus *bus;
+	struct databoard_card *card;
+	struct list_head list;
+	wait_queue_head_t wait;
+	struct mutex config_lock;	/* see above */
+	bool writable;
+	bool listening;
+	bool gone;
+	bool detached;
+	bool triggered;
+	struct databoard_queue queue;
+	struct databoard_watchdog watchdog;
+	struct databoard_listener listener;
+	u64 priv[];
+};
+
+#define databoard_for_each_file(file, card) list_for_each_entry(file, &(card)->node.files, list)
+
+/* With the bus lock held: */
+int databoard_may_change(struct databoard_file *file);
+void databoard_listen(struct databoard_file *file);
+void databoard_push(struct databoard_file *file, const struct databoard_event *event);
+void databoard_push_all(struct databoard_node *node, const struct databoard_event *event);
+void databoard_count_lost(struct databoard_file *file, u32 records);
+
+#endif

@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The seam between the driver of a board in the PC and its I/O ports. */
+#ifndef _LINUX_DATABOARD_PORTS_H
+#define _LINUX_DATABOARD_PORTS_H
+
+#include <linux/notifier.h>
+#include <linux/types.h>
+
+struct platform_device;
+
+/**
+ * struct databoard_ports - the platform data of a board
+ * @read: read the port at an offset; callable from any context
+ * @write: write it
+ * @context: for the provider of the ports
+ * @io: the first port's address
+ * @irq: its interrupt, or 0
+ * @io_check: called, perhaps in an NMI, when the board signals an I/O check;
+ *	NULL if that is not wired
+ * @cards: for a converter, the cards that the platform knows to be there
+ */
+struct databoard_ports {
+	u8 (*read)(const struct databoard_ports *ports, unsigned int offset);
+	void (*write)(const struct databoard_ports *ports, unsigned int offset, u8 value);
+	void *context;
+	unsigned int io;
+	unsigned int irq;
+	struct atomic_notifier_head *io_check;
+	const char *cards;
+};
+
+struct platform_device *databoard_isa_add(const char *name, int id, unsigned int io,
+					  unsigned int size, unsigned int irq,
+					  struct atomic_notifier_head *io_check);
+void databoard_isa_remove(struct platform_device *pdev, unsigned int size);
+
+#endif

@@ -1,0 +1,127 @@
+/* SPDX-License-Identifier: GPL-2.0-only WITH Linux-syscall-note */
+#ifndef _UAPI_LINUX_DATABOARD_API_DIGITAL_H
+#define _UAPI_LINUX_DATABOARD_API_DIGITAL_H
+
+#include <linux/databoard/api-common.h>
+
+#define DATABOARD_DEBOUNCE_MAX_US	10000000
+#define DATABOARD_PULSE_MIN_US		100
+#define DATABOARD_PULSE_MAX_US		3600000000U
+
+/**
+ * enum databoard_digital_event - records from a digital card
+ * @DATABOARD_EVENT_STATE: the inputs as the file began to listen, or chose
+ *	its events anew.
+ * @DATABOARD_EVENT_EDGE: inputs changed.
+ * @DATABOARD_EVENT_INPUTS: the inputs at a tick of the file's trigger, with
+ *	the lines that differ from the tick before.
+ */
+enum databoard_digital_event {
+	DATABOARD_EVENT_STATE	= 0x100,
+	DATABOARD_EVENT_EDGE	= 0x101,
+	DATABOARD_EVENT_INPUTS	= 0x102,
+};
+
+/**
+ * struct databoard_outputs - for ``DATABOARD_IOC_SET_OUTPUTS``
+ * @mask: the outputs to write, output 0 in bit 0
+ * @value: their new levels: @mask sets them all, 0 clears them all
+ *
+ * ``EINVAL`` means an output that the card does not have, ``EPERM`` a card with
+ * inputs alone, and ``EBUSY`` a line that another file or a GPIO user holds.
+ */
+struct databoard_outputs {
+	__u64 mask;
+	__u64 value;
+};
+
+/**
+ * struct databoard_pulse - for ``DATABOARD_IOC_PULSE``
+ * @mask: the outputs to pulse
+ * @value: their levels during the pulse; afterwards they take the opposite
+ * @duration_us: ``DATABOARD_PULSE_MIN_US`` to ``DATABOARD_PULSE_MAX_US``
+ * @reserved: must be zero
+ *
+ * The call returns at once, and the kernel ends the pulse even if the program
+ * exits. Another write to a line, or the safe state, cancels its pulse.
+ */
+struct databoard_pulse {
+	__u64 mask;
+	__u64 value;
+	__u32 duration_us;
+	__u32 reserved;
+};
+
+#define DATABOARD_WATCH_COUNT_ONLY	0x0001
+
+/**
+ * struct databoard_watch - for ``DATABOARD_IOC_WATCH``
+ * @rising: the inputs that report going from 0 to 1
+ * @falling: the inputs that report going from 1 to 0
+ * @debounced: the inputs that must hold a level for @debounce_us to count
+ * @debounce_us: at most ``DATABOARD_DEBOUNCE_MAX_US``
+ * @flags: ``DATABOARD_WATCH_COUNT_ONLY`` counts edges and queues none
+ *
+ * The choice is this file's alone, and clears its edge counts. Without this
+ * call a file reports both edges of every input, or none if it has a trigger.
+ */
+struct databoard_watch {
+	__u64 rising;
+	__u64 falling;
+	__u64 debounced;
+	__u32 debounce_us;
+	__u32 flags;
+};
+
+#define DATABOARD_COUNT_CLEAR		0x0001
+
+/**
+ * struct databoard_count - for ``DATABOARD_IOC_GET_COUNT``
+ * @line: the input
+ * @flags: ``DATABOARD_COUNT_CLEAR`` restarts from 0, losing no edge
+ * @edges: returns how many of the chosen edges came, in lost records too
+ */
+struct databoard_count {
+	__u32 line;
+	__u32 flags;
+	__u64 edges;
+};
+
+#define DATABOARD_4013_GROUP_A		0x1
+#define DATABOARD_4013_GROUP_B		0x2
+#define DATABOARD_4013_PIN_14A		0x1
+#define DATABOARD_4013_PIN_14B		0x2
+
+/**
+ * DOC: Calls on a digital card
+ *
+ * ``DATABOARD_IOC_GET_INPUTS``
+ *	Reads all inputs from the card.
+ * ``DATABOARD_IOC_GET_OUTPUTS``
+ *	Returns what the outputs were last given. No card can read them back.
+ * ``DATABOARD_IOC_TOGGLE_OUTPUTS``
+ *	Inverts the outputs in a mask.
+ * ``DATABOARD_IOC_CLAIM_OUTPUTS``
+ *	Holds exactly the outputs in a mask until the file is closed. Writes to
+ *	them from other files and from GPIO users give ``EBUSY``.
+ * ``DATABOARD_IOC_4013_GET_DRIVE``, ``DATABOARD_IOC_4013_SET_DRIVE``
+ *	The groups that drive their pins (``DATABOARD_4013_GROUP_A`` for outputs
+ *	0-7, ``DATABOARD_4013_GROUP_B`` for 8-15). A group starts to drive at
+ *	its first write, unless this call has made it high impedance.
+ * ``DATABOARD_IOC_4013_STROBE``
+ *	Sends a short low pulse on ``DATABOARD_4013_PIN_14A``,
+ *	``DATABOARD_4013_PIN_14B`` or both.
+ */
+#define DATABOARD_IOC_GET_INPUTS	_IOR(DATABOARD_IOC_MAGIC, 0x30, __u64)
+#define DATABOARD_IOC_GET_OUTPUTS	_IOR(DATABOARD_IOC_MAGIC, 0x31, __u64)
+#define DATABOARD_IOC_SET_OUTPUTS	_IOW(DATABOARD_IOC_MAGIC, 0x32, struct databoard_outputs)
+#define DATABOARD_IOC_TOGGLE_OUTPUTS	_IOW(DATABOARD_IOC_MAGIC, 0x33, __u64)
+#define DATABOARD_IOC_PULSE		_IOW(DATABOARD_IOC_MAGIC, 0x34, struct databoard_pulse)
+#define DATABOARD_IOC_CLAIM_OUTPUTS	_IOW(DATABOARD_IOC_MAGIC, 0x35, __u64)
+#define DATABOARD_IOC_WATCH		_IOW(DATABOARD_IOC_MAGIC, 0x36, struct databoard_watch)
+#define DATABOARD_IOC_GET_COUNT		_IOWR(DATABOARD_IOC_MAGIC, 0x37, struct databoard_count)
+#define DATABOARD_IOC_4013_GET_DRIVE	_IOR(DATABOARD_IOC_MAGIC, 0x38, __u32)
+#define DATABOARD_IOC_4013_SET_DRIVE	_IOW(DATABOARD_IOC_MAGIC, 0x39, __u32)
+#define DATABOARD_IOC_4013_STROBE	_IOW(DATABOARD_IOC_MAGIC, 0x3a, __u32)
+
+#endif
