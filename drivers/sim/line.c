@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * An interrupt line. Edge-triggered, as on plain ISA, it interrupts only as it
+ * becomes asserted. Level-triggered, as when shared with ACPI, it interrupts for
+ * as long as it is asserted and unmasked.
+ */
+#include <linux/interrupt.h>
+#include <linux/irq.h>
+
+#include "sim.h"
+
+static void sim_line_deliver(struct irq_work *work)
+{
+	struct sim_line *line = container_of(work, struct sim_line, work);
+
+	if (line->level && (!READ_ONCE(line->asserted) || READ_ONCE(line->masked)))
+		return;
+	line->deliveries++;
+	generic_handle_irq(line->irq);
+}
+
+void sim_line_set(struct sim_line *line, bool asserted)
+{
+	bool rose = asserted && !line->asserted;
+
+	WRITE_ONCE(line->asserted, asserted);
+	if (rose && line->irq)
+		irq_work_queue(&line->work);
+}
+
+static void sim_line_mask(struct irq_data *data)
+{
+	struct sim_line *line = irq_data_get_irq_chip_data(data);
+
+	WRITE_ONCE(line->masked, true);
+}
+
+static void sim_line_unmask(struct irq_data *data)
+{
+	struct sim_line *line = irq_data_get_irq_chip_data(data);
+
+	/* Orders the unmasking against a delivery on another CPU that saw the mask */
+	smp_store_mb(line->masked, false);
+	if (line->level && READ_ONCE(line->asserted))
+		irq_work_queue(&line->work);
+}
+
+static int sim_line_retrigger(struct irq_data *data)
+{
+	struct sim_line *line = irq_data_get_irq_chip_data(data);
+
+	irq_work_queue(&line->work);
+	return 1;
+}
+
+/* handle_edge_irq() needs the operation, but there is no controller to tell. */
+static void sim_line_ack(struct irq_data *data)
+{
+}
+
+static const struct irq_chip sim_line_chip = {
+	.name = "databoard-sim",
+	.irq_ack = sim_line_ack,
+	.irq_mask = sim_line_mask,
+	.irq_unmask = sim_line_unmask,
+	.irq_retrigger = sim_line_retrigger,
+};
+
+int sim_line_create(struct sim_line *line, bool level)
+{
+	int irq = irq_alloc_desc_from(1, NUMA_NO_NODE);
+
+	if (irq < 0)
+		return irq;
+	line->level = level;
+	line->masked = true;
+	line->work = IRQ_WORK_INIT_HARD(sim_line_deliver);
+	irq_set_chip_data(irq, line);
+	irq_set_chip_and_handler_name(irq, &sim_line_chip,
+				      level ? handle_level_irq : handle_edge_irq,
+				      level ? "level" : "edge");
+	irq_modify_status(irq, IRQ_NOREQUEST | IRQ_NOAUTOEN, IRQ_NOPROBE | (level ? IRQ_LEVEL : 0));
+	line->irq = irq;
+	return 0;
+}
+
+void sim_line_destroy(struct sim_line *line)
+{
+	if (!line->irq)
+		return;
+	irq_work_sync(&line->work);
+	irq_free_desc(line->irq);
+}

@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * A test program includes this, says "Machine: NAME" in its first comment, and
+ * writes its cases as RACK_TEST(what_holds). Each begins with no simulator and
+ * ends by checking that there was no violation.
+ */
+#ifndef HARNESS_H
+#define HARNESS_H
+
+#include <kselftest_harness.h>
+
+#include "rack.h"
+
+FIXTURE(rack) {};
+
+FIXTURE_SETUP(rack)
+{
+	rack_clear();
+	log_forget();
+}
+
+FIXTURE_TEARDOWN(rack)
+{
+	rack_unload();
+}
+
+#define RACK_TEST(name)	TEST_F_TIMEOUT(rack, name, 3600)
+
+#define EXPECT_NEAR(wanted, seen, margin) do { \
+	long long __miss = (long long)(seen) - (long long)(wanted); \
+	\
+	EXPECT_GE((long long)(margin), llabs(__miss)) \
+		TH_LOG("%s is %lld from %s", #seen, __miss, #wanted); \
+} while (0)
+
+#define EXPECT_HAS(text, part) do { \
+	const char *__text = (text), *__part = (part); \
+	\
+	EXPECT_TRUE(strstr(__text, __part)) \
+		TH_LOG("no \"%s\" in \"%s\"", __part, __text); \
+} while (0)
+
+#endif

@@ -1,0 +1,98 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What the subcommands of databoard(1) share. */
+#ifndef CLI_H
+#define CLI_H
+
+#include <getopt.h>
+#include <linux/databoard.h>
+#include <signal.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <sys/param.h>
+
+#define __printf(string, first)	__attribute__((format(printf, string, first)))
+#define __noreturn		__attribute__((noreturn))
+#define __section(name)		__attribute__((section(name), used))
+#define ARRAY_SIZE(array)	(sizeof(array) / sizeof(*(array)))
+
+#define SYSFS_DEVICES	"/sys/bus/databoard/devices"
+
+/* EXIT_FAILURE is 1. */
+#define EXIT_USAGE	2
+
+/* main.c */
+struct command {
+	const char *name;
+	const char *arguments;		/* for the usage line */
+	const char *summary;
+	const char *help;		/* options and examples */
+	const char *short_options;
+	const struct option *long_options;
+	bool reports;			/* takes --json */
+	int (*run)(int argc, char **argv);
+};
+
+#define COMMAND(command) \
+	static const struct command *const command##_entry __section("commands") = &(command)
+
+extern bool json;
+
+/*
+ * getopt_long() on the command's options, less --help and --json, which it deals
+ * with. Every command calls it until it returns -1, and then goes on at optind.
+ */
+int next_option(int argc, char **argv);
+/* For a command with no options of its own */
+void no_options(int argc, char **argv);
+void need_operands(int argc, char **argv, int least, int most);
+__printf(1, 2) void __noreturn usage_error(const char *format, ...);
+__printf(1, 2) void __noreturn die(const char *format, ...);
+
+/* After catch_stop(), SIGINT and SIGTERM set "stopped" and interrupt system calls. */
+extern volatile sig_atomic_t stopped;
+void catch_stop(void);
+
+/* text.c. Numbers are decimal, also with a leading 0, or have 0x or 0b in front. */
+bool read_number(const char *text, __u64 *value);
+__u64 parse_number(const char *text, __u64 min, __u64 max, const char *what);
+__s64 parse_signed(const char *text, __s64 min, __s64 max, const char *what);
+/* "1.5s", "20ms", "200us", "3m", "2h", "1d"; seconds if there is no unit. In ns. */
+__u64 parse_duration(const char *text, const char *what);
+void json_string(FILE *stream, const char *text);
+__u64 monotonic_ns(void);
+
+/* device.c */
+struct device {
+	int fd;
+	char name[DATABOARD_NAME_SIZE];
+	struct databoard_info info;
+};
+
+/* "spec" is 4, 0.4, databoard0.4 or a path; a bus is databoard0 or a path. */
+void card_open(struct device *card, const char *spec, int flags);
+/* "spec" is 0, databoard0, a path, or NULL for the first bus. */
+void bus_open(struct device *bus, const char *spec, int flags);
+void parse_address(const char *spec, unsigned int *bus, unsigned int *address);
+/* "types" has spaces between them. */
+void need_type(const struct device *card, const char *types);
+/* The ioctl, or death with "cannot WHAT" and what to do about it */
+void device_call(const struct device *device, unsigned long request, void *arg, const char *what);
+void __noreturn device_failed(const struct device *device, int error, const char *what);
+void need_driver(void);
+/* The first line of a file, in a buffer that the next call reuses; NULL if it cannot be read */
+__printf(1, 2) const char *read_line(const char *format, ...);
+
+/* lines.c */
+struct line {
+	bool output;
+	unsigned int bit;
+};
+
+/* in3, int0, out15, databoard0.4-in3, or a number, which is an output if "output" says so */
+struct line parse_line(const struct device *card, const char *text, bool output);
+const char *line_name(const struct device *card, struct line line);
+/* Cut databoard0.4-in3 in two and return in3; NULL if "spec" names no line. */
+char *split_line(char *spec);
+bool is_digital(const struct device *card);
+
+#endif

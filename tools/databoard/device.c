@@ -1,0 +1,175 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Finding and opening buses and cards, with errors that say what to do next. */
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "cli.h"
+
+const char *read_line(const char *format, ...)
+{
+	static char line[1024];
+	char path[PATH_MAX];
+	va_list args;
+	FILE *file;
+	bool ok;
+
+	va_start(args, format);
+	vsnprintf(path, sizeof(path), format, args);
+	va_end(args);
+	file = fopen(path, "re");
+	if (!file)
+		return NULL;
+	ok = fgets(line, sizeof(line), file);
+	fclose(file);
+	line[strcspn(line, "\n")] = '\0';
+	return ok ? line : NULL;
+}
+
+void need_driver(void)
+{
+	if (access(SYSFS_DEVICES, F_OK))
+		die("the drivers are not loaded; run 'modprobe pc4680 io=0x300 cards=...' for a rack, or 'modprobe databoard-sim' to try them");
+}
+
+static void __noreturn open_failed(const char *path, int error)
+{
+	const char *name = basename(path);
+	int bus_length = strcspn(name, ".");
+	const char *type;
+
+	if (error == EACCES)
+		die("no permission to open %s; run as root, or join the group that 'ls -l %s' shows",
+		    path, path);
+	if (error == ENOENT && !strncmp(name, "databoard", strlen("databoard"))) {
+		need_driver();
+		if (!read_line(SYSFS_DEVICES "/%.*s/state", bus_length, name))
+			die("there is no bus %.*s; 'databoard list' shows what there is",
+			    bus_length, name);
+		if (name[bus_length] && !read_line(SYSFS_DEVICES "/%s/type", name))
+			die("no card is declared at %s; see 'databoard list', or declare it: echo %s:TYPE > %s/%.*s/new_card",
+			    name, name + bus_length + 1, SYSFS_DEVICES, bus_length, name);
+	}
+	type = read_line(SYSFS_DEVICES "/%s/type", name);
+	if (error == ENODEV && type)
+		die("%s is declared as type %s but has no driver; dmesg says why", name, type);
+	die("cannot open %s: %s", path, strerror(error));
+}
+
+static void device_open(struct device *device, const char *path, int flags)
+{
+	struct databoard_info *info = &device->info;
+
+	device->fd = open(path, flags | O_CLOEXEC | O_NOCTTY);
+	if (device->fd < 0)
+		open_failed(path, errno);
+	if (ioctl(device->fd, DATABOARD_IOC_INFO, info))
+		die("%s is not a DataBoard device", path);
+	if (info->address < DATABOARD_ADDRESSES)
+		snprintf(device->name, sizeof(device->name), "databoard%u.%u", info->bus,
+			 info->address);
+	else
+		snprintf(device->name, sizeof(device->name), "databoard%u", info->bus);
+}
+
+static const char *skip_prefix(const char *spec)
+{
+	size_t length = strlen("databoard");
+
+	return strncasecmp(spec, "databoard", length) ? spec : spec + length;
+}
+
+void parse_address(const char *spec, unsigned int *bus, unsigned int *address)
+{
+	const char *text = skip_prefix(spec), *dot = strchr(text, '.');
+	char *number;
+
+	*bus = 0;
+	if (dot) {
+		number = strndup(text, dot - text);
+		*bus = parse_number(number ?: "", 0, 7, "the bus");
+		free(number);
+	} else if (text != spec) {
+		usage_error("%s is a bus; name a card on it, as in %s.4", spec, spec);
+	}
+	*address = parse_number(dot ? dot + 1 : text, 0, DATABOARD_ADDRESSES - 1,
+				"a card's address");
+}
+
+void card_open(struct device *card, const char *spec, int flags)
+{
+	unsigned int bus, address;
+	char path[32];
+
+	if (strchr(spec, '/')) {
+		device_open(card, spec, flags);
+	} else if (skip_prefix(spec) != spec && !strchr(spec, '.')) {
+		bus_open(card, spec, flags);
+	} else {
+		parse_address(spec, &bus, &address);
+		snprintf(path, sizeof(path), "/dev/databoard%u.%u", bus, address);
+		device_open(card, path, flags);
+	}
+}
+
+void bus_open(struct device *bus, const char *spec, int flags)
+{
+	char path[32];
+
+	if (!spec || !strchr(spec, '/')) {
+		snprintf(path, sizeof(path), "/dev/databoard%llu",
+			 spec ? parse_number(skip_prefix(spec), 0, 7, "the bus") : 0);
+		spec = path;
+	}
+	device_open(bus, spec, flags);
+	need_type(bus, "bus");
+}
+
+void need_type(const struct device *card, const char *types)
+{
+	char list[128], wanted[DATABOARD_TYPE_SIZE + 2];
+
+	snprintf(list, sizeof(list), " %s ", types);
+	snprintf(wanted, sizeof(wanted), " %s ", card->info.type);
+	if (!strstr(list, wanted))
+		die("%s has type %s, and this needs one of: %s; see 'databoard list'", card->name,
+		    card->info.type, types);
+}
+
+void device_failed(const struct device *device, int error, const char *what)
+{
+	const char *why = strerror(error);
+
+	switch (error) {
+	case EBUSY:
+		why = "it is busy, or another program holds it";
+		break;
+	case ECANCELED:
+		why = "the watchdog has fired";
+		break;
+	case EIO:
+		why = "the rack has failed; see dmesg, and run 'databoard reset' when its power is back";
+		break;
+	case ENODEV:
+		why = "it was removed";
+		break;
+	case ENOTTY:
+		why = "this type of card cannot do that; see 'databoard list'";
+		break;
+	case ETIMEDOUT:
+		why = "the card does not answer; check its address with 'databoard blink'";
+		break;
+	}
+	die("%s: cannot %s: %s", device->name, what, why);
+}
+
+void device_call(const struct device *device, unsigned long request, void *arg, const char *what)
+{
+	if (ioctl(device->fd, request, arg) < 0)
+		device_failed(device, errno, what);
+}

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The names of a digital card's lines, which are those of its gpiochip. */
+#include <string.h>
+#include <sys/ioctl.h>
+
+#include "cli.h"
+
+/* A 4085's four interrupt inputs follow its 32 plain ones, and have their own names. */
+#define PLAIN_INPUTS	32
+
+bool is_digital(const struct device *card)
+{
+	__u64 outputs;
+
+	return !ioctl(card->fd, DATABOARD_IOC_GET_OUTPUTS, &outputs);
+}
+
+const char *line_name(const struct device *card, struct line line)
+{
+	static char name[16];
+
+	if (line.output)
+		snprintf(name, sizeof(name), "out%u", line.bit);
+	else if (line.bit < PLAIN_INPUTS)
+		snprintf(name, sizeof(name), "in%u", line.bit);
+	else
+		snprintf(name, sizeof(name), "int%u", line.bit - PLAIN_INPUTS);
+	return name;
+}
+
+char *split_line(char *spec)
+{
+	char *dash = strchr(spec, '-');
+
+	if (!dash || strchr(spec, '/'))
+		return NULL;
+	*dash = '\0';
+	return dash + 1;
+}
+
+static void __noreturn no_such_line(const struct device *card, const char *text)
+{
+	unsigned int inputs = card->info.inputs, outputs = card->info.outputs;
+	char names[64] = "";
+	int length = 0;
+
+	if (inputs)
+		length += sprintf(names, " in0-in%u", MIN(inputs, PLAIN_INPUTS) - 1);
+	if (inputs > PLAIN_INPUTS)
+		length += sprintf(names + length, " int0-int%u", inputs - PLAIN_INPUTS - 1);
+	if (outputs)
+		sprintf(names + length, " out0-out%u", outputs - 1);
+	die("%s has no line '%s'; a %s has%s", card->name, text, card->info.type, names);
+}
+
+struct line parse_line(const struct device *card, const char *text, bool output)
+{
+	size_t prefix = strlen(card->name);
+	unsigned int i, inputs = card->info.inputs;
+	const char *name = text;
+	__u64 number;
+
+	if (!strncasecmp(name, card->name, prefix) && name[prefix] == '-')
+		name += prefix + 1;
+	if (read_number(name, &number) && number < (output ? card->info.outputs : inputs))
+		return (struct line){ output, number };
+
+	for (i = 0; i < inputs + card->info.outputs; i++) {
+		struct line line = { i >= inputs, i >= inputs ? i - inputs : i };
+
+		if (!strcasecmp(name, line_name(card, line)))
+			return line;
+	}
+	no_such_line(card, text);
+}

@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Numbers and durations from the user, and strings for JSON. */
+#include <ctype.h>
+#include <errno.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#include "cli.h"
+
+bool read_number(const char *text, __u64 *value)
+{
+	const char *digits = "0123456789";
+	int base = 10;
+
+	if (!strncasecmp(text, "0x", 2)) {
+		digits = "0123456789abcdefABCDEF";
+		base = 16;
+	} else if (!strncasecmp(text, "0b", 2)) {
+		digits = "01";
+		base = 2;
+	}
+	if (base != 10)
+		text += 2;
+	if (!*text || text[strspn(text, digits)])
+		return false;
+	errno = 0;
+	*value = strtoull(text, NULL, base);
+	return !errno;
+}
+
+__u64 parse_number(const char *text, __u64 min, __u64 max, const char *what)
+{
+	__u64 value;
+
+	if (!read_number(text, &value) || value < min || value > max)
+		usage_error("%s must be a number from %llu to %llu, not '%s'", what, min, max,
+			    text);
+	return value;
+}
+
+__s64 parse_signed(const char *text, __s64 min, __s64 max, const char *what)
+{
+	__u64 size;
+
+	if (read_number(text + (*text == '-' || *text == '+'), &size) && size <= LLONG_MAX) {
+		__s64 value = *text == '-' ? -(__s64)size : (__s64)size;
+
+		if (value >= min && value <= max)
+			return value;
+	}
+	usage_error("%s must be a number from %lld to %lld, not '%s'", what, min, max, text);
+}
+
+__u64 parse_duration(const char *text, const char *what)
+{
+	static const struct {
+		const char *name;
+		double ns;
+	} units[] = {
+		{ "", 1e9 }, { "us", 1e3 }, { "ms", 1e6 }, { "s", 1e9 },
+		{ "m", 60e9 }, { "min", 60e9 }, { "h", 3600e9 }, { "d", 86400e9 },
+	};
+	const char *unit = text + strspn(text, "0123456789.");
+	char *end;
+	double value = strtod(text, &end);
+	size_t i;
+
+	for (i = 0; end == unit && end != text && i < ARRAY_SIZE(units); i++)
+		if (!strcmp(unit, units[i].name) && value * units[i].ns < 4e18)
+			return value * units[i].ns + 0.5;
+	usage_error("%s must be a time such as 200us, 20ms, 1.5s, 3m or 2h, not '%s'", what, text);
+}
+
+/* The length of the valid UTF-8 sequence at "text", or 0 */
+static size_t utf8_length(const unsigned char *text)
+{
+	static const unsigned int lowest[] = { 0, 0, 0x80, 0x800, 0x10000 };
+	size_t i, length = *text >= 0xf0 ? 4 : *text >= 0xe0 ? 3 : 2;
+	unsigned int code = *text & (0x7f >> length);
+
+	if (*text < 0x80)
+		return 1;
+	if (*text < 0xc0 || *text > 0xf4)
+		return 0;
+	for (i = 1; i < length; i++) {
+		if ((text[i] & 0xc0) != 0x80)
+			return 0;
+		code = code << 6 | (text[i] & 0x3f);
+	}
+	if (code < lowest[length] || code > 0x10ffff || (code >= 0xd800 && code < 0xe000))
+		return 0;
+	return length;
+}
+
+void json_string(FILE *stream, const char *string)
+{
+	const unsigned char *text = (const unsigned char *)string;
+	size_t length;
+
+	fputc('"', stream);
+	for (; *text; text += length ?: 1) {
+		length = utf8_length(text);
+		if (*text == '"' || *text == '\\')
+			fprintf(stream, "\\%c", *text);
+		else if (*text < ' ' || !length)
+			fprintf(stream, "\\u%04x", *text);
+		else
+			fwrite(text, 1, length, stream);
+	}
+	fputc('"', stream);
+}
+
+__u64 monotonic_ns(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec * 1000000000ULL + now.tv_nsec;
+}
