@@ -19,7 +19,7 @@ quiet_cmd_probe = PROBE   $@
 		  -include $(srctree)/include/linux/compiler_types.h $(KBUILD_CPPFLAGS) \
 		  $(KBUILD_CFLAGS) -DMODULE -DKBUILD_MODNAME=\"probe\" >$@
 
-$(obj)/probes.h: $(wildcard $(databoard-compat)/probes/*.c) FORCE
+$(obj)/probes.h: $(wildcard $(databoard-compat)/probes/*.c) $(databoard-compat)/probe FORCE
 	$(call if_changed,probe)
 
 $(obj)/drivers: $(obj)/probes.h

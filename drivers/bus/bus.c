@@ -72,18 +72,19 @@ EXPORT_SYMBOL_GPL(devm_databoard_bus_alloc);
 /**
  * databoard_bus_start() - declare the first cards, and reset the rack
  * @bus: the bus
- * @cards: a list of declarations; those that name no bus are for bus 0
+ * @cards: a list of declarations, for this bus and perhaps for others
+ * @default_bus: the bus of those that name none
  *
  * Return: 0, or an error before anything was reset.
  */
-int databoard_bus_start(struct databoard_bus *bus, const char *cards)
+int databoard_bus_start(struct databoard_bus *bus, const char *cards, unsigned int default_bus)
 {
 	unsigned int address;
 	unsigned long flags;
 	int err;
 
 	mutex_lock(&bus->cards_lock);
-	err = databoard_cards_prepare(bus, cards);
+	err = databoard_cards_prepare(bus, cards, default_bus);
 	if (!err) {
 		flags = databoard_lock(bus);
 		databoard_send_reset(bus);
@@ -134,6 +135,9 @@ int devm_databoard_bus_register(struct databoard_bus *bus, struct databoard_trig
 {
 	int err;
 
+	err = devm_databoard_timer_register(bus);
+	if (err)
+		return err;
 	bus->clock = clock;
 	databoard_node_open(&bus->node, &databoard_rack_ops);
 

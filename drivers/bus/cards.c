@@ -146,7 +146,7 @@ static int databoard_create_list(struct databoard_bus *bus, const struct databoa
 	return 0;
 }
 
-int databoard_cards_prepare(struct databoard_bus *bus, const char *text)
+int databoard_cards_prepare(struct databoard_bus *bus, const char *text, unsigned int default_bus)
 {
 	struct databoard_list *list = databoard_parse(text, true);
 	u64 added;
@@ -154,7 +154,7 @@ int databoard_cards_prepare(struct databoard_bus *bus, const char *text)
 
 	if (IS_ERR(list))
 		return PTR_ERR(list);
-	err = databoard_create_list(bus, list, 0, &added);
+	err = databoard_create_list(bus, list, default_bus, &added);
 	databoard_list_free(list);
 	return err;
 }

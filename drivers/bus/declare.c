@@ -207,6 +207,7 @@ int databoard_parse_options(struct databoard_card *card, const struct databoard_
 
 	card->id = id;
 	card->options_given = 0;
+	memset(card->option, 0, sizeof(card->option));
 	for (i = 0; id->options && id->options[i].name; i++) {
 		if (WARN_ON(i == DATABOARD_MAX_OPTIONS))
 			return -EINVAL;

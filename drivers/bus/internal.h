@@ -49,7 +49,7 @@ void databoard_list_free(struct databoard_list *list);
 int databoard_parse_options(struct databoard_card *card, const struct databoard_id *id);
 
 /* cards.c */
-int databoard_cards_prepare(struct databoard_bus *bus, const char *text);
+int databoard_cards_prepare(struct databoard_bus *bus, const char *text, unsigned int default_bus);
 int databoard_cards_register(struct databoard_bus *bus, u64 addresses, bool strict);
 void databoard_cards_remove(struct databoard_bus *bus, u64 addresses);
 void databoard_card_secure(struct databoard_card *card);
@@ -93,6 +93,9 @@ void databoard_announce(struct databoard_node *node, u16 type, u64 value);
 /* stream.c */
 int databoard_stream_start(struct databoard_file *file, void *arg);
 int databoard_stream_stop(struct databoard_file *file, void *arg);
+
+/* timer.c */
+int devm_databoard_timer_register(struct databoard_bus *bus);
 
 /* watchdog.c */
 void databoard_watchdog_init(struct databoard_file *file);

@@ -180,7 +180,7 @@ void databoard_kick(struct databoard_client *client);
 struct databoard_bus *devm_databoard_bus_alloc(struct device *parent, unsigned int number,
 					       const struct databoard_converter_ops *ops,
 					       void *converter);
-int databoard_bus_start(struct databoard_bus *bus, const char *cards);
+int databoard_bus_start(struct databoard_bus *bus, const char *cards, unsigned int default_bus);
 int devm_databoard_bus_add_clock(struct databoard_bus *bus, struct databoard_client *client);
 int databoard_bus_request_irq(struct databoard_bus *bus, unsigned int irq);
 void databoard_bus_free_irq(struct databoard_bus *bus);

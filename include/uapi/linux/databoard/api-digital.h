@@ -63,7 +63,7 @@ struct databoard_pulse {
  * @flags: ``DATABOARD_WATCH_COUNT_ONLY`` counts edges and queues none
  *
  * The choice is this file's alone, and clears its edge counts. Without this
- * call a file reports both edges of every input, or none if it has a trigger.
+ * call a file reports both edges of every input, until it takes a trigger.
  */
 struct databoard_watch {
 	__u64 rising;

@@ -1,0 +1,173 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The converter's HD146818: its bus cycles, made by hand on IC14, and its interrupt. */
+#include <linux/completion.h>
+#include <linux/databoard/hd146818.h>
+
+#include "pc4680.h"
+
+#define PC4680_CLOCK_READ_COST	9
+#define PC4680_CLOCK_IDLE	(PC4680_CLOCK_NOT_CE | PC4680_CLOCK_READ)
+/* One interrupt could be a neighbour's on a shared line. */
+#define PC4680_PROOF_TICKS	3
+
+struct pc4680_clock {
+	struct pc4680 *pc;
+	struct hd146818 chip;
+	struct databoard_client client;
+	char name[DATABOARD_NAME_SIZE];
+	char nvram_name[DATABOARD_NAME_SIZE];
+};
+
+static struct pc4680_clock *to_pc4680_clock(struct hd146818 *chip)
+{
+	return container_of(chip, struct pc4680_clock, chip);
+}
+
+static void pc4680_clock_lines(struct pc4680 *pc, u8 lines)
+{
+	pc4680_out(pc, PC4680_IC14 + I8255_C, lines);
+}
+
+/* The mode write drops all four lines, and so enables the chip. It latches as AS falls. */
+static void pc4680_clock_address(struct pc4680 *pc, u8 reg)
+{
+	pc4680_out(pc, PC4680_IC14 + I8255_CONTROL, PC4680_IC14_DRIVE);
+	pc4680_clock_lines(pc, PC4680_CLOCK_AS);
+	pc4680_out(pc, PC4680_IC14 + I8255_A, reg);
+	pc4680_clock_lines(pc, 0);
+}
+
+/* Port A turns round before DS rises, so that only one chip ever drives the bus. */
+static u8 pc4680_clock_read(struct hd146818 *chip, u8 reg)
+{
+	struct pc4680 *pc = to_pc4680_clock(chip)->pc;
+	unsigned long flags = databoard_lock(pc->bus);
+	u8 value;
+
+	pc4680_clock_address(pc, reg);
+	pc4680_out(pc, PC4680_IC14 + I8255_CONTROL, PC4680_IC14_LISTEN);
+	pc4680_clock_lines(pc, PC4680_CLOCK_READ);
+	pc4680_clock_lines(pc, PC4680_CLOCK_READ | PC4680_CLOCK_DS);
+	value = pc4680_in(pc, PC4680_IC14 + I8255_A);
+	pc4680_clock_lines(pc, PC4680_CLOCK_IDLE);
+	databoard_unlock(pc->bus, flags);
+	return value;
+}
+
+/* The chip takes the byte as DS falls, while the other lines stand still. */
+static void pc4680_clock_write(struct hd146818 *chip, u8 reg, u8 value)
+{
+	struct pc4680 *pc = to_pc4680_clock(chip)->pc;
+	unsigned long flags = databoard_lock(pc->bus);
+
+	pc4680_clock_address(pc, reg);
+	pc4680_out(pc, PC4680_IC14 + I8255_A, value);
+	pc4680_clock_lines(pc, PC4680_CLOCK_DS);
+	pc4680_clock_lines(pc, 0);
+	pc4680_clock_lines(pc, PC4680_CLOCK_IDLE);
+	databoard_unlock(pc->bus, flags);
+}
+
+static void pc4680_clock_want(struct hd146818 *chip, u32 period_us)
+{
+	struct pc4680_clock *clock = to_pc4680_clock(chip);
+	unsigned long flags = databoard_lock(clock->pc->bus);
+
+	databoard_want(&clock->client, period_us ? DATABOARD_WANT_IRQ : 0, period_us);
+	databoard_unlock(clock->pc->bus, flags);
+}
+
+static void pc4680_clock_service(struct databoard_client *client, u64 timestamp, bool polled)
+{
+	hd146818_service(&container_of(client, struct pc4680_clock, client)->chip, timestamp,
+			 polled);
+}
+
+struct pc4680_proof {
+	struct databoard_listener listener;
+	struct completion done;
+	unsigned int ticks;
+};
+
+static void pc4680_proof_tick(struct databoard_listener *listener,
+			      const struct databoard_tick *tick)
+{
+	struct pc4680_proof *proof = container_of(listener, struct pc4680_proof, listener);
+
+	if (!tick->polled && ++proof->ticks == PC4680_PROOF_TICKS)
+		complete(&proof->done);
+}
+
+/* Jumper S1 cannot be seen, and on some machines the line does not work even with it. */
+static bool pc4680_ticks_interrupt(struct pc4680_clock *clock)
+{
+	struct pc4680_proof proof = { .listener.tick = pc4680_proof_tick };
+	bool proven;
+	u32 hz = 0;
+
+	init_completion(&proof.done);
+	if (databoard_trigger_attach(&proof.listener, clock->name, &hz))
+		return false;
+	proven = wait_for_completion_timeout(&proof.done, HZ / 4 + PC4680_PROOF_TICKS * HZ / hz);
+	databoard_trigger_detach(&proof.listener);
+	return proven;
+}
+
+static void pc4680_try_irq(struct pc4680_clock *clock, unsigned int irq)
+{
+	struct pc4680 *pc = clock->pc;
+	int err;
+
+	if (clock->chip.stopped) {
+		dev_warn(pc->dev, "the clock's crystal has stopped, so it cannot prove IRQ %u; polling\n",
+			 irq);
+		return;
+	}
+	err = databoard_bus_request_irq(pc->bus, irq);
+	if (err) {
+		dev_warn(pc->dev, "cannot share IRQ %u (%pe); polling\n", irq, ERR_PTR(err));
+		return;
+	}
+
+	clock->chip.has_irq = true;
+	if (pc4680_ticks_interrupt(clock))
+		return;
+	clock->chip.has_irq = false;
+	databoard_bus_free_irq(pc->bus);
+	dev_warn(pc->dev, "no tick arrived on IRQ %u; is jumper S1 fitted? Polling instead\n", irq);
+}
+
+/* Return the clock's trigger, NULL if there is no clock, or an ERR_PTR(). */
+struct databoard_trigger *pc4680_clock_setup(struct pc4680 *pc, unsigned int irq)
+{
+	struct pc4680_clock *clock = devm_kzalloc(pc->dev, sizeof(*clock), GFP_KERNEL);
+	int err;
+
+	if (!clock)
+		return ERR_PTR(-ENOMEM);
+	snprintf(clock->name, sizeof(clock->name), "databoard%u-hd146818", pc->bus->number);
+	snprintf(clock->nvram_name, sizeof(clock->nvram_name), "databoard%u-nvram",
+		 pc->bus->number);
+	clock->pc = pc;
+	clock->client.service = pc4680_clock_service;
+	clock->client.cost = PC4680_CLOCK_READ_COST;
+	clock->chip.dev = pc->dev;
+	clock->chip.name = clock->name;
+	clock->chip.nvram_name = clock->nvram_name;
+	clock->chip.read = pc4680_clock_read;
+	clock->chip.write = pc4680_clock_write;
+	clock->chip.want = pc4680_clock_want;
+
+	err = devm_databoard_bus_add_clock(pc->bus, &clock->client) ?:
+	      devm_hd146818_init(&clock->chip);
+	if (err == -ENODEV) {
+		dev_warn(pc->dev, "no HD146818 answers on the converter at %#x; polling, with no clock\n",
+			 pc->ports->io);
+		return NULL;
+	}
+	if (!err && irq)
+		pc4680_try_irq(clock, irq);
+	if (!err)
+		err = devm_hd146818_register(&clock->chip);
+	return err ? ERR_PTR(err) : &clock->chip.trigger;
+}
