@@ -1,0 +1,319 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* A digital card as a gpiochip: its inputs, then its outputs. */
+#include <compat/gpio.h>
+#include <linux/databoard/holder.h>
+#include <linux/delay.h>
+#include <linux/gpio/consumer.h>
+#include <linux/irq.h>
+#include <linux/irqdomain.h>
+
+#include "digital.h"
+
+#define DIGITAL_MAX_LINES	48
+
+/* It lasts as long as a line is requested, which can be longer than its card. */
+struct digital_gpio {
+	struct gpio_chip chip;
+	struct databoard_holder *holder;
+	struct databoard_bus *bus;
+	unsigned int inputs;
+	const char *names[DIGITAL_MAX_LINES];
+	char name_text[DIGITAL_MAX_LINES][20];
+	char label[16];
+
+	/* Under the bus lock: */
+	struct digital *dig;		/* NULL once the card is gone */
+	unsigned int requested;
+	unsigned long last_freed;
+	u32 claimed;
+
+	/* Written under each interrupt's own raw lock, where the bus lock cannot be taken: */
+	DECLARE_BITMAP(unmasked, DIGITAL_MAX_INPUTS);
+	u8 sense[DIGITAL_MAX_INPUTS];
+};
+
+static int digital_gpio_usable(const struct digital_gpio *gpio)
+{
+	return gpio->dig ? databoard_usable(gpio->dig->card) : -ENODEV;
+}
+
+static int digital_gpio_request(struct gpio_chip *chip, unsigned int offset)
+{
+	struct digital_gpio *gpio = gpiochip_get_data(chip);
+	unsigned long flags = databoard_lock(gpio->bus);
+	int err = gpio->dig ? 0 : -ENODEV;
+
+	gpio->requested += !err;
+	databoard_unlock(gpio->bus, flags);
+	return err;
+}
+
+static void digital_gpio_free(struct gpio_chip *chip, unsigned int offset)
+{
+	struct digital_gpio *gpio = gpiochip_get_data(chip);
+	u32 line = offset < gpio->inputs ? 0 : BIT(offset - gpio->inputs);
+	unsigned long flags;
+
+	/* An output that was read back as an input is listed as an output again. */
+	gpiod_get_direction(gpio_to_desc(chip->base + offset));
+
+	flags = databoard_lock(gpio->bus);
+	if (gpio->dig)
+		gpio->dig->claimed &= ~(gpio->claimed & line);
+	gpio->claimed &= ~line;
+	gpio->requested--;
+	gpio->last_freed = jiffies;
+	databoard_unlock(gpio->bus, flags);
+}
+
+static u64 digital_gpio_bits(const struct gpio_chip *chip, const unsigned long *bitmap)
+{
+	u64 bits;
+
+	bitmap_to_arr64(&bits, bitmap, chip->ngpio);
+	return bits;
+}
+
+static int digital_gpio_read(struct digital_gpio *gpio, u64 lines, u64 *levels)
+{
+	unsigned long flags = databoard_lock(gpio->bus);
+	int err = digital_gpio_usable(gpio);
+
+	if (!err) {
+		*levels = (u64)gpio->dig->latched << gpio->inputs;
+		if (lines & digital_mask(gpio->inputs))
+			*levels |= digital_read(gpio->dig->card, ktime_get_ns());
+	}
+	databoard_unlock(gpio->bus, flags);
+	return err;
+}
+
+static int digital_gpio_get(struct gpio_chip *chip, unsigned int offset)
+{
+	u64 levels = 0;
+
+	return digital_gpio_read(gpiochip_get_data(chip), BIT_ULL(offset), &levels) ?:
+	       (levels >> offset) & 1;
+}
+
+static int digital_gpio_get_multiple(struct gpio_chip *chip, unsigned long *mask,
+				     unsigned long *bits)
+{
+	u64 levels = 0;
+	int err = digital_gpio_read(gpiochip_get_data(chip), digital_gpio_bits(chip, mask), &levels);
+
+	bitmap_from_arr64(bits, &levels, chip->ngpio);
+	return err;
+}
+
+/* Writing a line claims it, until it is freed. */
+static int digital_gpio_write(struct digital_gpio *gpio, u64 lines, u64 levels)
+{
+	u32 mask = lines >> gpio->inputs;
+	unsigned long flags;
+	int err;
+
+	if (lines & digital_mask(gpio->inputs))
+		return -EPERM;
+
+	flags = databoard_lock(gpio->bus);
+	err = digital_gpio_usable(gpio);
+	if (!err && (mask & gpio->dig->claimed & ~gpio->claimed))
+		err = -EBUSY;
+	if (!err) {
+		gpio->claimed |= mask;
+		gpio->dig->claimed |= mask;
+		digital_stage(gpio->dig->card, mask, levels >> gpio->inputs);
+		digital_commit(gpio->dig->card);
+	}
+	databoard_unlock(gpio->bus, flags);
+	return err;
+}
+
+static int digital_gpio_set(struct gpio_chip *chip, unsigned int offset, int value)
+{
+	return digital_gpio_write(gpiochip_get_data(chip), BIT_ULL(offset), value ? U64_MAX : 0);
+}
+COMPAT_GPIO_SET(digital_gpio_set)
+
+static int digital_gpio_set_multiple(struct gpio_chip *chip, unsigned long *mask,
+				     unsigned long *bits)
+{
+	return digital_gpio_write(gpiochip_get_data(chip), digital_gpio_bits(chip, mask),
+				  digital_gpio_bits(chip, bits));
+}
+COMPAT_GPIO_SET_MULTIPLE(digital_gpio_set_multiple)
+
+static int digital_gpio_direction(struct gpio_chip *chip, unsigned int offset)
+{
+	struct digital_gpio *gpio = gpiochip_get_data(chip);
+
+	return offset < gpio->inputs ? GPIO_LINE_DIRECTION_IN : GPIO_LINE_DIRECTION_OUT;
+}
+
+/* gpioget asks this of every line, so an output allows it: it drives on, and reads back. */
+static int digital_gpio_input(struct gpio_chip *chip, unsigned int offset)
+{
+	struct digital_gpio *gpio = gpiochip_get_data(chip);
+
+	if (offset < gpio->inputs)
+		return 0;
+	/* This is also how gpiolib lets an open-drain or open-source line go. */
+	if (gpiochip_line_is_open_drain(chip, offset) || gpiochip_line_is_open_source(chip, offset))
+		return digital_gpio_set(chip, offset, gpiochip_line_is_open_drain(chip, offset));
+	return READ_ONCE(gpio->claimed) & BIT(offset - gpio->inputs) ? -EPERM : 0;
+}
+
+static struct digital_gpio *digital_irq_gpio(struct irq_data *data)
+{
+	return gpiochip_get_data(irq_data_get_irq_chip_data(data));
+}
+
+static void digital_irq_mask(struct irq_data *data)
+{
+	struct digital_gpio *gpio = digital_irq_gpio(data);
+
+	clear_bit(irqd_to_hwirq(data), gpio->unmasked);
+	gpiochip_disable_irq(&gpio->chip, irqd_to_hwirq(data));
+}
+
+static void digital_irq_unmask(struct irq_data *data)
+{
+	struct digital_gpio *gpio = digital_irq_gpio(data);
+
+	gpiochip_enable_irq(&gpio->chip, irqd_to_hwirq(data));
+	set_bit(irqd_to_hwirq(data), gpio->unmasked);
+}
+
+static int digital_irq_set_type(struct irq_data *data, unsigned int type)
+{
+	if (type & ~IRQ_TYPE_EDGE_BOTH)
+		return -EINVAL;
+	WRITE_ONCE(digital_irq_gpio(data)->sense[irqd_to_hwirq(data)], type);
+	return 0;
+}
+
+/* The core calls this after each change, with its own lock dropped. */
+static void digital_irq_sync(struct irq_data *data)
+{
+	struct digital_gpio *gpio = digital_irq_gpio(data);
+	unsigned long flags = databoard_lock(gpio->bus);
+	struct digital_edges edges = {};
+	unsigned int line;
+
+	for_each_set_bit(line, gpio->unmasked, gpio->inputs) {
+		if (READ_ONCE(gpio->sense[line]) & IRQ_TYPE_EDGE_RISING)
+			edges.rising |= BIT_ULL(line);
+		if (READ_ONCE(gpio->sense[line]) & IRQ_TYPE_EDGE_FALLING)
+			edges.falling |= BIT_ULL(line);
+	}
+	if (gpio->dig && memcmp(&edges, &gpio->dig->gpio_edges, sizeof(edges))) {
+		/* Edges count from now, not from whenever the card was last read. */
+		if (!digital_gpio_usable(gpio))
+			digital_read(gpio->dig->card, ktime_get_ns());
+		gpio->dig->gpio_edges = edges;
+		digital_rewatch(gpio->dig);
+	}
+	databoard_unlock(gpio->bus, flags);
+}
+
+static const struct irq_chip digital_irq_chip = {
+	.name = "databoard",
+	.irq_mask = digital_irq_mask,
+	.irq_unmask = digital_irq_unmask,
+	.irq_set_type = digital_irq_set_type,
+	.irq_bus_sync_unlock = digital_irq_sync,
+	.flags = IRQCHIP_IMMUTABLE,
+	GPIOCHIP_IRQ_RESOURCE_HELPERS,
+};
+
+static void digital_irq_valid(struct gpio_chip *chip, unsigned long *valid, unsigned int lines)
+{
+	struct digital_gpio *gpio = gpiochip_get_data(chip);
+
+	bitmap_clear(valid, gpio->inputs, lines - gpio->inputs);
+}
+
+/* Not as nested threads: gpiolib's debounce asks for a plain handler, which those refuse. */
+void digital_gpio_deliver(struct digital *dig, u64 lines)
+{
+	for (; lines; lines &= lines - 1)
+		generic_handle_irq_safe(irq_find_mapping(dig->gpio->chip.irq.domain,
+							 __ffs64(lines)));
+}
+
+static bool digital_gpio_seal(struct databoard_holder *holder)
+{
+	struct digital_gpio *gpio = (void *)holder->priv;
+	unsigned long flags = databoard_lock(gpio->bus);
+	bool unused = !gpio->requested;
+
+	databoard_unlock(gpio->bus, flags);
+	/* gpiolib still has work to do on a line after it has told us that it is free. */
+	if (unused && time_in_range(jiffies, gpio->last_freed, gpio->last_freed + HZ / 50))
+		msleep(20);
+	return unused;
+}
+
+int digital_gpio_add(struct digital *dig)
+{
+	struct device *dev = databoard_dev(dig->card);
+	struct databoard_holder *holder;
+	struct digital_gpio *gpio;
+	struct gpio_chip *chip;
+	unsigned int line;
+	char name[32];
+
+	snprintf(name, sizeof(name), "%s-gpio", dev_name(dev));
+	holder = databoard_holder_create(dev, name, digital_gpio_seal, sizeof(*gpio));
+	if (IS_ERR(holder))
+		return PTR_ERR(holder);
+	gpio = (void *)holder->priv;
+	gpio->holder = holder;
+	gpio->bus = dig->card->bus;
+	gpio->inputs = dig->card->info.inputs;
+	gpio->last_freed = jiffies - HZ;
+	gpio->dig = dig;
+	dig->gpio = gpio;
+
+	chip = &gpio->chip;
+	chip->ngpio = gpio->inputs + dig->type->outputs;
+	if (WARN_ON(chip->ngpio > DIGITAL_MAX_LINES))
+		return -EINVAL;
+	for (line = 0; line < chip->ngpio; line++) {
+		digital_line_name(dig, line, gpio->name_text[line], sizeof(gpio->name_text[line]));
+		gpio->names[line] = gpio->name_text[line];
+	}
+	strscpy(gpio->label, dev_name(dev), sizeof(gpio->label));
+	chip->label = gpio->label;
+	chip->names = gpio->names;
+	chip->parent = &holder->dev;
+	chip->owner = THIS_MODULE;
+	chip->base = -1;
+	chip->request = digital_gpio_request;
+	chip->free = digital_gpio_free;
+	chip->get_direction = digital_gpio_direction;
+	chip->direction_input = digital_gpio_input;
+	chip->direction_output = digital_gpio_set;
+	chip->get = digital_gpio_get;
+	chip->get_multiple = digital_gpio_get_multiple;
+	chip->set = digital_gpio_set_op;
+	chip->set_multiple = digital_gpio_set_multiple_op;
+	if (gpio->inputs) {
+		gpio_irq_chip_set_chip(&chip->irq, &digital_irq_chip);
+		chip->irq.handler = handle_simple_irq;
+		chip->irq.default_type = IRQ_TYPE_NONE;
+		chip->irq.init_valid_mask = digital_irq_valid;
+	}
+	return devm_gpiochip_add_data(&holder->dev, chip, gpio);
+}
+
+void digital_gpio_remove(struct digital *dig)
+{
+	struct digital_gpio *gpio = dig->gpio;
+	unsigned long flags = databoard_lock(gpio->bus);
+
+	gpio->dig = NULL;
+	databoard_unlock(gpio->bus, flags);
+	databoard_holder_remove(gpio->holder);
+}

@@ -1,0 +1,196 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The driver for the DataBoard 4005, 4006, 4008, 4011, 4013, 4085, 4095 and 4103. */
+#include "digital.h"
+
+#define READS	DATABOARD_CALL_LOCKED
+#define CHANGES	(DATABOARD_CALL_LOCKED | DATABOARD_CALL_CHANGES)
+
+static const struct databoard_call digital_calls[] = {
+	{ DATABOARD_IOC_GET_INPUTS, READS, digital_get_inputs },
+	{ DATABOARD_IOC_SET_OUTPUTS, CHANGES, digital_set_outputs },
+	{ DATABOARD_IOC_GET_OUTPUTS, READS, digital_get_outputs },
+	{ DATABOARD_IOC_TOGGLE_OUTPUTS, CHANGES, digital_toggle_outputs },
+	{ DATABOARD_IOC_PULSE, CHANGES, digital_pulse },
+	{ DATABOARD_IOC_CLAIM_OUTPUTS, CHANGES, digital_claim },
+	{ DATABOARD_IOC_WATCH, READS, digital_watch },
+	{ DATABOARD_IOC_GET_COUNT, READS, digital_get_count },
+	{ DATABOARD_IOC_4013_GET_DRIVE, READS, digital_4013_get_drive },
+	{ DATABOARD_IOC_4013_SET_DRIVE, CHANGES, digital_4013_set_drive },
+	{ DATABOARD_IOC_4013_STROBE, CHANGES, digital_4013_strobe },
+	{}
+};
+
+static void digital_release(struct databoard_file *file)
+{
+	struct digital *dig = file_digital(file);
+
+	dig->claimed &= ~digital_file(file)->claimed;
+	digital_rewatch(dig);
+}
+
+static const struct databoard_file_ops digital_file_ops = {
+	.calls = digital_calls,
+	.size = sizeof(struct digital_file),
+	.listen = digital_begin,
+	.tick = digital_tick,
+	.release = digital_release,
+};
+
+static const struct databoard_lines_ops digital_lines_ops = {
+	.read = digital_read,
+	.check = digital_check,
+	.stage = digital_stage,
+	.commit = digital_commit,
+};
+
+/* Inputs come first, then outputs. */
+void digital_line_name(const struct digital *dig, unsigned int line, char *name, size_t size)
+{
+	const char *card = dev_name(databoard_dev(dig->card));
+	unsigned int inputs = dig->card->info.inputs;
+
+	if (line >= inputs)
+		snprintf(name, size, "%s-out%u", card, line - inputs);
+	else if (line >= DIGITAL_PLAIN_INPUTS)
+		snprintf(name, size, "%s-int%u", card, line - DIGITAL_PLAIN_INPUTS);
+	else
+		snprintf(name, size, "%s-in%u", card, line);
+}
+
+static int digital_trigger_switch(struct databoard_trigger *trigger, bool on)
+{
+	struct digital_trigger *edge = container_of(trigger, struct digital_trigger, trigger);
+	struct digital *dig = edge->dig;
+	unsigned long flags = databoard_lock(dig->card->bus);
+	int err = on ? databoard_usable(dig->card) : 0;
+
+	if (on && !err) {
+		digital_read(dig->card, ktime_get_ns());
+		dig->trigger_lines |= edge->line;
+	} else {
+		dig->trigger_lines &= ~edge->line;
+	}
+	digital_rewatch(dig);
+	databoard_unlock(dig->card->bus, flags);
+	return err;
+}
+
+static int digital_trigger_start(struct databoard_trigger *trigger)
+{
+	return digital_trigger_switch(trigger, true);
+}
+
+static void digital_trigger_stop(struct databoard_trigger *trigger)
+{
+	digital_trigger_switch(trigger, false);
+}
+
+/* Each input that can interrupt is a trigger, which fires as the input becomes active. */
+static int digital_add_triggers(struct digital *dig)
+{
+	struct digital_trigger *edge = dig->triggers;
+	u64 rest;
+	int err;
+
+	for (rest = dig->type->irq_lines; rest; rest &= rest - 1, edge++) {
+		edge->dig = dig;
+		edge->line = BIT_ULL(__ffs64(rest));
+		edge->trigger.start = digital_trigger_start;
+		edge->trigger.stop = digital_trigger_stop;
+		digital_line_name(dig, __ffs64(rest), edge->trigger.name,
+				  sizeof(edge->trigger.name));
+		err = devm_databoard_trigger_register(databoard_dev(dig->card), &edge->trigger);
+		if (err)
+			return err;
+	}
+	return 0;
+}
+
+static void digital_describe(struct databoard_card *card, const struct digital_type *type)
+{
+	struct databoard_info *info = &card->info;
+
+	info->inputs = type->data_inputs + type->stat_inputs;
+	info->outputs = type->outputs;
+	info->irq_inputs = type->irq_lines;
+	/* Pins that software cannot read say at which level a 4013's D4 and D5 interrupt. */
+	info->active_low = type->active_low & ~(card->option[DIGITAL_OPTION_D4] << 12 |
+						(u64)card->option[DIGITAL_OPTION_D5] << 13);
+	if (type->irq_lines)
+		info->flags |= DATABOARD_INFO_IRQ;
+	if (type->data_inputs)
+		info->flags |= DATABOARD_INFO_POLLED;
+	/* Each group on DATA is chosen and read. */
+	card->client.cost = type->data_inputs / 4 + !!type->stat_inputs;
+}
+
+/* Nothing is known of the card, whether it is new or has been reset. */
+static void digital_recover(struct databoard_card *card)
+{
+	struct digital *dig = databoard_drvdata(card);
+	struct databoard_file *file;
+
+	dig->control = -1;
+	digital_make_safe(card);
+	if (dig->watched)
+		digital_read(card, ktime_get_ns());
+	databoard_for_each_file(file, card)
+		if (file->listening)
+			digital_restart(file, true);
+}
+
+static int digital_probe(struct databoard_card *card)
+{
+	struct digital *dig = devm_kzalloc(databoard_dev(card), sizeof(*dig), GFP_KERNEL);
+	unsigned long flags;
+	int err;
+
+	if (!dig)
+		return -ENOMEM;
+	dig->card = card;
+	dig->type = card->id->data;
+	hrtimer_setup(&dig->pulse_timer, digital_pulse_timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
+	digital_describe(card, dig->type);
+	databoard_activate(card, dig);
+
+	flags = databoard_lock(card->bus);
+	digital_recover(card);
+	databoard_unlock(card->bus, flags);
+
+	err = digital_add_triggers(dig);
+	if (IS_ENABLED(CONFIG_DATABOARD_GPIO) && !err)
+		err = digital_gpio_add(dig);
+	return err;
+}
+
+static void digital_remove(struct databoard_card *card)
+{
+	struct digital *dig = databoard_drvdata(card);
+	unsigned long flags;
+
+	hrtimer_cancel(&dig->pulse_timer);
+	flags = databoard_lock(card->bus);
+	dig->armed = 0;
+	digital_write_control(dig);
+	databoard_unlock(card->bus, flags);
+	if (IS_ENABLED(CONFIG_DATABOARD_GPIO) && dig->gpio)
+		digital_gpio_remove(dig);
+}
+
+static struct databoard_driver digital_driver = {
+	.driver.name = KBUILD_MODNAME,
+	.ids = digital_ids,
+	.probe = digital_probe,
+	.remove = digital_remove,
+	.secure = digital_secure,
+	.make_safe = digital_make_safe,
+	.recover = digital_recover,
+	.service = digital_service,
+	.file_ops = &digital_file_ops,
+	.lines = &digital_lines_ops,
+};
+module_databoard_driver(digital_driver);
+
+MODULE_DESCRIPTION("DataBoard digital input and output cards");
+MODULE_IMPORT_NS("DATABOARD");
+MODULE_LICENSE("GPL");
