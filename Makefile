@@ -40,7 +40,7 @@ include tools/databoard/rules.mk selftests/rules.mk
 
 guest:
 	@$(SETUP) packages demo
-	@$(MAKE) -s all KDIR=$(GUEST_KDIR) KBUILD_ARGS=KCFLAGS=-g0
+	@$(MAKE) -s all KDIR=$(GUEST_KDIR) KBUILD_ARGS="KCFLAGS=-g0 CONFIG_DATABOARD_EXAMPLE=m"
 	@tools/vm/stage $(KERNEL)
 
 demo: guest

@@ -68,7 +68,8 @@ static const struct irq_chip sim_line_chip = {
 
 int sim_line_create(struct sim_line *line, bool level)
 {
-	int irq = irq_alloc_desc_from(1, NUMA_NO_NODE);
+	/* With no owner, so that the simulator can be unloaded under a driver */
+	int irq = __irq_alloc_descs(-1, 1, 1, NUMA_NO_NODE, NULL, NULL);
 
 	if (irq < 0)
 		return irq;

@@ -40,6 +40,9 @@ const struct sim_model *sim_card_model(const char *type)
 {
 	const struct sim_model *const *model;
 
+	/* The prototype card stands in for those whose registers are unknown. */
+	if (!strcmp(type, "raw") || !strcmp(type, "4083") || !strcmp(type, "4084"))
+		type = "5070";
 	for (model = sim_models; *model; model++)
 		if (!(*model)->driver && !strcmp((*model)->type, type))
 			return *model;

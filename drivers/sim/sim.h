@@ -125,7 +125,7 @@ struct sim_board {
 
 extern spinlock_t sim_lock;
 extern const struct sim_model *const sim_models[];
-extern const struct sim_model sim_pc4680, sim_hd146818;
+extern const struct sim_model sim_pc4680;
 
 /* main.c */
 extern struct dentry *sim_root;

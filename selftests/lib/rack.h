@@ -8,6 +8,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <kselftest.h>
 #include <linux/databoard.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -17,9 +18,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#define __printf(string, first)	__attribute__((format(printf, string, first)))
-#define __noreturn		__attribute__((noreturn))
-#define BIT(n)			(1ULL << (n))
+#define BIT(n)	(1ULL << (n))
 
 #define SIM	"/sys/kernel/debug/databoard-sim"
 #define BUS	"/sys/bus/databoard/devices/databoard0"

@@ -16,6 +16,7 @@
 #define ARRAY_SIZE(array)	(sizeof(array) / sizeof(*(array)))
 
 #define SYSFS_DEVICES	"/sys/bus/databoard/devices"
+#define MAX_BUSES	8
 
 /* EXIT_FAILURE is 1. */
 #define EXIT_USAGE	2
@@ -32,8 +33,8 @@ struct command {
 	int (*run)(int argc, char **argv);
 };
 
-#define COMMAND(command) \
-	static const struct command *const command##_entry __section("commands") = &(command)
+#define COMMAND(name) \
+	static const struct command *const name##_entry __section("commands") = &(name)
 
 extern bool json;
 

@@ -92,7 +92,7 @@ void parse_address(const char *spec, unsigned int *bus, unsigned int *address)
 	*bus = 0;
 	if (dot) {
 		number = strndup(text, dot - text);
-		*bus = parse_number(number ?: "", 0, 7, "the bus");
+		*bus = parse_number(number ?: "", 0, MAX_BUSES - 1, "the bus");
 		free(number);
 	} else if (text != spec) {
 		usage_error("%s is a bus; name a card on it, as in %s.4", spec, spec);
@@ -123,7 +123,7 @@ void bus_open(struct device *bus, const char *spec, int flags)
 
 	if (!spec || !strchr(spec, '/')) {
 		snprintf(path, sizeof(path), "/dev/databoard%llu",
-			 spec ? parse_number(skip_prefix(spec), 0, 7, "the bus") : 0);
+			 spec ? parse_number(skip_prefix(spec), 0, MAX_BUSES - 1, "the bus") : 0);
 		spec = path;
 	}
 	device_open(bus, spec, flags);
