@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* databoard blink and reset: what is done through the bus, not through a card. */
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "cli.h"
+
+#define BLINK_US	250000
+
+/* Only a reset selects nothing, so the dark half of a blink selects an address that seems empty. */
+static __u32 dark_address(const struct device *bus, unsigned int lit)
+{
+	struct databoard_scan scan;
+	__u64 taken;
+
+	device_call(bus, DATABOARD_IOC_SCAN, &scan, "scan");
+	taken = scan.declared | scan.answering | 1ULL << lit;
+	return ~taken ? 63 - (__u32)__builtin_clzll(~taken) : lit ^ 32;
+}
+
+static int blink(int argc, char **argv)
+{
+	__u64 end, duration = 5000000000ULL;
+	unsigned int number, half;
+	struct device bus;
+	__u32 address[2];
+	char name[4];
+
+	while (next_option(argc, argv) != -1)
+		duration = parse_duration(optarg, "the time");
+	need_operands(argc, argv, 1, 1);
+	parse_address(argv[optind], &number, &address[0]);
+	snprintf(name, sizeof(name), "%u", number);
+	bus_open(&bus, name, O_RDWR);
+	address[1] = dark_address(&bus, address[0]);
+
+	printf("The LED of the card at address %u on %s should blink now.\n", address[0], bus.name);
+	fflush(stdout);
+	catch_stop();
+	end = monotonic_ns() + duration;
+	for (half = 0; (half & 1) || (!stopped && monotonic_ns() < end); half++) {
+		device_call(&bus, DATABOARD_IOC_LIGHT, &address[half & 1], "select the card");
+		if (!stopped)
+			usleep(BLINK_US);
+	}
+	return EXIT_SUCCESS;
+}
+
+static const struct option blink_options[] = {
+	{ "time", required_argument, NULL, 't' },
+	{}
+};
+
+static const struct command blink_command = {
+	.name = "blink",
+	.arguments = "[--time TIME] ADDRESS",
+	.summary = "Blink a card's select LED, to check its address",
+	.help = " -t, --time TIME        for how long (default: 5s)\n"
+		"\nThe card need not be declared, and nothing is written to it.\n"
+		"\nExample:\n databoard blink 4\n",
+	.short_options = "t:",
+	.long_options = blink_options,
+	.run = blink,
+};
+
+COMMAND(blink_command);
+
+static int reset(int argc, char **argv)
+{
+	struct device bus;
+
+	no_options(argc, argv);
+	need_operands(argc, argv, 0, 1);
+	bus_open(&bus, argv[optind], O_RDWR);
+	if (!ioctl(bus.fd, DATABOARD_IOC_RESET))
+		return EXIT_SUCCESS;
+	if (errno == EPERM)
+		die("only root may reset %s", bus.name);
+	device_failed(&bus, errno, "reset the rack");
+}
+
+static const struct command reset_command = {
+	.name = "reset",
+	.arguments = "[BUS]",
+	.summary = "Reset the rack, as is needed after a power failure",
+	.help = "\nEvery output goes to its safe value and every motor stops. A 4005 conducts\n"
+		"for some microseconds first.\n"
+		"\nExample:\n databoard reset 0\n",
+	.run = reset,
+};
+
+COMMAND(reset_command);
