@@ -1,0 +1,353 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * What the two-port clock cards share: their address, their interrupt line or the
+ * polling that stands in for it, and the users of their periodic interrupt.
+ */
+#include <linux/interrupt.h>
+
+#include "databoard-twoport.h"
+
+#define TWOPORT_PORTS		2
+#define TWOPORT_MAX_CARDS	8
+/* Both cards were made for addresses that are the motherboard's on a PC. */
+#define TWOPORT_FIRST_IO	0x100
+#define TWOPORT_LAST_IO		0xfffe
+
+/**
+ * twoport_rearm() - choose the time of the next poll, as after a change of the alarm
+ * @card: the card; its lock held
+ *
+ * A strap may be missing, so a card is polled until an interrupt has come.
+ */
+void twoport_rearm(struct twoport *card)
+{
+	u64 wait = 0, poll = clamp(card->interval_ms / 10, 2U, 50U) * NSEC_PER_MSEC;
+
+	lockdep_assert_held(&card->lock);
+	if (card->line_works || card->silenced)
+		return;
+	if (card->chip->alarm_wait)
+		wait = card->chip->alarm_wait(card);
+	if (card->interval_ms)
+		wait = min_not_zero(wait, poll);
+	if (wait)
+		hrtimer_start(&card->timer, wait, HRTIMER_MODE_REL);
+	else
+		hrtimer_try_to_cancel(&card->timer);
+}
+EXPORT_SYMBOL_GPL(twoport_rearm);
+
+static bool twoport_serve(struct twoport *card, bool polled)
+{
+	u64 now = ktime_get_ns();
+	unsigned int events;
+	unsigned long flags;
+
+	spin_lock_irqsave(&card->lock, flags);
+	events = card->silenced ? 0 : card->chip->service(card);
+	if (events && !polled)
+		card->line_works = true;
+	else if (events && card->ports->irq && !card->line_works && ++card->polled_events == 3)
+		dev_warn(card->dev, "IRQ %u does not come, so the card is polled; is it strapped?\n",
+			 card->ports->irq);
+	if (polled)
+		twoport_rearm(card);
+	spin_unlock_irqrestore(&card->lock, flags);
+
+	if (events & TWOPORT_TICK)
+		databoard_trigger_fire(&card->trigger, now, polled);
+	return events;
+}
+
+static irqreturn_t twoport_interrupt(int irq, void *card)
+{
+	return IRQ_RETVAL(twoport_serve(card, false));
+}
+
+static enum hrtimer_restart twoport_poll(struct hrtimer *timer)
+{
+	twoport_serve(container_of(timer, struct twoport, timer), true);
+	return HRTIMER_NORESTART;
+}
+
+static int twoport_interval_index(const struct twoport *card, u32 ms)
+{
+	int i;
+
+	for (i = 0; card->chip->intervals_ms[i]; i++)
+		if (card->chip->intervals_ms[i] == ms)
+			return i;
+	return -1;
+}
+
+static void twoport_set_interval(struct twoport *card, u32 ms)
+{
+	spin_lock_irq(&card->lock);
+	WRITE_ONCE(card->interval_ms, ms);
+	if (!card->silenced)
+		card->chip->set_interval(card, twoport_interval_index(card, ms));
+	twoport_rearm(card);
+	spin_unlock_irq(&card->lock);
+}
+
+static int twoport_trigger_check(struct databoard_trigger *trigger, u32 hz)
+{
+	struct twoport *card = container_of(trigger, struct twoport, trigger);
+
+	if (!hz || MSEC_PER_SEC % hz || twoport_interval_index(card, MSEC_PER_SEC / hz) < 0)
+		return -EINVAL;
+	return 0;
+}
+
+static int twoport_trigger_start(struct databoard_trigger *trigger)
+{
+	struct twoport *card = container_of(trigger, struct twoport, trigger);
+
+	twoport_set_interval(card, trigger->hz ? MSEC_PER_SEC / trigger->hz :
+				   READ_ONCE(card->asked_ms) ?: card->chip->intervals_ms[0]);
+	return 0;
+}
+
+static void twoport_trigger_stop(struct databoard_trigger *trigger)
+{
+	twoport_set_interval(container_of(trigger, struct twoport, trigger), 0);
+}
+
+/* A machine with no rack has no device that takes a trigger, so sysfs is one of its listeners. */
+static void twoport_count(struct databoard_listener *listener, const struct databoard_tick *tick)
+{
+	struct twoport *card = container_of(listener, struct twoport, listener);
+
+	atomic64_add(tick->missed + 1, &card->count);
+	schedule_work(&card->notify);
+}
+
+static void twoport_notify(struct work_struct *work)
+{
+	struct twoport *card = container_of(work, struct twoport, notify);
+
+	sysfs_notify(&card->dev->kobj, NULL, "interval_count");
+}
+
+static int twoport_ask(struct twoport *card, u32 ms)
+{
+	u32 running, hz = ms && card->chip->hz ? MSEC_PER_SEC / ms : 0;
+	int err = 0;
+
+	databoard_trigger_detach(&card->listener);
+	running = READ_ONCE(card->interval_ms);
+	if (ms && running && running != ms)
+		return -EBUSY;
+	WRITE_ONCE(card->asked_ms, ms);
+	if (ms)
+		err = databoard_trigger_attach(&card->listener, card->trigger.name, &hz);
+	return err;
+}
+
+static ssize_t interval_ms_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct twoport *card = dev_get_drvdata(dev);
+
+	return sysfs_emit(buf, "%u\n", READ_ONCE(card->interval_ms));
+}
+
+static ssize_t interval_ms_store(struct device *dev, struct device_attribute *attr,
+				 const char *buf, size_t count)
+{
+	struct twoport *card = dev_get_drvdata(dev);
+	u32 ms, old;
+	int err;
+
+	if (kstrtou32(buf, 10, &ms) || (ms && twoport_interval_index(card, ms) < 0))
+		return -EINVAL;
+	mutex_lock(&card->config_lock);
+	old = card->asked_ms;
+	err = twoport_ask(card, ms);
+	if (err)
+		twoport_ask(card, old);
+	mutex_unlock(&card->config_lock);
+	return err ?: count;
+}
+static DEVICE_ATTR_RW(interval_ms);
+
+static ssize_t interval_count_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct twoport *card = dev_get_drvdata(dev);
+
+	return sysfs_emit(buf, "%lld\n", (long long)atomic64_read(&card->count));
+}
+static DEVICE_ATTR_RO(interval_count);
+
+static struct attribute *twoport_attrs[] = {
+	&dev_attr_interval_ms.attr,
+	&dev_attr_interval_count.attr,
+	NULL
+};
+ATTRIBUTE_GROUPS(twoport);
+
+/**
+ * twoport_init() - make a card's ports usable
+ * @card: zeroed
+ * @pdev: the device that is being probed
+ */
+void twoport_init(struct twoport *card, struct platform_device *pdev)
+{
+	card->dev = &pdev->dev;
+	card->ports = dev_get_platdata(&pdev->dev);
+	spin_lock_init(&card->lock);
+	mutex_init(&card->config_lock);
+	hrtimer_setup(&card->timer, twoport_poll, CLOCK_BOOTTIME, HRTIMER_MODE_REL);
+	INIT_WORK(&card->notify, twoport_notify);
+	platform_set_drvdata(pdev, card);
+}
+EXPORT_SYMBOL_GPL(twoport_init);
+
+static void twoport_silence(struct twoport *card)
+{
+	if (card->chip->silence)
+		card->chip->silence(card);
+	else
+		card->chip->set_interval(card, -1);
+}
+
+static void twoport_stop(void *data)
+{
+	struct twoport *card = data;
+
+	spin_lock_irq(&card->lock);
+	card->silenced = true;
+	twoport_silence(card);
+	spin_unlock_irq(&card->lock);
+	hrtimer_cancel(&card->timer);
+	cancel_work_sync(&card->notify);
+}
+
+/**
+ * twoport_shutdown() - leave no interrupt for whatever boots next
+ * @pdev: a bound card
+ */
+void twoport_shutdown(struct platform_device *pdev)
+{
+	twoport_stop(platform_get_drvdata(pdev));
+}
+EXPORT_SYMBOL_GPL(twoport_shutdown);
+
+/**
+ * devm_twoport_start() - serve a card's interrupts, and offer its trigger
+ * @card: a card whose chip has answered
+ * @chip: its operations
+ *
+ * Return: 0 or an error.
+ */
+int devm_twoport_start(struct twoport *card, const struct twoport_chip *chip)
+{
+	unsigned int irq = card->ports->irq;
+	struct device *dev = card->dev;
+	int err = 0;
+
+	card->chip = chip;
+	card->listener.tick = twoport_count;
+	snprintf(card->trigger.name, sizeof(card->trigger.name), "%s-%s", dev_name(dev),
+		 chip->trigger);
+	card->trigger.hz = chip->hz;
+	card->trigger.check = chip->hz ? twoport_trigger_check : NULL;
+	card->trigger.start = twoport_trigger_start;
+	card->trigger.stop = twoport_trigger_stop;
+
+	/* The battery keeps whatever interrupts earlier software enabled. */
+	spin_lock_irq(&card->lock);
+	twoport_silence(card);
+	spin_unlock_irq(&card->lock);
+
+	/* Not threaded: ACPI's handler is one-shot on some kernels and not on others. */
+	if (irq)
+		err = devm_request_irq(dev, irq, twoport_interrupt, IRQF_SHARED, dev_name(dev),
+				       card);
+	if (err)
+		return dev_err_probe(dev, err, "IRQ %u is not free; see /proc/interrupts\n", irq);
+	return devm_add_action_or_reset(dev, twoport_stop, card) ?:
+	       devm_databoard_trigger_register(dev, &card->trigger);
+}
+EXPORT_SYMBOL_GPL(devm_twoport_start);
+
+static int twoport_add_isa(struct twoport_driver *driver)
+{
+	const char *name = driver->platform->driver.name;
+	struct platform_device *pdev;
+	struct device *other;
+	char taken[32];
+	int id;
+
+	if (driver->io < TWOPORT_FIRST_IO || driver->io > TWOPORT_LAST_IO || driver->io & 1) {
+		pr_err("%s: io=%#x: give the even address, %#x to %#x, that the card's adapter decodes\n",
+		       name, driver->io, TWOPORT_FIRST_IO, TWOPORT_LAST_IO);
+		return -EINVAL;
+	}
+	for (id = 0; id < TWOPORT_MAX_CARDS; id++) {
+		snprintf(taken, sizeof(taken), "%s.%d", name, id);
+		other = bus_find_device_by_name(&platform_bus_type, NULL, taken);
+		put_device(other);
+		if (!other)
+			break;
+	}
+	pdev = databoard_isa_add(name, id, driver->io, TWOPORT_PORTS, driver->irq, NULL);
+	if (!IS_ERR(pdev))
+		driver->isa = pdev;
+	return PTR_ERR_OR_ZERO(pdev);
+}
+
+static bool twoport_is_bound(struct twoport_driver *driver)
+{
+	struct device *dev;
+
+	if (driver->isa)
+		return driver->isa->dev.driver;
+	dev = driver_find_next_device(&driver->platform->driver, NULL);
+	put_device(dev);
+	if (!dev)
+		pr_err("%s: no card; give its address, as in io=0x2a0\n",
+		       driver->platform->driver.name);
+	return dev;
+}
+
+/**
+ * twoport_driver_register() - bind the card at io=, and any that the platform offers
+ * @driver: with its name and its probe and shutdown operations
+ * @owner: its module
+ *
+ * Return: 0, or an error after a message if there is no card.
+ */
+int twoport_driver_register(struct twoport_driver *driver, struct module *owner)
+{
+	int err;
+
+	driver->platform->driver.dev_groups = twoport_groups;
+	driver->platform->driver.probe_type = PROBE_FORCE_SYNCHRONOUS;
+	err = __platform_driver_register(driver->platform, owner);
+	if (err)
+		return err;
+	if (driver->io || driver->irq)
+		err = twoport_add_isa(driver);
+	if (!err && !twoport_is_bound(driver))
+		err = -ENODEV;
+	if (err)
+		twoport_driver_unregister(driver);
+	return err;
+}
+EXPORT_SYMBOL_GPL(twoport_driver_register);
+
+/**
+ * twoport_driver_unregister() - undo twoport_driver_register()
+ * @driver: the driver
+ */
+void twoport_driver_unregister(struct twoport_driver *driver)
+{
+	platform_driver_unregister(driver->platform);
+	if (driver->isa)
+		databoard_isa_remove(driver->isa, TWOPORT_PORTS);
+}
+EXPORT_SYMBOL_GPL(twoport_driver_unregister);
+
+MODULE_DESCRIPTION("Two-port clock cards");
+MODULE_IMPORT_NS("DATABOARD");
+MODULE_LICENSE("GPL");

@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The MM58174 clock chip, as the cards that carry one see it. */
+#ifndef _RTC_MM58174_H
+#define _RTC_MM58174_H
+
+#include <linux/types.h>
+
+struct device;
+struct mm58174;
+
+/* The first read after a tick gives this in place of a digit. */
+#define MM58174_MARK		0xf
+#define MM58174_INTERRUPT	15
+
+#define MM58174_FIRST_YEAR	2000
+#define MM58174_LAST_YEAR	2099
+
+struct mm58174_write {
+	u8 reg;
+	u8 digit;
+};
+
+/**
+ * struct mm58174_config - a card's way to its chip, and its options
+ * @read: read registers in a row, with no other read of the chip between them.
+ *	Stop after an ``MM58174_MARK``, or when the card cannot go on, and
+ *	return how many digits there are, or an error.
+ * @write: write these in order. ``-ETIMEDOUT`` means that only some were
+ *	written, and any other error that none was.
+ * @card: for those two
+ * @hint: what to check when the chip does not answer or does not take a time
+ * @base_year: 0 for the default
+ * @year_is_given: @base_year is the year, whatever the weekday says
+ * @leap_shifts_left: the leap counter runs 8, 1, 2, 4 and not 8, 4, 2, 1
+ */
+struct mm58174_config {
+	int (*read)(void *card, u8 reg, u8 *digits, unsigned int count);
+	int (*write)(void *card, const struct mm58174_write *writes, unsigned int count);
+	void *card;
+	const char *hint;
+	unsigned int base_year;
+	bool year_is_given;
+	bool leap_shifts_left;
+};
+
+struct mm58174 *devm_mm58174_register(struct device *parent, const char *name,
+				      const struct mm58174_config *config);
+void mm58174_stop(struct mm58174 *mm);
+
+#endif
