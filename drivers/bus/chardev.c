@@ -93,7 +93,7 @@ static int databoard_run_call(struct databoard_file *file, const struct databoar
 	unsigned long flags;
 	int err;
 
-	if (!call->flags)
+	if (!changes && !(call->flags & DATABOARD_CALL_LOCKED))
 		return call->run(file, arg);
 	if (changes && !file->writable)
 		return -EBADF;
@@ -119,16 +119,19 @@ static int databoard_copy_and_run(struct databoard_file *file, const struct data
 	unsigned int dir = _IOC_DIR(call->cmd), size = _IOC_SIZE(call->cmd);
 	u64 small[8] = {};
 	void *arg = size <= sizeof(small) ? small : kzalloc(size, GFP_KERNEL);
+	bool reports;
 	int err;
 
 	if (!arg)
 		return -ENOMEM;
-	if ((dir & _IOC_WRITE) && copy_from_user(arg, user, size))
+	if ((dir & _IOC_WRITE) && copy_from_user(arg, user, size)) {
 		err = -EFAULT;
-	else
+	} else {
 		err = databoard_run_call(file, call, arg);
-	if ((dir & _IOC_READ) && (err >= 0 || err == -ERANGE) && copy_to_user(user, arg, size))
-		err = -EFAULT;
+		reports = err >= 0 || err == -ERANGE || (call->flags & DATABOARD_CALL_REPORTS);
+		if ((dir & _IOC_READ) && reports && copy_to_user(user, arg, size))
+			err = -EFAULT;
+	}
 	if (arg != small)
 		kfree(arg);
 	return err;

@@ -3,7 +3,7 @@
 #include <linux/module.h>
 #include <linux/string.h>
 
-#include "internal.h"
+#include "trigger-internal.h"
 
 const struct databoard_id *databoard_match_id(const struct databoard_driver *driver,
 					      const char *type)
@@ -148,11 +148,16 @@ static int __init databoard_init(void)
 	err = databoard_holder_init();
 	if (err)
 		goto exit_chardev;
-	err = bus_register(&databoard_bus_type);
+	err = databoard_trigger_init();
 	if (err)
 		goto exit_holder;
+	err = bus_register(&databoard_bus_type);
+	if (err)
+		goto exit_trigger;
 	return 0;
 
+exit_trigger:
+	databoard_trigger_exit();
 exit_holder:
 	databoard_holder_exit();
 exit_chardev:
@@ -164,6 +169,7 @@ subsys_initcall(databoard_init);
 static void __exit databoard_exit(void)
 {
 	bus_unregister(&databoard_bus_type);
+	databoard_trigger_exit();
 	databoard_holder_exit();
 	databoard_chardev_exit();
 }

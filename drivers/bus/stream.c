@@ -32,44 +32,75 @@ static void databoard_stream_gone(struct databoard_listener *listener)
 	databoard_unlock(file->bus, flags);
 }
 
-int databoard_stream_start(struct databoard_file *file, void *arg)
+/**
+ * databoard_stream_attach() - put a file on a trigger
+ * @file: with the tick and the load of its listener set; config_lock held
+ * @config: the argument of ``DATABOARD_IOC_SET_TRIGGER``
+ *
+ * Return: the result of that call.
+ */
+int databoard_stream_attach(struct databoard_file *file, struct databoard_trigger_config *config)
 {
-	struct databoard_trigger_config *config = arg;
 	const char *name = config->name;
 	unsigned long flags;
 	int err;
 
-	if (!file->node->ops->tick)
-		return -ENOTTY;
+	lockdep_assert_held(&file->config_lock);
 	if (config->reserved || strnlen(name, sizeof(config->name)) == sizeof(config->name))
 		return -EINVAL;
 	if (!*name && file->bus->clock)
 		name = file->bus->clock->name;
 
-	mutex_lock(&file->config_lock);
-	file->listener.tick = databoard_stream_tick;
 	file->listener.gone = databoard_stream_gone;
 	err = databoard_trigger_attach(&file->listener, name, &config->hz);
-	if (!err) {
-		flags = databoard_lock(file->bus);
-		file->triggered = true;
-		databoard_listen(file);
-		databoard_unlock(file->bus, flags);
+	if (err)
+		return err;
+	flags = databoard_lock(file->bus);
+	file->triggered = true;
+	databoard_listen(file);
+	databoard_unlock(file->bus, flags);
+	return 0;
+}
+EXPORT_SYMBOL_GPL(databoard_stream_attach);
+
+/**
+ * databoard_stream_detach() - take a file off its trigger, if it has one
+ * @file: the file; config_lock held
+ */
+void databoard_stream_detach(struct databoard_file *file)
+{
+	unsigned long flags;
+
+	lockdep_assert_held(&file->config_lock);
+	if (file->listener.tick)
+		databoard_trigger_detach(&file->listener);
+	flags = databoard_lock(file->bus);
+	file->triggered = false;
+	databoard_unlock(file->bus, flags);
+}
+EXPORT_SYMBOL_GPL(databoard_stream_detach);
+
+int databoard_stream_start(struct databoard_file *file, void *arg)
+{
+	int err;
+
+	if (!file->node->ops->tick)
+		return -ENOTTY;
+
+	mutex_lock(&file->config_lock);
+	if (!file->listener.tick) {
+		file->listener.tick = databoard_stream_tick;
+		file->listener.load.accesses = file->card ? file->card->client.cost : 0;
 	}
+	err = databoard_stream_attach(file, arg);
 	mutex_unlock(&file->config_lock);
 	return err;
 }
 
 int databoard_stream_stop(struct databoard_file *file, void *arg)
 {
-	unsigned long flags;
-
 	mutex_lock(&file->config_lock);
-	if (file->listener.tick)
-		databoard_trigger_detach(&file->listener);
-	flags = databoard_lock(file->bus);
-	file->triggered = false;
-	databoard_unlock(file->bus, flags);
+	databoard_stream_detach(file);
 	mutex_unlock(&file->config_lock);
 	return 0;
 }

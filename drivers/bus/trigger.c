@@ -1,13 +1,30 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The registry of triggers, and the counting of their ticks. */
+/* The registry of triggers, the counting of their ticks, and the admission of rates. */
 #include <linux/math64.h>
 #include <linux/string.h>
 
-#include "internal.h"
+#include "trigger-internal.h"
 
-/* Covers the list, each listener's trigger, and starting and stopping */
+/*
+ * Loads are in accesses, of about 1 us each. The CPU makes them all, so every
+ * bus draws on one budget, which stays below what the pacer lets through.
+ */
+#define DATABOARD_LOAD_PER_SECOND	700000
+/* Taking the interrupt and clearing its source; queueing a record and waking its reader */
+#define DATABOARD_LOAD_OF_TRIGGER	16
+#define DATABOARD_LOAD_OF_LISTENER	3
+/* A device must be done before the next tick, even if this one was noticed late. */
+#define DATABOARD_DEVICE_NS_PER_SECOND	(NSEC_PER_SEC / 100 * 95)
+#define DATABOARD_DEVICE_SLACK_NS	(15 * NSEC_PER_USEC)
+
+/* Covers the observer; changes to the list of triggers take it before the next. */
+static DEFINE_MUTEX(databoard_observer_lock);
+static const struct databoard_trigger_observer *databoard_observer;
+
+/* Covers the lists, each listener's trigger, and starting and stopping */
 static DEFINE_MUTEX(databoard_triggers_lock);
 static LIST_HEAD(databoard_triggers);
+static LIST_HEAD(databoard_listeners);
 
 /*
  * A clock chip has one flag for any number of ticks, so the count comes from the
@@ -30,29 +47,81 @@ static u32 databoard_ticks_missed(struct databoard_trigger *trigger, u64 now)
 	return ticks - 1;
 }
 
+static struct databoard_listener *databoard_next_listener(struct databoard_trigger *trigger)
+{
+	struct databoard_listener *listener;
+
+	listener = list_first_entry_or_null(&trigger->listeners, struct databoard_listener, node);
+	return listener && listener->seen != trigger->ticks ? listener : NULL;
+}
+
+/* One listener a run, so that the pacer can stop between any two */
+static void databoard_trigger_serve(struct databoard_job *job)
+{
+	struct databoard_trigger *trigger = container_of(job, struct databoard_trigger, job);
+	struct databoard_listener *listener;
+
+	spin_lock(&trigger->lock);
+	listener = databoard_next_listener(trigger);
+	if (listener) {
+		struct databoard_tick tick = {
+			.timestamp = trigger->timestamp,
+			.count = trigger->ticks - listener->first,
+			.missed = trigger->ticks - listener->seen - 1,
+			.polled = trigger->polled,
+		};
+
+		listener->seen = trigger->ticks;
+		list_move_tail(&listener->node, &trigger->listeners);
+		if (listener->tick)
+			listener->tick(listener, &tick);
+	}
+	if (databoard_next_listener(trigger))
+		databoard_job_queue(job, ktime_get_ns());
+	spin_unlock(&trigger->lock);
+}
+
+/* With 0 for "ticks", the time says how many there were. */
+static void databoard_trigger_note(struct databoard_trigger *trigger, u64 timestamp, bool polled,
+				   u64 ticks)
+{
+	unsigned long flags;
+	bool heard;
+
+	spin_lock_irqsave(&trigger->lock, flags);
+	heard = !list_empty(&trigger->listeners);
+	if (heard) {
+		/* The flag was cleared just now, not when the interrupt began. */
+		ticks = ticks ?: databoard_ticks_missed(trigger, ktime_get_ns()) + 1;
+		trigger->ticks += ticks;
+		trigger->unnoticed += ticks - 1;
+		trigger->timestamp = timestamp;
+		trigger->polled = polled;
+	}
+	spin_unlock_irqrestore(&trigger->lock, flags);
+	if (heard)
+		databoard_job_run(&trigger->job);
+}
+
 /**
  * databoard_trigger_fire() - pass a tick to a trigger's listeners
- * @trigger: the trigger
+ * @trigger: the trigger; not after its parent's driver has been removed
  * @timestamp: when it was noticed
  * @polled: no interrupt marked that time
+ *
+ * If there are many, some are served after this has returned.
  */
 void databoard_trigger_fire(struct databoard_trigger *trigger, u64 timestamp, bool polled)
 {
-	struct databoard_tick tick = { .timestamp = timestamp, .polled = polled };
-	struct databoard_listener *listener;
-	unsigned long flags;
-
-	spin_lock_irqsave(&trigger->lock, flags);
-	/* The flag was cleared just now, not when the interrupt began. */
-	tick.missed = databoard_ticks_missed(trigger, ktime_get_ns());
-	list_for_each_entry(listener, &trigger->listeners, node) {
-		listener->count += tick.missed + 1;
-		tick.count = listener->count;
-		listener->tick(listener, &tick);
-	}
-	spin_unlock_irqrestore(&trigger->lock, flags);
+	databoard_trigger_note(trigger, timestamp, polled, 0);
 }
 EXPORT_SYMBOL_GPL(databoard_trigger_fire);
+
+/* For a source that knows how many ticks have passed since it last fired */
+void databoard_trigger_fire_counted(struct databoard_trigger *trigger, u64 timestamp, u64 ticks)
+{
+	databoard_trigger_note(trigger, timestamp, false, ticks);
+}
 
 /**
  * databoard_trigger_resync() - say that the ticks have a new phase
@@ -78,6 +147,75 @@ static struct databoard_trigger *databoard_trigger_find(const char *name)
 	return NULL;
 }
 
+/**
+ * databoard_trigger_check() - whether a trigger has a rate, whatever the load
+ * @trigger: the trigger
+ * @hz: the rate
+ *
+ * Return: 0, -ERANGE or -EINVAL.
+ */
+int databoard_trigger_check(struct databoard_trigger *trigger, u32 hz)
+{
+	if (trigger->check)
+		return trigger->check(trigger, hz);
+	return hz == READ_ONCE(trigger->hz) ? 0 : -EINVAL;
+}
+EXPORT_SYMBOL_GPL(databoard_trigger_check);
+
+static u32 databoard_listener_accesses(const struct databoard_listener *listener)
+{
+	return listener->load.accesses + DATABOARD_LOAD_OF_LISTENER;
+}
+
+static u32 databoard_listener_device_ns(const struct databoard_listener *listener)
+{
+	return listener->load.device_ns + DATABOARD_DEVICE_SLACK_NS;
+}
+
+/* The most ticks a second that there is room for. Edges have no rate, and reserve none. */
+static u32 databoard_room_hz(const struct databoard_listener *newcomer,
+			     const struct databoard_trigger *wanted)
+{
+	s64 accesses = DATABOARD_LOAD_PER_SECOND, device_ns = DATABOARD_DEVICE_NS_PER_SECOND;
+	const struct databoard_listener *listener;
+	const struct databoard_trigger *trigger;
+	s64 hz;
+
+	list_for_each_entry(trigger, &databoard_triggers, node)
+		if (trigger->users && trigger != wanted)
+			accesses -= (s64)trigger->hz * DATABOARD_LOAD_OF_TRIGGER;
+	list_for_each_entry(listener, &databoard_listeners, admitted) {
+		hz = listener->trigger->hz;
+		accesses -= hz * databoard_listener_accesses(listener);
+		if (listener->load.device == newcomer->load.device)
+			device_ns -= hz * databoard_listener_device_ns(listener);
+	}
+
+	hz = div_s64(accesses, databoard_listener_accesses(newcomer) + DATABOARD_LOAD_OF_TRIGGER);
+	if (newcomer->load.device)
+		hz = min(hz, div_s64(device_ns, databoard_listener_device_ns(newcomer)));
+	return clamp_t(s64, hz, 0, DATABOARD_TRIGGER_MAX_HZ);
+}
+
+static int databoard_admit(const struct databoard_listener *listener,
+			   struct databoard_trigger *trigger, u32 *hz)
+{
+	int err = databoard_trigger_check(trigger, *hz);
+	u32 room;
+
+	if (err && err != -ERANGE)
+		return err;
+	if (trigger->users && *hz != trigger->hz)
+		return -EBUSY;
+	room = databoard_room_hz(listener, trigger);
+	if (!err && *hz <= room)
+		return 0;
+
+	for (*hz = min(*hz, room); *hz && databoard_trigger_check(trigger, *hz); --*hz)
+		;
+	return -ERANGE;
+}
+
 static void databoard_listener_unlink(struct databoard_listener *listener)
 {
 	struct databoard_trigger *trigger = listener->trigger;
@@ -85,6 +223,8 @@ static void databoard_listener_unlink(struct databoard_listener *listener)
 	spin_lock_irq(&trigger->lock);
 	list_del(&listener->node);
 	spin_unlock_irq(&trigger->lock);
+	list_del(&listener->admitted);
+	WRITE_ONCE(trigger->users, trigger->users - 1);
 	listener->trigger = NULL;
 }
 
@@ -93,29 +233,26 @@ static void databoard_listener_leave(struct databoard_listener *listener)
 	struct databoard_trigger *trigger = listener->trigger;
 
 	databoard_listener_unlink(listener);
-	if (list_empty(&trigger->listeners))
+	if (!trigger->users)
 		trigger->stop(trigger);
 }
 
 static int databoard_listener_join(struct databoard_listener *listener,
 				   struct databoard_trigger *trigger, u32 hz)
 {
-	bool first = list_empty(&trigger->listeners);
+	bool first = !trigger->users;
 	u32 old_hz = trigger->hz;
 	int err;
 
-	err = trigger->check ? trigger->check(trigger, hz) : hz == trigger->hz ? 0 : -EINVAL;
-	if (err)
-		return err;
-	if (!first && hz != trigger->hz)
-		return -EBUSY;
-
 	listener->trigger = trigger;
-	listener->count = 0;
+	list_add_tail(&listener->admitted, &databoard_listeners);
+	WRITE_ONCE(trigger->users, trigger->users + 1);
 	spin_lock_irq(&trigger->lock);
-	trigger->hz = hz;
+	WRITE_ONCE(trigger->hz, hz);
 	if (first)
 		trigger->phase = 0;
+	listener->first = trigger->ticks;
+	listener->seen = trigger->ticks;
 	list_add_tail(&listener->node, &trigger->listeners);
 	spin_unlock_irq(&trigger->lock);
 
@@ -129,12 +266,14 @@ static int databoard_listener_join(struct databoard_listener *listener,
 
 /**
  * databoard_trigger_attach() - begin to listen, and start the trigger if need be
- * @listener: zeroed but for its operations, or detached
+ * @listener: zeroed but for its operations and its load, or detached
  * @name: the trigger
- * @hz: the rate, or 0 for the one that it has; returns the rate in force
+ * @hz: the rate, or 0 for the one that it has. Returns the rate in force, and
+ *	with -ERANGE the highest of the trigger's that there is room for, or 0.
  *
- * Return: 0, -ENOENT, -EINVAL for the rate, or -EBUSY if the trigger runs at
- * another or the listener has a trigger.
+ * Return: 0, -ENOENT, -EINVAL if the trigger has no such rate, -ERANGE if the
+ * load would be too much, or -EBUSY if the trigger runs at another rate or the
+ * listener has a trigger.
  */
 int databoard_trigger_attach(struct databoard_listener *listener, const char *name, u32 *hz)
 {
@@ -143,14 +282,15 @@ int databoard_trigger_attach(struct databoard_listener *listener, const char *na
 
 	mutex_lock(&databoard_triggers_lock);
 	trigger = databoard_trigger_find(name);
-	if (!trigger)
+	if (!trigger) {
 		err = -ENOENT;
-	else if (listener->trigger)
+	} else if (listener->trigger) {
 		err = -EBUSY;
-	else
-		err = databoard_listener_join(listener, trigger, *hz ?: trigger->hz);
-	if (!err)
-		*hz = trigger->hz;
+	} else {
+		*hz = *hz ?: trigger->hz;
+		err = databoard_admit(listener, trigger, hz) ?:
+		      databoard_listener_join(listener, trigger, *hz);
+	}
 	mutex_unlock(&databoard_triggers_lock);
 	return err;
 }
@@ -169,42 +309,100 @@ void databoard_trigger_detach(struct databoard_listener *listener)
 }
 EXPORT_SYMBOL_GPL(databoard_trigger_detach);
 
+/**
+ * databoard_trigger_observe() - be told of all triggers, present and future
+ * @observer: the only one, or NULL to have all removed from it
+ */
+void databoard_trigger_observe(const struct databoard_trigger_observer *observer)
+{
+	struct databoard_trigger *trigger;
+
+	mutex_lock(&databoard_observer_lock);
+	list_for_each_entry(trigger, &databoard_triggers, node) {
+		if (databoard_observer)
+			databoard_observer->remove(trigger);
+		if (observer)
+			observer->add(trigger);
+	}
+	databoard_observer = observer;
+	mutex_unlock(&databoard_observer_lock);
+}
+EXPORT_SYMBOL_GPL(databoard_trigger_observe);
+
 static void databoard_trigger_unregister(void *data)
 {
 	struct databoard_listener *listener, *next;
 	struct databoard_trigger *trigger = data;
 
+	mutex_lock(&databoard_observer_lock);
+	if (databoard_observer)
+		databoard_observer->remove(trigger);
+	device_unregister(trigger->dev);
+
 	mutex_lock(&databoard_triggers_lock);
 	list_del(&trigger->node);
-	list_for_each_entry_safe(listener, next, &trigger->listeners, node) {
+	/* Not the trigger's own list, which each tick reorders */
+	list_for_each_entry_safe(listener, next, &databoard_listeners, admitted) {
+		if (listener->trigger != trigger)
+			continue;
 		databoard_listener_leave(listener);
 		if (listener->gone)
 			listener->gone(listener);
 	}
 	mutex_unlock(&databoard_triggers_lock);
+	mutex_unlock(&databoard_observer_lock);
+	databoard_job_end(&trigger->job);
+}
+
+static int databoard_trigger_add(struct databoard_trigger *trigger)
+{
+	lockdep_assert_held(&databoard_observer_lock);
+	if (databoard_trigger_find(trigger->name))
+		return -EEXIST;
+	trigger->dev = device_create(&databoard_trigger_class, trigger->parent, 0, trigger, "%s",
+				     trigger->name);
+	if (IS_ERR(trigger->dev))
+		return PTR_ERR(trigger->dev);
+
+	mutex_lock(&databoard_triggers_lock);
+	list_add_tail(&trigger->node, &databoard_triggers);
+	mutex_unlock(&databoard_triggers_lock);
+	if (databoard_observer)
+		databoard_observer->add(trigger);
+	return 0;
 }
 
 /**
  * devm_databoard_trigger_register() - offer a trigger
  * @parent: the device that it belongs to, and goes away with
- * @trigger: with its name, rate and operations filled in
+ * @trigger: zeroed, with its name, rate and operations filled in
  *
  * Return: 0 or an error.
  */
 int devm_databoard_trigger_register(struct device *parent, struct databoard_trigger *trigger)
 {
-	int err = 0;
+	int err;
 
 	trigger->parent = parent;
 	spin_lock_init(&trigger->lock);
 	INIT_LIST_HEAD(&trigger->listeners);
+	databoard_job_init(&trigger->job, databoard_trigger_serve);
 
-	mutex_lock(&databoard_triggers_lock);
-	if (databoard_trigger_find(trigger->name))
-		err = -EEXIST;
-	else
-		list_add_tail(&trigger->node, &databoard_triggers);
-	mutex_unlock(&databoard_triggers_lock);
+	mutex_lock(&databoard_observer_lock);
+	err = databoard_trigger_add(trigger);
+	mutex_unlock(&databoard_observer_lock);
 	return err ?: devm_add_action_or_reset(parent, databoard_trigger_unregister, trigger);
 }
 EXPORT_SYMBOL_GPL(devm_databoard_trigger_register);
+
+int __init databoard_trigger_init(void)
+{
+	databoard_pacer_init();
+	return class_register(&databoard_trigger_class);
+}
+
+void databoard_trigger_exit(void)
+{
+	class_unregister(&databoard_trigger_class);
+	databoard_pacer_exit();
+}

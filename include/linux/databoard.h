@@ -7,7 +7,7 @@
  * at most 64 accesses, and never while waiting for a card.
  *
  * Lock order: cards_lock, the device lock, a node's calls, a file's config_lock,
- * the trigger registry, service_lock, a trigger's lock, the bus lock.
+ * the trigger registry, service_lock, the pacer, a trigger's lock, the bus lock.
  */
 #ifndef _LINUX_DATABOARD_H
 #define _LINUX_DATABOARD_H

@@ -21,6 +21,8 @@ struct databoard_file;
 #define DATABOARD_CALL_CHANGES	BIT(0)
 /* Runs under the bus lock, on a rack and a card that are usable. */
 #define DATABOARD_CALL_LOCKED	BIT(1)
+/* Has its argument copied back even if it fails, to say how far it came. */
+#define DATABOARD_CALL_REPORTS	BIT(2)
 
 /**
  * struct databoard_call - an ioctl

@@ -3,17 +3,21 @@
 #ifndef _LINUX_DATABOARD_TRIGGER_H
 #define _LINUX_DATABOARD_TRIGGER_H
 
+#include <linux/databoard/pacer.h>
 #include <linux/list.h>
 #include <linux/spinlock.h>
 #include <uapi/linux/databoard.h>
 
+struct databoard_file;
 struct device;
+
+#define DATABOARD_TRIGGER_MAX_HZ	20000
 
 /**
  * struct databoard_tick - one firing of a trigger
  * @timestamp: when it was noticed
  * @count: the listener's ticks so far, with this one and the missed ones
- * @missed: how many went unnoticed just before it
+ * @missed: how many the listener was not told of just before it
  * @polled: no interrupt marked its time
  */
 struct databoard_tick {
@@ -29,13 +33,23 @@ struct databoard_tick {
  * @parent: set when it is registered
  * @hz: its rate: the usual one at first, then the last in force. 0 if it is
  *	not periodic.
- * @check: say whether it can tick at a rate; NULL if @hz is its only one
+ * @check: return 0 if it can tick at a rate, -ERANGE if that is merely too
+ *	fast, or -EINVAL. Called for every rate in turn, so it must be quick and
+ *	silent. NULL if @hz is its only rate.
  * @start: begin to tick at @hz; may sleep
  * @stop: stop; may sleep
+ * @mirror: the observer's
  * @node: private
- * @lock: private: covers @listeners and @phase, and is held through a tick
- * @listeners: private
+ * @dev: private: its entry in sysfs
+ * @job: private: serves the listeners
+ * @users: private: how many there are
+ * @lock: private: covers all below, and is held through a tick
+ * @listeners: private: the one that has waited longest is first
  * @phase: private: the latest that the last tick can have come, or 0
+ * @ticks: private: all so far, with the unnoticed ones
+ * @unnoticed: private
+ * @timestamp: private: of the last tick
+ * @polled: private: of the last tick
  */
 struct databoard_trigger {
 	char name[DATABOARD_NAME_SIZE];
@@ -44,35 +58,80 @@ struct databoard_trigger {
 	int (*check)(struct databoard_trigger *trigger, u32 hz);
 	int (*start)(struct databoard_trigger *trigger);
 	void (*stop)(struct databoard_trigger *trigger);
+	void *mirror;
 	struct list_head node;
+	struct device *dev;
+	struct databoard_job job;
+	unsigned int users;
 	spinlock_t lock;	/* see above */
 	struct list_head listeners;
 	u64 phase;
+	u64 ticks;
+	u64 unnoticed;
+	u64 timestamp;
+	bool polled;
+};
+
+/**
+ * struct databoard_load - what a tick costs one listener
+ * @accesses: port accesses, and other work counted as one for each microsecond
+ * @device: something that serves one listener at a time, or NULL
+ * @device_ns: for how long the tick occupies that
+ */
+struct databoard_load {
+	u32 accesses;
+	const void *device;
+	u32 device_ns;
 };
 
 /**
  * struct databoard_listener - a user of a trigger
- * @tick: called with interrupts off and without the bus lock
+ * @tick: called with interrupts off and without the bus lock, to make a dozen
+ *	accesses at most. NULL only reserves @load.
  * @gone: the trigger was removed under it; optional
+ * @load: decides which rates it may have; fixed while it is attached
  * @trigger: private
- * @node: private
- * @count: private
+ * @node: private: in the trigger's listeners
+ * @admitted: private: among all listeners
+ * @first: private: the trigger's ticks as it attached
+ * @seen: private: and as it was last served
  */
 struct databoard_listener {
 	void (*tick)(struct databoard_listener *listener, const struct databoard_tick *tick);
 	void (*gone)(struct databoard_listener *listener);
+	struct databoard_load load;
 	struct databoard_trigger *trigger;
 	struct list_head node;
-	u64 count;
+	struct list_head admitted;
+	u64 first;
+	u64 seen;
+};
+
+/**
+ * struct databoard_trigger_observer - offers the triggers to another subsystem
+ * @add: a trigger has come
+ * @remove: it is about to go, whether or not @add did anything
+ *
+ * Both may sleep, attach and detach.
+ */
+struct databoard_trigger_observer {
+	void (*add)(struct databoard_trigger *trigger);
+	void (*remove)(struct databoard_trigger *trigger);
 };
 
 int devm_databoard_trigger_register(struct device *parent, struct databoard_trigger *trigger);
+void databoard_trigger_observe(const struct databoard_trigger_observer *observer);
 
 /* Without the bus lock: */
 void databoard_trigger_fire(struct databoard_trigger *trigger, u64 timestamp, bool polled);
 void databoard_trigger_resync(struct databoard_trigger *trigger);
 
+int databoard_trigger_check(struct databoard_trigger *trigger, u32 hz);
 int databoard_trigger_attach(struct databoard_listener *listener, const char *name, u32 *hz);
 void databoard_trigger_detach(struct databoard_listener *listener);
+
+/* For a card whose samples take longer than a tick; with the file's config_lock held: */
+int databoard_stream_attach(struct databoard_file *file, struct databoard_trigger_config *config);
+void databoard_stream_detach(struct databoard_file *file);
 
 #endif

@@ -102,7 +102,9 @@ struct databoard_info {
  * Each tick gives the file a record: a tick on the bus device, a sample on a
  * card. A missed tick is a gap in the sequence. ``ENOENT`` means no such
  * trigger, ``EINVAL`` a rate that it does not have, and ``EBUSY`` that it runs
- * at another rate for someone else. ``DATABOARD_IOC_CLEAR_TRIGGER`` stops it.
+ * at another rate for someone else. ``ERANGE`` means more than the bus can
+ * carry; @hz then returns the highest rate that it can, or 0 if there is none.
+ * ``DATABOARD_IOC_CLEAR_TRIGGER`` stops it.
  */
 struct databoard_trigger_config {
 	char name[DATABOARD_NAME_SIZE];
