@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* DataBoard 4115: an A/D converter of 12 bits with 32 channels. */
+#include "adc.h"
+
+enum { ADC_OPTION_MODE };
+
+static int adc_probe(struct databoard_card *card)
+{
+	struct device *dev = databoard_dev(card);
+	struct adc *adc;
+	int err;
+
+	adc = devm_kzalloc(dev, sizeof(*adc), GFP_KERNEL);
+	if (!adc)
+		return -ENOMEM;
+	adc->card = card;
+	adc->mode = card->option[ADC_OPTION_MODE];
+	adc_init(adc);
+	card->info.inputs = ADC_CHANNELS;
+	databoard_activate(card, adc);
+
+	err = adc_measure(adc);
+	if (err == -ETIMEDOUT) {
+		dev_err(dev, "no 4115 answers: STAT stays busy for 5 ms; check that its address plug says %u\n",
+			card->address);
+		return -ENODEV;
+	}
+	return err ?: devm_adc_iio_register(adc);
+}
+
+static void adc_remove(struct databoard_card *card)
+{
+	adc_stop(databoard_drvdata(card));
+}
+
+/* What a reset does to a conversion is unknown, so its result is not believed. */
+static void adc_recover(struct databoard_card *card)
+{
+	adc_fail_all(databoard_drvdata(card), -EIO);
+}
+
+static const struct databoard_option adc_options[] = {
+	[ADC_OPTION_MODE] = { .name = "mode", .fallback = ADC_MODE_KNOWN, .max = 3 },
+	{}
+};
+
+static const struct databoard_id adc_ids[] = {
+	{ .type = "4115", .options = adc_options },
+	{}
+};
+MODULE_ALIAS_DATABOARD("4115");
+
+static struct databoard_driver adc_driver = {
+	.driver.name = "databoard-analog",
+	.ids = adc_ids,
+	.probe = adc_probe,
+	.remove = adc_remove,
+	.recover = adc_recover,
+	.file_ops = &adc_file_ops,
+};
+module_databoard_driver(adc_driver);
+
+MODULE_DESCRIPTION("DataBoard 4115 A/D card");
+MODULE_LICENSE("GPL");
+MODULE_IMPORT_NS("DATABOARD");

@@ -1,0 +1,258 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The 4115's one converter, and the scans that queue for it.
+ *
+ * The card has no known interrupt. So a job starts a conversion and returns, and
+ * runs again when the result should be there: the bus and the CPU are free between.
+ */
+#include <linux/bitops.h>
+#include <linux/completion.h>
+
+#include "adc.h"
+
+/* C1 takes the channel in bits 0-4, and above it a range and a gain in unknown order. */
+#define ADC_C1_MODE_SHIFT	5
+/* Inferred: this write also starts the conversion. */
+#define ADC_C2_12_BITS		0x00
+/* An absent card has this bit too. */
+#define ADC_STAT_BUSY		BIT(7)
+#define ADC_STAT_HIGH_BITS	0x0f
+
+/* The conversion time is unknown; converters of its day took tens of microseconds. */
+#define ADC_TIMEOUT_NS		(5 * NSEC_PER_MSEC)
+#define ADC_TURN_TIMEOUT	(5 * HZ)
+#define ADC_MEASURE_ROUNDS	4
+
+/* C1, C2, STAT and DATA, and the job that makes them */
+#define ADC_SAMPLE_ACCESSES	6
+/* The measured time is too short by a poll or two. */
+#define ADC_POLL_NS		1000
+
+struct adc_request {
+	struct adc_scan scan;
+	struct completion finished;
+	int err;
+};
+
+static void adc_finish(struct adc_scan *scan, int err)
+{
+	list_del_init(&scan->node);
+	scan->done(scan, err);
+}
+
+void adc_fail_all(struct adc *adc, int err)
+{
+	struct adc_scan *scan, *next;
+
+	lockdep_assert_held(&adc->card->bus->lock);
+	adc->owner = NULL;
+	list_splice_tail_init(&adc->asked, &adc->triggered);
+	list_for_each_entry_safe(scan, next, &adc->triggered, node)
+		adc_finish(scan, err);
+}
+
+/* Return 0 once the card is idle, -EINPROGRESS with the job queued again, or -ETIMEDOUT. */
+static int adc_collect(struct adc *adc)
+{
+	u64 now = ktime_get_ns(), waited = now - adc->since;
+	u8 status = databoard_read(adc->card, DATABOARD_IN_STAT);
+	struct adc_scan *scan = adc->owner;
+
+	if (status & ADC_STAT_BUSY) {
+		if (waited >= ADC_TIMEOUT_NS)
+			return -ETIMEDOUT;
+		if (scan)
+			adc->longest_busy_ns = max_t(u32, adc->longest_busy_ns, waited);
+		/* The longer it is overdue, the more seldom it is asked. */
+		waited -= min_t(u64, waited, adc->conversion_ns);
+		databoard_job_queue(&adc->job, now + waited / 16);
+		return -EINPROGRESS;
+	}
+
+	adc->busy = false;
+	adc->owner = NULL;
+	if (!scan)
+		return 0;
+	adc->stuck = false;
+	scan->code[__ffs(scan->left)] = (status & ADC_STAT_HIGH_BITS) << 8 |
+					databoard_read(adc->card, DATABOARD_IN_DATA);
+	scan->left &= scan->left - 1;
+	if (!scan->left)
+		adc_finish(scan, 0);
+	return 0;
+}
+
+static void adc_convert_next(struct adc *adc)
+{
+	struct list_head *queue = list_empty(&adc->triggered) ? &adc->asked : &adc->triggered;
+	struct adc_scan *scan = list_first_entry_or_null(queue, struct adc_scan, node);
+
+	adc->running = scan;
+	if (!scan)
+		return;
+	databoard_write(adc->card, DATABOARD_OUT_C1,
+			adc->mode << ADC_C1_MODE_SHIFT | __ffs(scan->left));
+	databoard_write(adc->card, DATABOARD_OUT_C2, ADC_C2_12_BITS);
+	adc->since = ktime_get_ns();
+	adc->busy = true;
+	adc->owner = scan;
+	if (scan->left == scan->channels)
+		scan->began = adc->since;
+	databoard_job_queue(&adc->job, adc->since + adc->conversion_ns);
+}
+
+static void adc_step(struct databoard_job *job)
+{
+	struct adc *adc = container_of(job, struct adc, job);
+	unsigned long flags = databoard_lock(adc->card->bus);
+	int err = databoard_usable(adc->card);
+
+	if (!err && adc->busy)
+		err = adc_collect(adc);
+	if (!err) {
+		adc_convert_next(adc);
+	} else if (err != -EINPROGRESS) {
+		/* It stays "busy", so nothing is written until a card answers. */
+		adc->running = false;
+		adc_fail_all(adc, err);
+	}
+	if (err == -ETIMEDOUT && !adc->stuck) {
+		adc->stuck = true;
+		schedule_work(&adc->complaint);
+	}
+	databoard_unlock(adc->card->bus, flags);
+}
+
+/* A console can take longer than interrupts may be off. */
+static void adc_complain(struct work_struct *work)
+{
+	struct adc *adc = container_of(work, struct adc, complaint);
+
+	dev_err_ratelimited(databoard_dev(adc->card),
+			    "a conversion did not end within 5 ms; is the card seated?\n");
+}
+
+static void adc_submit(struct adc *adc, struct adc_scan *scan, struct list_head *queue)
+{
+	int err = databoard_usable(adc->card);
+
+	if (err || !scan->channels) {
+		scan->done(scan, err);
+		return;
+	}
+	scan->left = scan->channels;
+	list_add_tail(&scan->node, queue);
+	if (adc->running)
+		return;
+	adc->running = true;
+	adc->since = ktime_get_ns();
+	databoard_job_queue(&adc->job, adc->since);
+}
+
+/* For a tick. The scan must not be running, and may be done before this returns. */
+void adc_scan_start(struct adc *adc, struct adc_scan *scan)
+{
+	adc_submit(adc, scan, &adc->triggered);
+}
+
+/* A conversion cannot be stopped: it runs to its end, and is thrown away. */
+void adc_scan_cancel(struct adc *adc, struct adc_scan *scan)
+{
+	lockdep_assert_held(&adc->card->bus->lock);
+	list_del_init(&scan->node);
+	if (adc->owner == scan)
+		adc->owner = NULL;
+}
+
+static void adc_request_done(struct adc_scan *scan, int err)
+{
+	struct adc_request *request = container_of(scan, struct adc_request, scan);
+
+	request->err = err;
+	complete(&request->finished);
+}
+
+/* Convert the channels of "scan" between the triggered scans, and wait for that. */
+int adc_scan_now(struct adc *adc, struct adc_scan *scan)
+{
+	struct adc_request request = {
+		.scan = { .channels = scan->channels, .done = adc_request_done },
+		.finished = COMPLETION_INITIALIZER_ONSTACK(request.finished),
+		.err = -EBUSY,
+	};
+	struct databoard_bus *bus = adc->card->bus;
+	unsigned long flags;
+	long left;
+
+	INIT_LIST_HEAD(&request.scan.node);
+	flags = databoard_lock(bus);
+	adc_submit(adc, &request.scan, &adc->asked);
+	databoard_unlock(bus, flags);
+
+	left = wait_for_completion_killable_timeout(&request.finished, ADC_TURN_TIMEOUT);
+
+	flags = databoard_lock(bus);
+	adc_scan_cancel(adc, &request.scan);
+	databoard_unlock(bus, flags);
+	scan->began = request.scan.began;
+	memcpy(scan->code, request.scan.code, sizeof(scan->code));
+	return left < 0 ? -EINTR : request.err;
+}
+
+/* What a scan of these channels costs at each tick */
+struct databoard_load adc_load(const struct adc *adc, u32 channels)
+{
+	u32 wait_ns = min_t(u32, adc->conversion_ns, DATABOARD_PACER_SPIN_NS) + ADC_POLL_NS;
+	u32 sample_ns = ADC_SAMPLE_ACCESSES * NSEC_PER_USEC;
+	u32 samples = hweight32(channels);
+
+	return (struct databoard_load){
+		.accesses = DIV_ROUND_UP(samples * (sample_ns + wait_ns), NSEC_PER_USEC),
+		.device = adc,
+		.device_ns = samples * (sample_ns + adc->conversion_ns + 2 * ADC_POLL_NS),
+	};
+}
+
+/*
+ * See that the card converts, and how fast. The time for which it is seen busy
+ * can only be too short, however slow this machine is; each round begins to poll
+ * where the last left off, and so comes closer.
+ */
+int adc_measure(struct adc *adc)
+{
+	struct adc_scan scan = { .channels = BIT(0) };
+	unsigned long flags;
+	int round, err = 0;
+
+	for (round = 0; round < ADC_MEASURE_ROUNDS && !err; round++) {
+		err = adc_scan_now(adc, &scan);
+		flags = databoard_lock(adc->card->bus);
+		adc->conversion_ns = adc->longest_busy_ns;
+		databoard_unlock(adc->card->bus, flags);
+	}
+	return err;
+}
+
+void adc_init(struct adc *adc)
+{
+	INIT_LIST_HEAD(&adc->triggered);
+	INIT_LIST_HEAD(&adc->asked);
+	INIT_WORK(&adc->complaint, adc_complain);
+	databoard_job_init(&adc->job, adc_step);
+	/* What looks busy may be an output card, which a write would switch. */
+	adc->busy = true;
+	/* Until it has converted once, probe does the complaining. */
+	adc->stuck = true;
+}
+
+/* For a card that is no longer usable, and so takes no new scan */
+void adc_stop(struct adc *adc)
+{
+	unsigned long flags;
+
+	databoard_job_end(&adc->job);
+	cancel_work_sync(&adc->complaint);
+	flags = databoard_lock(adc->card->bus);
+	adc_fail_all(adc, -ENODEV);
+	databoard_unlock(adc->card->bus, flags);
+}

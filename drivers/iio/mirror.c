@@ -1,0 +1,255 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Every DataBoard trigger as an IIO trigger of the same name. */
+#include <linux/databoard.h>
+#include <linux/databoard/iio.h>
+#include <linux/iio/iio.h>
+#include <linux/iio/trigger.h>
+#include <linux/slab.h>
+
+/* Waking the threads of two consumers, counted in accesses */
+#define MIRROR_LOAD	4
+
+struct mirror {
+	struct list_head node;
+	struct databoard_trigger *trigger;
+	struct iio_trigger *trig;
+	struct databoard_listener listener;
+	struct databoard_tick tick;
+	u32 hz;			/* 0 until a rate is chosen */
+	bool running;
+};
+
+/*
+ * A consumer keeps its iio_trigger after the card has gone, and still calls it.
+ * This covers the way from one to its mirror, "hz", "running" and the list.
+ */
+static DEFINE_MUTEX(mirror_lock);
+static LIST_HEAD(mirrors);
+
+static void mirror_tick(struct databoard_listener *listener, const struct databoard_tick *tick)
+{
+	struct mirror *mirror = container_of(listener, struct mirror, listener);
+
+	mirror->tick = *tick;
+	iio_trigger_poll(mirror->trig);
+}
+
+static int mirror_start(struct mirror *mirror)
+{
+	u32 hz = mirror->hz;
+	int err;
+
+	err = databoard_trigger_attach(&mirror->listener, mirror->trigger->name, &hz);
+	if (err == -ERANGE)
+		dev_err_ratelimited(mirror->trigger->parent,
+				    "%s: there is room for %u Hz at most; lower sampling_frequency\n",
+				    mirror->trigger->name, hz);
+	mirror->running = !err;
+	return err;
+}
+
+static int mirror_set_state(struct iio_trigger *trig, bool on)
+{
+	struct mirror *mirror;
+	int err = 0;
+
+	mutex_lock(&mirror_lock);
+	mirror = iio_trigger_get_drvdata(trig);
+	if (on) {
+		err = mirror ? mirror_start(mirror) : -ENODEV;
+	} else if (mirror) {
+		databoard_trigger_detach(&mirror->listener);
+		mirror->running = false;
+	}
+	mutex_unlock(&mirror_lock);
+	return err;
+}
+
+static const struct iio_trigger_ops mirror_ops = {
+	.set_trigger_state = mirror_set_state,
+};
+
+/**
+ * databoard_iio_get() - find a trigger, for a device to begin with
+ * @name: its name
+ *
+ * Return: a reference that suits ``indio_dev->trig``, or NULL.
+ */
+struct iio_trigger *databoard_iio_get(const char *name)
+{
+	struct iio_trigger *trig = NULL;
+	struct mirror *mirror;
+
+	mutex_lock(&mirror_lock);
+	list_for_each_entry(mirror, &mirrors, node)
+		if (!strcmp(mirror->trigger->name, name))
+			trig = iio_trigger_get(mirror->trig);
+	mutex_unlock(&mirror_lock);
+	return trig;
+}
+EXPORT_SYMBOL_GPL(databoard_iio_get);
+
+/**
+ * databoard_iio_owns() - whether an IIO trigger stands for a DataBoard trigger
+ * @trig: the trigger
+ *
+ * Return: true if so; the two have the same name.
+ */
+bool databoard_iio_owns(const struct iio_trigger *trig)
+{
+	return trig->ops == &mirror_ops;
+}
+EXPORT_SYMBOL_GPL(databoard_iio_owns);
+
+/**
+ * databoard_iio_tick() - the tick that a consumer is being called for
+ * @trig: its trigger; call only from the top half of its poll function
+ *
+ * IIO drops a tick silently while any consumer is busy. The count shows those too.
+ *
+ * Return: the tick, or NULL if the trigger is not one of ours.
+ */
+const struct databoard_tick *databoard_iio_tick(struct iio_trigger *trig)
+{
+	struct mirror *mirror = databoard_iio_owns(trig) ? iio_trigger_get_drvdata(trig) : NULL;
+
+	return mirror ? &mirror->tick : NULL;
+}
+EXPORT_SYMBOL_GPL(databoard_iio_tick);
+
+static ssize_t sampling_frequency_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct mirror *mirror = iio_trigger_get_drvdata(to_iio_trigger(dev));
+
+	return sysfs_emit(buf, "%u\n", READ_ONCE(mirror->hz) ?: READ_ONCE(mirror->trigger->hz));
+}
+
+static ssize_t sampling_frequency_store(struct device *dev, struct device_attribute *attr,
+					const char *buf, size_t count)
+{
+	struct mirror *mirror = iio_trigger_get_drvdata(to_iio_trigger(dev));
+	int hz, fraction, err;
+
+	/* libiio writes a rate with six decimals. */
+	if (count > 16 || iio_str_to_fixpoint(buf, 100000, &hz, &fraction) || hz <= 0 || fraction ||
+	    strspn(buf, "0123456789") > 9)
+		return -EINVAL;
+
+	mutex_lock(&mirror_lock);
+	err = databoard_trigger_check(mirror->trigger, hz);
+	if (!err && mirror->running && hz != mirror->trigger->hz)
+		err = -EBUSY;
+	if (!err)
+		WRITE_ONCE(mirror->hz, hz);
+	mutex_unlock(&mirror_lock);
+	return err ?: count;
+}
+static DEVICE_ATTR_RW(sampling_frequency);
+
+static ssize_t sampling_frequency_available_show(struct device *dev, struct device_attribute *attr,
+						 char *buf)
+{
+	struct mirror *mirror = iio_trigger_get_drvdata(to_iio_trigger(dev));
+	u32 hz, rates = 0;
+	int len = 0;
+
+	for (hz = 1; hz <= DATABOARD_TRIGGER_MAX_HZ; hz++)
+		rates += !databoard_trigger_check(mirror->trigger, hz);
+	if (rates == DATABOARD_TRIGGER_MAX_HZ)
+		return sysfs_emit(buf, "[1 1 %u]\n", rates);
+
+	for (hz = 1; hz <= DATABOARD_TRIGGER_MAX_HZ && len < PAGE_SIZE - 8; hz++)
+		if (!databoard_trigger_check(mirror->trigger, hz))
+			len += sysfs_emit_at(buf, len, "%s%u", len ? " " : "", hz);
+	return len + sysfs_emit_at(buf, len, "\n");
+}
+static DEVICE_ATTR_RO(sampling_frequency_available);
+
+static struct attribute *mirror_periodic_attrs[] = {
+	&dev_attr_sampling_frequency.attr,
+	&dev_attr_sampling_frequency_available.attr,
+	NULL
+};
+ATTRIBUTE_GROUPS(mirror_periodic);
+
+static int mirror_create(struct databoard_trigger *trigger)
+{
+	struct mirror *mirror = kzalloc(sizeof(*mirror), GFP_KERNEL);
+	struct iio_trigger *trig = iio_trigger_alloc(trigger->parent, "%s", trigger->name);
+	int err = -ENOMEM;
+
+	if (mirror && trig) {
+		mirror->trigger = trigger;
+		mirror->trig = trig;
+		mirror->listener.tick = mirror_tick;
+		mirror->listener.load.accesses = MIRROR_LOAD;
+		trig->ops = &mirror_ops;
+		if (READ_ONCE(trigger->hz))
+			trig->dev.groups = mirror_periodic_groups;
+		iio_trigger_set_drvdata(trig, mirror);
+		err = iio_trigger_register(trig);
+	}
+	if (err) {
+		iio_trigger_free(trig);
+		kfree(mirror);
+		return err;
+	}
+	trigger->mirror = mirror;
+	mutex_lock(&mirror_lock);
+	list_add(&mirror->node, &mirrors);
+	mutex_unlock(&mirror_lock);
+	return 0;
+}
+
+static void mirror_add(struct databoard_trigger *trigger)
+{
+	int err = mirror_create(trigger);
+
+	if (err)
+		dev_warn(trigger->parent, "cannot offer %s to IIO: %pe\n", trigger->name,
+			 ERR_PTR(err));
+}
+
+static void mirror_remove(struct databoard_trigger *trigger)
+{
+	struct mirror *mirror = trigger->mirror;
+
+	if (!mirror)
+		return;
+	mutex_lock(&mirror_lock);
+	list_del(&mirror->node);
+	mutex_unlock(&mirror_lock);
+	/* This waits for the attributes, which take the lock. */
+	iio_trigger_unregister(mirror->trig);
+
+	mutex_lock(&mirror_lock);
+	databoard_trigger_detach(&mirror->listener);
+	iio_trigger_set_drvdata(mirror->trig, NULL);
+	mutex_unlock(&mirror_lock);
+
+	iio_trigger_free(mirror->trig);
+	kfree(mirror);
+	trigger->mirror = NULL;
+}
+
+static const struct databoard_trigger_observer mirror_observer = {
+	.add = mirror_add,
+	.remove = mirror_remove,
+};
+
+static int __init mirror_init(void)
+{
+	databoard_trigger_observe(&mirror_observer);
+	return 0;
+}
+module_init(mirror_init);
+
+static void __exit mirror_exit(void)
+{
+	databoard_trigger_observe(NULL);
+}
+module_exit(mirror_exit);
+
+MODULE_DESCRIPTION("DataBoard triggers for IIO devices");
+MODULE_LICENSE("GPL");
+MODULE_IMPORT_NS("DATABOARD");
