@@ -59,6 +59,8 @@ __u64 parse_number(const char *text, __u64 min, __u64 max, const char *what);
 __s64 parse_signed(const char *text, __s64 min, __s64 max, const char *what);
 /* "1.5s", "20ms", "200us", "3m", "2h", "1d"; seconds if there is no unit. In ns. */
 __u64 parse_duration(const char *text, const char *what);
+/* The length of the valid UTF-8 sequence at "text", or 0 */
+size_t utf8_length(const unsigned char *text);
 void json_string(FILE *stream, const char *text);
 __u64 monotonic_ns(void);
 

@@ -73,8 +73,7 @@ __u64 parse_duration(const char *text, const char *what)
 	usage_error("%s must be a time such as 200us, 20ms, 1.5s, 3m or 2h, not '%s'", what, text);
 }
 
-/* The length of the valid UTF-8 sequence at "text", or 0 */
-static size_t utf8_length(const unsigned char *text)
+size_t utf8_length(const unsigned char *text)
 {
 	static const unsigned int lowest[] = { 0, 0, 0x80, 0x800, 0x10000 };
 	size_t i, length = *text >= 0xf0 ? 4 : *text >= 0xe0 ? 3 : 2;

@@ -1,0 +1,411 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* databoard record: from inputs to a timestamped file, with every loss in it. */
+#include <poll.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "record.h"
+
+#define DEFAULT_HZ	10
+/* Rows are written in batches, this far apart unless they pile up. */
+#define NAP_MS		20
+#define IDLE_MS		500
+#define BATCH_BYTES	32768
+#define BATCH_ROWS	1024
+/* A scan that has not come this long after its tick never will. */
+#define SCAN_DELAY	(500 * MS)
+/* A change on one card may be queued this long after a later one on another. */
+#define CHANGE_DELAY	(10 * MS)
+/* Once told to stop, wait this long for a pipe that is full. */
+#define PATIENCE_S	5
+
+static struct {
+	bool on_change, quiet, progress;
+	unsigned int deadband;
+	__u64 duration_ns, rows;
+	__u64 ticks;		/* the duration, with a periodic trigger */
+} wish;
+
+static atomic_bool hung_up;
+static bool progress_shown;
+
+static void clear_progress(void)
+{
+	if (progress_shown)
+		fputs("\r\033[K", stderr);
+	progress_shown = false;
+}
+
+void record_warn(const char *format, ...)
+{
+	char message[4400];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(message, sizeof(message), format, args);
+	va_end(args);
+	clear_progress();
+	fprintf(stderr, "databoard: %s\n", message);
+}
+
+static void show_progress(const struct recording *rec, __u64 now)
+{
+	static __u64 due;
+
+	if (!wish.progress || now < due)
+		return;
+	due = now + 250 * MS;
+	fprintf(stderr, "\r%.1f s, %llu rows, %llu lost, %llu incomplete\033[K",
+		(double)(now - rec->began_ns) / SECOND, rec->rows, rec->total_lost,
+		rec->incomplete);
+	progress_shown = true;
+}
+
+static void note_signal(int signal)
+{
+	if (signal == SIGHUP) {
+		hung_up = true;
+	} else if (signal == SIGALRM) {
+		out_of_patience = true;
+		alarm(1);
+	} else if (!stopped) {
+		stopped = signal;
+		alarm(PATIENCE_S);
+	}
+}
+
+static void note_hangup_as_stop(int signal)
+{
+	note_signal(SIGTERM);
+}
+
+static void catch_signals(const struct output *out)
+{
+	struct sigaction old, action = { .sa_handler = note_signal };
+
+	sigaction(SIGINT, &action, NULL);
+	sigaction(SIGTERM, &action, NULL);
+	sigaction(SIGALRM, &action, NULL);
+	signal(SIGPIPE, SIG_IGN);
+	signal(SIGXFSZ, SIG_IGN);
+
+	/* With no file to reopen it means that the terminal has gone, unless under nohup. */
+	sigaction(SIGHUP, NULL, &old);
+	if (!out->path && !out->directory)
+		action.sa_handler = old.sa_handler == SIG_IGN ? SIG_IGN : note_hangup_as_stop;
+	sigaction(SIGHUP, &action, NULL);
+}
+
+/* Follow a step of the system's clock, but not the jitter of reading two clocks. */
+static void follow_utc(struct recording *rec)
+{
+	__u64 before = monotonic_ns(), spread;
+	struct timespec utc;
+	__s64 offset;
+
+	clock_gettime(CLOCK_REALTIME, &utc);
+	spread = monotonic_ns() - before;
+	offset = utc.tv_sec * SECOND + utc.tv_nsec - before - spread / 2;
+	if ((__u64)llabs(offset - rec->utc_offset_ns) > spread + MS)
+		rec->utc_offset_ns = offset;
+}
+
+static bool has_changed(const struct signal *signal)
+{
+	if (signal->unit == UNIT_LEVEL || signal->value == MISSING || signal->written == MISSING)
+		return signal->value != signal->written;
+	return (unsigned int)abs(signal->value - signal->written) > wish.deadband;
+}
+
+static void write_row(struct recording *rec)
+{
+	bool wanted = !wish.on_change || !rec->file_has_rows || rec->lost, missing = false;
+	unsigned int i;
+
+	for (i = 0; i < rec->signal_count; i++) {
+		wanted |= has_changed(&rec->signals[i]);
+		missing |= rec->signals[i].value == MISSING;
+	}
+	if (!wanted)
+		return;
+	if ((rec->lost || missing) && !rec->total_lost && !rec->incomplete && !wish.progress)
+		record_warn("data is being lost; the recording goes on, and shows where");
+
+	rec->format->row(rec->output.stream, rec);
+	for (i = 0; i < rec->signal_count; i++)
+		rec->signals[i].written = rec->signals[i].value;
+	rec->file_has_rows = true;
+	rec->rows++;
+	rec->total_lost += rec->lost;
+	rec->incomplete += missing;
+}
+
+static void write_blank_row(struct recording *rec, __u64 time, __u64 lost)
+{
+	unsigned int i;
+
+	for (i = 0; i < rec->signal_count; i++)
+		rec->signals[i].value = MISSING;
+	rec->time_ns = MAX(time, rec->time_ns);
+	rec->lost = lost;
+	write_row(rec);
+}
+
+static bool is_complete(const struct recording *rec)
+{
+	return (wish.rows && rec->rows >= wish.rows) ||
+	       (wish.ticks && rec->last_tick >= wish.ticks);
+}
+
+/* Write the rows that are ready, up to the time "end"; return false if more are waiting. */
+static bool write_batch(struct recording *rec, __u64 now, __u64 end)
+{
+	unsigned int rows;
+
+	for (rows = 0; rows < BATCH_ROWS && ftell(rec->output.stream) < BATCH_BYTES; rows++) {
+		if (is_complete(rec))
+			return true;
+		if (rec->ticks ? !next_scan(rec, now - SCAN_DELAY) :
+				 !next_change(rec, now - CHANGE_DELAY))
+			return true;
+		/* What was lost before a row that comes too late may have been in time. */
+		if (rec->time_ns > end && !rec->lost && rec->rows)
+			return true;
+		write_row(rec);
+	}
+	return false;
+}
+
+/* A gap shows in the row after it. A trigger that has fallen silent sends none, so make one. */
+static void mark_silence(struct recording *rec, __u64 end)
+{
+	__u64 ticks, since = rec->last_tick_ns ?: rec->began_ns;
+
+	if (!rec->trigger.hz || end < since + SCAN_DELAY + SECOND / rec->trigger.hz)
+		return;
+	ticks = (double)(end - since) * rec->trigger.hz / SECOND;
+	if (wish.ticks)
+		ticks = MIN(ticks, wish.ticks - rec->last_tick);
+	record_warn("%s has stopped ticking", rec->trigger.name);
+	write_blank_row(rec, end, ticks);
+}
+
+static void run_recording(struct recording *rec)
+{
+	__u64 now, end = wish.duration_ns ? rec->began_ns + wish.duration_ns : ~0ULL;
+	__u64 delay = rec->ticks ? SCAN_DELAY : CHANGE_DELAY;
+	bool idle, ending = false;
+
+	/* A periodic trigger ends by its own count, unless it falls silent. */
+	if (wish.ticks)
+		end += 2 * SECOND + wish.duration_ns / 1000;
+	for (;;) {
+		now = monotonic_ns();
+		if (!ending && (stopped || rec->failed || now >= end)) {
+			ending = true;
+			end = MIN(end, now);
+			if (rec->ticks)
+				stop_sources(rec);
+		}
+		follow_utc(rec);
+		idle = write_batch(rec, now, wish.ticks ? ~0ULL : end);
+		output_flush(rec);
+		if (is_complete(rec))
+			return;
+		if (ending && (idle || rec->time_ns > end) &&
+		    (now >= end + delay || (rec->ticks && !has_records(rec))))
+			break;
+		if (hung_up) {
+			hung_up = false;
+			output_reopen(rec);
+		}
+		show_progress(rec, now);
+		if (!idle)
+			continue;
+		if (!ending && !stopped && !has_records(rec))
+			await_records(rec, MIN(IDLE_MS, (end - now) / MS + 1));
+		poll(NULL, 0, NAP_MS);
+	}
+
+	mark_silence(rec, end);
+	if (rec->failed)
+		write_blank_row(rec, end, 0);
+	rec->time_ns = MAX(rec->time_ns, end);
+}
+
+static const struct format *format_of(const char *path)
+{
+	const char *dot = path ? strrchr(path, '.') : NULL;
+
+	return (dot ? find_format(dot + 1) : NULL) ?: find_format("csv");
+}
+
+static void parse_option(struct recording *rec, int option)
+{
+	switch (option) {
+	case 'r':
+		rec->trigger.hz = parse_number(optarg, 1, 1000000000, "the rate in Hz");
+		break;
+	case 't':
+		if (!*optarg || strlen(optarg) >= sizeof(rec->trigger.name))
+			usage_error("there is no trigger '%s'; 'databoard triggers' lists them",
+				    optarg);
+		snprintf(rec->trigger.name, sizeof(rec->trigger.name), "%s", optarg);
+		break;
+	case 'B':
+		wish.deadband = parse_number(optarg, 0, 4095, "the deadband in codes");
+		break;
+	case 'c':
+		wish.on_change = true;
+		break;
+	case 'd':
+		wish.duration_ns = parse_duration(optarg, "the duration");
+		if (!wish.duration_ns)
+			usage_error("the duration must be more than 0");
+		break;
+	case 'n':
+		wish.rows = parse_number(optarg, 1, ~0ULL, "the count");
+		break;
+	case 'f':
+		rec->format = find_format(optarg);
+		if (!rec->format)
+			usage_error("the format must be csv, jsonl or vcd, not '%s'", optarg);
+		break;
+	case 'o':
+		rec->output.path = strcmp(optarg, "-") ? optarg : NULL;
+		break;
+	case 'D':
+		if (!*optarg)
+			usage_error("the directory's name is empty");
+		rec->output.directory = optarg;
+		break;
+	case 'F':
+		rec->output.force = true;
+		break;
+	case 'R':
+		rec->raw = true;
+		break;
+	case 'q':
+		wish.quiet = true;
+		break;
+	}
+}
+
+static void parse_arguments(struct recording *rec, int argc, char **argv)
+{
+	struct output *out = &rec->output;
+	int option;
+
+	while ((option = next_option(argc, argv)) != -1)
+		parse_option(rec, option);
+	need_operands(argc, argv, 1, argc);
+	if (out->path && out->directory)
+		usage_error("give --output or --directory, not both");
+	if (wish.deadband && !wish.on_change)
+		usage_error("--deadband needs --on-change");
+	rec->format = rec->format ?: format_of(out->path);
+	wish.progress = !wish.quiet && isatty(STDERR_FILENO) &&
+			(out->path || out->directory || !isatty(STDOUT_FILENO));
+	while (optind < argc)
+		add_signals(rec, argv[optind++]);
+}
+
+/* Only digital lines can report their own changes. */
+static bool needs_trigger(const struct recording *rec)
+{
+	unsigned int i;
+
+	for (i = 0; i < rec->source_count; i++)
+		if (rec->sources[i]->is_analog)
+			return true;
+	return !wish.on_change || rec->trigger.hz || *rec->trigger.name;
+}
+
+static int summarise(const struct recording *rec)
+{
+	clear_progress();
+	if (rec->total_lost || rec->incomplete) {
+		record_warn("%llu %s lost, and %llu of the %llu rows in %s lack values",
+			    rec->total_lost, rec->ticks ? "scans" : "changes", rec->incomplete,
+			    rec->rows, rec->output.name);
+		return EXIT_FAILURE;
+	}
+	if (wish.progress)
+		fprintf(stderr, "%llu rows in %s, none lost\n", rec->rows, rec->output.name);
+	return rec->failed ? EXIT_FAILURE : EXIT_SUCCESS;
+}
+
+static int record(int argc, char **argv)
+{
+	static struct recording rec;
+
+	parse_arguments(&rec, argc, argv);
+	if (needs_trigger(&rec)) {
+		if (!rec.trigger.hz && !*rec.trigger.name)
+			rec.trigger.hz = DEFAULT_HZ;
+		choose_trigger(&rec);
+	}
+	if (wish.duration_ns && rec.trigger.hz)
+		wish.ticks = MAX((double)wish.duration_ns * rec.trigger.hz / SECOND + 0.5, 1);
+
+	catch_signals(&rec.output);
+	/* A pipe may wait for its reader, so the clock starts after this. */
+	output_open(&rec);
+	follow_utc(&rec);
+	rec.began_ns = monotonic_ns();
+	rec.time_ns = rec.began_ns;
+	start_sources(&rec);
+	output_begin(&rec);
+	run_recording(&rec);
+	output_close(&rec);
+	return summarise(&rec);
+}
+
+static const struct command record_command = {
+	.name = "record",
+	.arguments = "[OPTION...] [NAME=]CARD[:LINES]...",
+	.summary = "Record analog channels and digital inputs, with their times",
+	.help = " -r, --rate HZ          scans a second (default: 10, or the trigger's own)\n"
+		" -t, --trigger NAME     what paces them; see 'databoard triggers'\n"
+		" -c, --on-change        write a row only when a value changes\n"
+		"     --deadband CODES   with that, ignore analog changes of no more than this\n"
+		" -d, --duration TIME    stop after this long, such as 90s or 2h\n"
+		" -n, --count ROWS       stop after this many rows\n"
+		" -f, --format FORMAT    csv, jsonl or vcd (default: by the file's name, or csv)\n"
+		" -o, --output FILE      write there, not to the standard output\n"
+		" -D, --directory DIR    write to a new file there, named after the time\n"
+		"     --force            overwrite FILE\n"
+		"     --raw              record codes, not volts\n"
+		" -q, --quiet            show no progress\n"
+		"\n"
+		"LINES are numbers, names and ranges, as in 0-7,12 or int0; the default is all\n"
+		"inputs. SIGINT and SIGTERM end the recording, and SIGHUP reopens its file.\n"
+		"The exit status is 1 if anything was lost.\n"
+		"\n"
+		"Examples:\n"
+		" databoard record -r 1024 -d 60s -o run.csv 12:0-7\n"
+		" databoard record -r 2 -f jsonl boiler=12:3 door=4:in0\n"
+		" databoard record --on-change -o switches.vcd 4 8:int0-int3\n"
+		" databoard record -t databoard0.8-int0 -n 100 12:0,1\n",
+	.short_options = "r:t:cd:n:f:o:D:q",
+	.long_options = (const struct option[]){
+		{ "rate", required_argument, NULL, 'r' },
+		{ "trigger", required_argument, NULL, 't' },
+		{ "on-change", no_argument, NULL, 'c' },
+		{ "deadband", required_argument, NULL, 'B' },
+		{ "duration", required_argument, NULL, 'd' },
+		{ "count", required_argument, NULL, 'n' },
+		{ "format", required_argument, NULL, 'f' },
+		{ "output", required_argument, NULL, 'o' },
+		{ "directory", required_argument, NULL, 'D' },
+		{ "force", no_argument, NULL, 'F' },
+		{ "raw", no_argument, NULL, 'R' },
+		{ "quiet", no_argument, NULL, 'q' },
+		{}
+	},
+	.run = record,
+};
+
+COMMAND(record_command);
