@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0-only
 KSELFTEST := $(DATABOARD_CACHE)/source/tools/testing/selftests
-TEST_CFLAGS := $(USER_CFLAGS) -O1 -Werror -isystem $(KSELFTEST) -Iselftests/lib
+TEST_CFLAGS := $(USER_CFLAGS) -O0 -Werror -Wno-maybe-uninitialized -isystem $(KSELFTEST) -Iselftests/lib
 TEST_LIB := $(patsubst selftests/lib/%.c,build/selftests/lib/%.o,$(wildcard selftests/lib/*.c))
 TEST_HEADERS := $(wildcard selftests/lib/*.h) $(UAPI)
-TEST_PROGRAMS := $(patsubst selftests/%.c,build/selftests/bin/%,$(wildcard selftests/*.c))
+TEST_NAMES := $(or $(foreach test,$(TESTS),$(firstword $(subst :, ,$(test)))),*)
+TEST_PROGRAMS := $(patsubst selftests/%.c,build/selftests/bin/%,$(wildcard $(TEST_NAMES:%=selftests/%.c)))
 EXAMPLES := $(patsubst tools/examples/%.c,build/selftests/bin/example-%,$(wildcard tools/examples/*.c))
 
 .PHONY: test-programs
