@@ -79,7 +79,8 @@ static int databoard_card_create(struct databoard_bus *bus, const struct databoa
 	if (bus->cards[entry->address]) {
 		dev_err(&bus->node.dev, "address %u is declared twice: as %s and as %s\n",
 			entry->address, bus->cards[entry->address]->type, entry->type);
-		return -EEXIST;
+		/* Not EEXIST, which modprobe takes for success */
+		return -EADDRINUSE;
 	}
 	card = kzalloc(sizeof(*card), GFP_KERNEL);
 	if (!card)
@@ -212,7 +213,12 @@ int databoard_cards_add(struct databoard_bus *bus, const char *text)
 		return PTR_ERR(list);
 
 	mutex_lock(&bus->cards_lock);
-	err = bus->open ? databoard_create_list(bus, list, bus->number, &added) : -ENODEV;
+	if (!bus->open)
+		err = -ENODEV;
+	else if (READ_ONCE(bus->failed))
+		err = -EIO;
+	else
+		err = databoard_create_list(bus, list, bus->number, &added);
 	if (!err) {
 		err = databoard_cards_register(bus, added, true);
 		if (err)

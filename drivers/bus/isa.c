@@ -52,7 +52,7 @@ struct platform_device *databoard_isa_add(const char *name, int id, unsigned int
 	put_device(other);
 	if (other) {
 		pr_err("%s: io=%#x: another module provides %s already\n", name, io, device);
-		return ERR_PTR(-EEXIST);
+		return ERR_PTR(-EBUSY);
 	}
 	if (!request_region(io, size, name)) {
 		pr_err("%s: io=%#x: ports %#x-%#x are in use; see /proc/ioports\n", name, io, io,

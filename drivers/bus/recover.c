@@ -34,21 +34,17 @@ static void databoard_card_tell_failure(struct databoard_card *card)
 	databoard_announce(&card->node, DATABOARD_EVENT_POWER_FAIL, 0);
 }
 
-/* Return whether it had failed already. */
-static bool databoard_set_failed(struct databoard_bus *bus)
+static void databoard_set_failed(struct databoard_bus *bus)
 {
 	unsigned long outer, flags;
-	bool was;
 
 	/* Under service_lock, so that no card is half served from here on */
 	spin_lock_irqsave(&bus->service_lock, outer);
 	flags = databoard_lock(bus);
-	was = bus->failed;
 	bus->failed = true;
 	bus->selected = -1;
 	databoard_unlock(bus, flags);
 	spin_unlock_irqrestore(&bus->service_lock, outer);
-	return was;
 }
 
 /**
@@ -59,11 +55,13 @@ void databoard_bus_halt(struct databoard_bus *bus)
 {
 	unsigned long flags;
 
-	if (databoard_set_failed(bus))
+	databoard_set_failed(bus);
+	if (READ_ONCE(bus->needs_reset))
 		return;
 	databoard_make_safe(bus, U64_MAX);
 	databoard_each_card(bus, U64_MAX, databoard_card_tell_failure);
 	flags = databoard_lock(bus);
+	bus->needs_reset = true;
 	databoard_announce(&bus->node, DATABOARD_EVENT_POWER_FAIL, 0);
 	databoard_unlock(bus, flags);
 }

@@ -77,6 +77,7 @@ static ssize_t name##_show(struct device *dev, struct device_attribute *attr, ch
 static DEVICE_ATTR_RO(name)
 
 DATABOARD_COUNTER(accesses, accesses);
+DATABOARD_COUNTER(longest_hold, longest_hold);
 DATABOARD_COUNTER(interrupts, line.interrupts);
 DATABOARD_COUNTER(irq_faults, line.faults);
 DATABOARD_COUNTER(polls, poller.polls);
@@ -90,6 +91,7 @@ static struct attribute *databoard_bus_attrs[] = {
 	&dev_attr_irq.attr,
 	&dev_attr_state.attr,
 	&dev_attr_accesses.attr,
+	&dev_attr_longest_hold.attr,
 	&dev_attr_interrupts.attr,
 	&dev_attr_irq_faults.attr,
 	&dev_attr_polls.attr,

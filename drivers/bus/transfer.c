@@ -76,12 +76,16 @@ EXPORT_SYMBOL_GPL(databoard_read_groups);
  * @card: the card; bus lock held
  * @output: the strobe
  * @value: the byte
+ *
+ * Nothing is sent between a power failure and the next reset.
  */
 void databoard_write(struct databoard_card *card, enum databoard_output output, u8 value)
 {
 	static const char *const names[] = { "DATA", "C1", "C2", "C3", "C4" };
 	struct databoard_bus *bus = card->bus;
 
+	if (bus->needs_reset)
+		return;
 	databoard_select(bus, card->address);
 	bus->ops->write(bus->converter, output, value);
 	bus->accesses++;
@@ -109,6 +113,7 @@ void databoard_send_reset(struct databoard_bus *bus)
 	bus->ops->reset(bus->converter);
 	bus->accesses++;
 	bus->selected = -1;
+	bus->needs_reset = false;
 	trace_databoard_reset(bus);
 }
 

@@ -177,6 +177,7 @@ static void mains_set(struct sim_part *part, s64 on)
 
 static const struct sim_attr converter_attrs[] = {
 	{ RACK(selected) },
+	{ RACK(user_writes) },
 	{ RACK(resets) },
 	{ RACK(reset_ns) },
 	{ RACK(cable), .max = 1 },

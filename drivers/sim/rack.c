@@ -4,6 +4,7 @@
 
 #include <linux/debugfs.h>
 #include <linux/math64.h>
+#include <linux/sched.h>
 #include <linux/slab.h>
 #include <linux/string.h>
 
@@ -90,6 +91,7 @@ void sim_rack_write(struct sim_rack *rack, unsigned int port, u8 value)
 		rack->selected = value;
 		return;
 	}
+	rack->user_writes += in_task() && !(current->flags & PF_KTHREAD);
 	if (rack->needs_reset)
 		sim_violation(rack->converter, "a write before reset, when any card may be selected");
 
@@ -176,7 +178,7 @@ static int fit_one(struct sim_rack *rack, char *entry)
 	}
 	if (rack->cards[address]) {
 		pr_err("address %u has a card already\n", address);
-		return -EEXIST;
+		return -EADDRINUSE;
 	}
 
 	snprintf(name, sizeof(name), "%u", address);

@@ -16,7 +16,7 @@ struct sim_rack {
 	u64 occupied;
 	bool needs_reset, powered, warned, chatter_level;
 	u64 mains_lost;
-	s64 selected, resets, reset_ns, cable, resin, stuck, chatter_hz, mains;
+	s64 user_writes, selected, resets, reset_ns, cable, resin, stuck, chatter_hz, mains;
 };
 
 void sim_rack_create(struct sim_rack *rack, struct sim_part *converter);

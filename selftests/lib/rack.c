@@ -42,6 +42,8 @@ void rack_unload(void)
 	closefrom(STDERR_FILENO + 1);
 	if (exists(SIM) && sim_get("violations"))
 		fail("violations: %s", file_text(SIM "/violation_log"));
+	if (exists(BUS) && file_number(BUS "/longest_hold") > 64)
+		fail("the bus lock was held for %s accesses", file_text(BUS "/longest_hold"));
 	rack_clear();
 	if (logged("violations:"))
 		fail("there was a violation while the drivers were unloaded");

@@ -263,6 +263,7 @@ int digital_gpio_add(struct digital *dig)
 	struct gpio_chip *chip;
 	unsigned int line;
 	char name[32];
+	int err;
 
 	snprintf(name, sizeof(name), "%s-gpio", dev_name(dev));
 	holder = databoard_holder_create(dev, name, digital_gpio_seal, sizeof(*gpio));
@@ -305,7 +306,13 @@ int digital_gpio_add(struct digital *dig)
 		chip->irq.default_type = IRQ_TYPE_NONE;
 		chip->irq.init_valid_mask = digital_irq_valid;
 	}
-	return devm_gpiochip_add_data(&holder->dev, chip, gpio);
+
+	/* Before 6.2 a kernel has room for only so many GPIO lines, and a full rack has more. */
+	err = devm_gpiochip_add_data(&holder->dev, chip, gpio);
+	if (err != -ENOSPC)
+		return err;
+	dev_warn(dev, "the kernel has no GPIO numbers left; use /dev/%s\n", dev_name(dev));
+	return 0;
 }
 
 void digital_gpio_remove(struct digital *dig)

@@ -111,11 +111,14 @@ struct databoard_bus {
 
 	spinlock_t lock;		/* the bus lock: all down to cards_lock */
 	unsigned long accesses;		/* a converter adds those to its own chips */
+	unsigned long hold_began;
+	unsigned long longest_hold;	/* in accesses */
 	int selected;			/* the last CS, or -1 if unknown */
 	unsigned long selected_at;
 	struct databoard_file *lighter;
 	u8 lit;
-	bool failed;
+	bool failed;			/* calls are refused */
+	bool needs_reset;		/* and any card may be selected, so no write is sent */
 	size_t queue_bytes;
 	struct databoard_poller poller;
 	DECLARE_BITMAP(wanting, DATABOARD_SLOTS);
@@ -146,6 +149,7 @@ static inline unsigned long databoard_lock(struct databoard_bus *bus)
 	unsigned long flags;
 
 	spin_lock_irqsave(&bus->lock, flags);
+	bus->hold_began = bus->accesses;
 	return flags;
 }
 
@@ -156,6 +160,7 @@ static inline void databoard_unlock(struct databoard_bus *bus, unsigned long fla
 {
 	if (unlikely(bus->lighter))
 		__databoard_relight(bus);
+	bus->longest_hold = max(bus->longest_hold, bus->accesses - bus->hold_began);
 	spin_unlock_irqrestore(&bus->lock, flags);
 }
 

@@ -1,0 +1,20 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+# For tests on the machines whose ports are QEMU's own devices.
+
+mkdir -p /ports
+mountpoint -q /ports || mount -t 9p -o ro,trans=virtio,cache=none ports /ports
+
+# written PORT COUNT: the last bytes that were written to it, in hexadecimal
+written() {
+	tail -c "$2" "/ports/port-$1" | od -An -tx1 | xargs
+}
+
+# irq9 LEVEL
+irq9() {
+	printf '%b' "\\x0$1" | dd of=/dev/port bs=1 seek=$((0x2009)) status=none
+}
+
+irq9_count() {
+	awk '$1 == "9:" { print $2 }' /proc/interrupts
+}

@@ -1,0 +1,13 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+# What reaches the ports as a machine is switched off. Machine: host
+# shellcheck source=selftests/lib/tap.sh
+. "$(dirname "$0")/lib/tap.sh"
+
+test_outputs_go_safe_at_shutdown() {
+	DATABOARD_PORTS=$PWD "$DATABOARD_TOP/tools/vm/run" -k "$DATABOARD_KERNEL" -m isa -l console \
+		sh -c 'modprobe pc4680 io=0x300 irq=0 cards=5:4103:safe=0x0011 && databoard set 5 0xff'
+	same '11 ff 11' "$(od -An -tx1 port-300 | xargs)"
+}
+
+run_tests "$@"
