@@ -141,6 +141,30 @@ RACK_TEST(a_buffer_has_every_scan_with_its_count_and_time)
 	}
 }
 
+RACK_TEST(the_clock_cards_pace_a_buffer_too)
+{
+	static const char *const triggers[] = { "databoard0.0-interval", "rtc-icm7170.0-periodic" };
+
+	rack_load("cards=0:4012,12:4115 clocks=1");
+	for (size_t t = 0; t < ARRAY_SIZE(triggers); t++) {
+		char *device = prepare("databoard0.12", triggers[t], "64");
+		struct scan first, scan;
+		int fd;
+
+		ASSERT_EQ(0, set_rate(triggers[t], "100"));
+		fd = start(device);
+		first = next_scan(fd);
+		do
+			scan = next_scan(fd);
+		while (scan.count < 11);
+		EXPECT_EQ(2048 + 82, scan.code[1]);
+		if (timed())
+			EXPECT_NEAR(100 * MS, scan.time - first.time, 100 * US);
+		ASSERT_EQ(0, put(device, "buffer/enable", "0"));
+		close(fd);
+	}
+}
+
 RACK_TEST(overruns_and_a_full_buffer_show_in_the_count)
 {
 	struct scan before, after;

@@ -13,8 +13,8 @@ has_lines() {
 
 # Processes are slow in the guest, and await would start one for each try.
 sleep() {
-	[ -n "${never:-}" ] || exec {never}<> <(:)
-	read -rt "$1" -u "$never" || true
+	[ -p ../never ] || mkfifo ../never
+	read -rt "$1" <>../never || true
 }
 
 # The columns of a CSV file after the two times, with rows parted by blanks
@@ -35,7 +35,8 @@ ends() {
 
 test_standard_parsers_read_any_name() {
 	# shellcheck disable=SC2016
-	local names=('a,"b"' $'two\nlines' '=1+1' 'Lösning $end #1 [0]' $'caf\xe9\\' lost) signals=() i
+	local names=('a,"b"' $'two\nlines' '=1+1' 'Lösning $end #1 [0]' $'caf\xe9\\' lost)
+	local signals=() i began=$EPOCHSECONDS
 
 	rack_load cards=4:4011,12:4115
 	sim_set rack0/4/inputs 0x0005
@@ -47,12 +48,13 @@ test_standard_parsers_read_any_name() {
 		databoard record -r 8 -n 3 -o "out.$i" "${signals[@]}" 'U=12:2' 12:25
 	done
 
-	/usr/bin/python3 -IS - <<-'END'
-	import csv, datetime, json, time
+	/usr/bin/python3 -IS - "$began" $((EPOCHSECONDS + 1)) <<-'END'
+	import csv, datetime, json, sys
 	names = ['a,"b"', 'two\nlines', '=1+1', 'Lösning $end #1 [0]', 'café\\', 'lost']
 	levels = [1, 0, 1, 0, 0, 0]
 	def recent(text):
-	    return text[-1] == 'Z' and 0 < time.time() - datetime.datetime.fromisoformat(text).timestamp() < 600
+	    time = datetime.datetime.fromisoformat(text).timestamp()
+	    return text[-1] == 'Z' and int(sys.argv[1]) <= time <= int(sys.argv[2])
 	head, *rows = csv.reader(open('out.csv', newline='', encoding='utf-8'), strict=True)
 	shown = ["'" * (name[0] == '=') + name + ' (level)' for name in names]
 	assert head == ['time', 'elapsed (s)', *shown, 'U (V)', 'databoard0.12-in25 (V)', 'lost'], head
@@ -242,6 +244,54 @@ test_an_overflow_is_counted_in_the_rows_and_the_status() {
 	[ "$lost" -gt 100 ]
 	[ -z "${DATABOARD_TIMED:-}" ] || same 2800 $((rows + lost))
 	has "$(<errors)" "$lost scans lost"
+}
+
+test_changes_that_overflow_the_queue_are_counted() {
+	local rows lost
+
+	rack_load cards=4:4011
+	databoard record --on-change -o out.csv 4:0 2>errors &
+	await has_lines out.csv 2
+	kill -STOP $!
+	echo 1000 >$BUS/poll_period_us
+	sim_set rack0/4/toggle_mask 1
+	sim_set rack0/4/toggle_ns 4000000
+	sim_set rack0/4/toggle_count 2400
+	await grep -qx 0 $SIM/rack0/4/toggle_count
+	kill -CONT $!
+	kill -TERM $!
+	ends 1
+	read -r rows lost < <(awk -F, 'NR > 2 { lost += $NF } END { print NR - 2, lost }' out.csv)
+	[ -z "${DATABOARD_TIMED:-}" ] || same 2400 $((rows + lost))
+	has "$(<errors)" "$lost changes lost"
+}
+
+test_a_rack_without_power_leaves_blanks_and_a_silent_trigger_a_last_row() {
+	local silent
+
+	rack_load cards=0:4012,4:4011
+	rmmod pc4680
+	modprobe pc4680 power_fail=1
+	databoard record -t databoard0.0-interval -o silent.csv 4:0 2>silent &
+	silent=$!
+	await has_lines silent.csv 2
+	databoard record -r 8 -o blank.csv 4:0 2>errors &
+	await has_lines blank.csv 2
+	sim_set rack0/mains 0
+	await grep -q ',,0$' blank.csv
+	sleep 1
+	kill -TERM $silent
+	wait $silent && fail "the recorder saw nothing wrong"
+	has "$(<silent)" 'databoard0.0-interval has stopped ticking'
+	[[ $(values silent.csv) =~ \ ,[1-9][0-9]{2,}$ ]] || fail "$(values silent.csv)"
+
+	sim_set rack0/mains 1
+	databoard reset
+	sleep 1
+	kill -TERM $!
+	ends 1
+	has "$(values blank.csv)" ' ,0 1,0'
+	has "$(<errors)" 'the rack has failed'
 }
 
 test_a_stuck_card_leaves_blanks_and_a_removed_one_ends_it() {

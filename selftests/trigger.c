@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Triggers: the timer, the list in sysfs, and the limits on their load. Machine: timed */
+#include <linux/rtc.h>
+
 #include "acquisition.h"
 #include "harness.h"
 
@@ -76,6 +78,39 @@ RACK_TEST(digital_cards_on_one_trigger_get_the_same_times)
 	while (event.type != DATABOARD_EVENT_INPUTS || event.timestamp_ns < time);
 	EXPECT_EQ(time, event.timestamp_ns);
 	EXPECT_EQ(0x1234, event.value);
+}
+
+RACK_TEST(an_alarm_rings_on_a_clock_that_is_a_trigger)
+{
+	static const struct {
+		const char *chip, *trigger;
+		__u32 hz;
+	} clocks[] = { { "hd146818", CLOCK, 64 }, { "icm7170", "rtc-icm7170.0-periodic", 100 } };
+
+	rack_load("cards=4:4011 clocks=1");
+	for (size_t i = 0; i < ARRAY_SIZE(clocks); i++) {
+		int fd = bus_open(O_RDONLY), rtc = rtc_open(clocks[i].chip);
+		struct rtc_wkalrm alarm = { .enabled = 1 };
+		time_t when = utc("2030-01-01 00:00:00");
+		unsigned long flags;
+
+		ASSERT_EQ(0, rtc_set(rtc, when));
+		trigger_start(fd, clocks[i].trigger, clocks[i].hz);
+		when += 2;
+		memcpy(&alarm.time, gmtime(&when), sizeof(alarm.time));
+		ASSERT_EQ(0, call(rtc, RTC_WKALM_SET, &alarm));
+		ASSERT_TRUE(has_event(rtc, 10 * SECOND));
+		ASSERT_EQ(sizeof(flags), read(rtc, &flags, sizeof(flags)));
+		EXPECT_TRUE(flags & RTC_AF);
+		EXPECT_LE(when, rtc_get(rtc));
+		for (__u32 tick = 1; tick <= 2 * clocks[i].hz; tick++) {
+			struct databoard_event event = next_event(fd);
+
+			if (timed())
+				ASSERT_EQ(tick, event.value);
+		}
+		close(fd);
+	}
 }
 
 RACK_TEST(a_refusal_says_why)
@@ -197,7 +232,11 @@ RACK_TEST(edges_reserve_nothing_and_still_cannot_stall_the_machine)
 		fds[i] = card_open(i < 40 ? 12 + i % 4 : 8, O_RDONLY);
 		trigger_start(fds[i], "databoard0.8-int0", 0);
 	}
-	sim_set(0xeffffffff, "rack0/8/inputs");
+	/* Noticing a release takes a poll. */
+	ASSERT_EQ(0, file_write(BUS "/poll_period_us", "200"));
+	sim_set(BIT(32), "rack0/8/toggle_mask");
+	sim_set(210 * US, "rack0/8/toggle_ns");
+	sim_set(scaled(200, 5000), "rack0/8/toggle_count");
 	expect_a_live_machine(_metadata);
 	for (i = 0; i < 40; i++)
 		EXPECT_EQ(DATABOARD_EVENT_ANALOG, next_event(fds[i]).type);

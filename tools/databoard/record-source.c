@@ -127,7 +127,7 @@ bool next_scan(struct recording *rec, __u64 horizon)
 	fill_signals(rec);
 	for (i = 0; i < rec->source_count; i++)
 		rec->sources[i]->known = 0;
-	rec->time_ns = tick->timestamp_ns;
+	rec->time_ns = MAX(rec->time_ns, tick->timestamp_ns);
 	rec->lost = tick->value - rec->last_tick - 1;
 	rec->last_tick = tick->value;
 	rec->last_tick_ns = tick->timestamp_ns;
