@@ -162,7 +162,7 @@ RACK_TEST(the_highest_rate_is_one_that_the_trigger_has_and_room_comes_back)
 
 static void expect_a_live_machine(struct __test_metadata *_metadata)
 {
-	struct spin spin = spin_for(scaled(40, 1000) * MS);
+	struct spin spin = spin_for(scaled(40, 500) * MS);
 
 	TH_LOG("interrupts off for %llu us at most; %u%% of the CPU left", spin.longest_ns / US,
 	       spin.percent);

@@ -24,7 +24,7 @@ unsigned int step_code(unsigned int channel, unsigned long conversion);
 /* Change the model's conversion time, and let the driver measure it anew. */
 void adc_set_conversion(long ns);
 
-/* The longest that a spinning task was kept from the CPU, and the share that it got */
+/* The longest that a spinning task was kept from the CPU, and its share; for 0.9 s at most */
 struct spin {
 	__u64 longest_ns;
 	unsigned int percent;
