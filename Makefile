@@ -5,6 +5,8 @@
 #   make shell		a prompt in that machine
 #   make test		the kselftests; TESTS="bus clock" runs those alone
 #   make test-long	the same with the long runs
+#   make test-debug	the same on a debug kernel that it builds, with line coverage
+#   make bench		access counts, latencies and rates, in guest time
 #   make check		compiler warnings, sparse, checkpatch and shellcheck
 #
 # KERNEL=6.12 boots that kernel instead of 6.1.
@@ -24,7 +26,7 @@ CFLAGS ?= -O2 -g
 USER_CFLAGS := -std=gnu11 -Wall -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 -Iinclude/uapi
 UAPI := $(wildcard include/uapi/linux/*.h include/uapi/linux/databoard/*.h)
 
-.PHONY: all modules tool guest demo shell test test-long test-setup check clean
+.PHONY: all modules tool guest demo shell test test-long test-debug test-setup bench check clean
 
 all: modules
 	@$(MAKE) $(PARALLEL) tool
@@ -40,7 +42,7 @@ include tools/databoard/rules.mk selftests/rules.mk
 
 guest:
 	@$(SETUP) packages demo
-	@$(MAKE) -s all KDIR=$(GUEST_KDIR) KBUILD_ARGS="KCFLAGS=-g0 CONFIG_DATABOARD_EXAMPLE=m"
+	@$(MAKE) -s all KDIR=$(GUEST_KDIR) KBUILD_ARGS="KCFLAGS=-g0 CONFIG_DATABOARD_EXAMPLE=m GCOV_PROFILE=y"
 	@tools/vm/stage $(KERNEL)
 
 demo: guest
@@ -60,6 +62,16 @@ test: test-setup
 
 test-long: test-setup
 	@selftests/run -k $(KERNEL) -l $(TESTS)
+
+test-debug:
+	@$(SETUP) packages demo
+	@tools/vm/debug-kernel
+	@$(MAKE) test KERNEL=debug
+	@selftests/coverage
+
+bench:
+	@$(MAKE) test-setup TESTS=bench
+	@tools/vm/run -k $(KERNEL) -m timed -t 1800 /selftests/bench
 
 check:
 	@tools/check/run

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Reading and writing the digital cards' lines. Machine: timed */
+/* Reading and writing the digital cards' lines. Machine: timed, 32-bit too */
 #include "digital.h"
 #include "harness.h"
 

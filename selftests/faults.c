@@ -184,7 +184,7 @@ RACK_TEST(a_source_that_is_stuck_at_load_and_unload_harms_neither)
 	run("modprobe pc4680");
 	sim_set(0, "rack0/resin");
 	EXPECT_EQ(IDLE_4085, get_inputs(card_open(8, O_RDONLY)));
-	EXPECT_EQ(0, logged("nobody cared"));
+	EXPECT_EQ(0, logged("nobody cared") + logged("jumper S1"));
 }
 
 TEST_HARNESS_MAIN

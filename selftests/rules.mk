@@ -1,14 +1,18 @@
 # SPDX-License-Identifier: GPL-2.0-only
 KSELFTEST := $(DATABOARD_CACHE)/source/tools/testing/selftests
-TEST_CFLAGS := $(USER_CFLAGS) -O0 -Werror -Wno-maybe-uninitialized -isystem $(KSELFTEST) -Iselftests/lib
+TEST_CFLAGS := $(USER_CFLAGS) -O0 -Werror -Wno-maybe-uninitialized -isystem $(KSELFTEST) -Iselftests/lib \
+	-Ibuild/selftests
 TEST_LIB := $(patsubst selftests/lib/%.c,build/selftests/lib/%.o,$(wildcard selftests/lib/*.c))
 TEST_HEADERS := $(wildcard selftests/lib/*.h) $(UAPI)
 TEST_NAMES := $(or $(foreach test,$(TESTS),$(firstword $(subst :, ,$(test)))),*)
 TEST_PROGRAMS := $(patsubst selftests/%.c,build/selftests/bin/%,$(wildcard $(TEST_NAMES:%=selftests/%.c)))
+TEST_32 := $(patsubst selftests/%.c,%-32,$(shell grep -l '32-bit too' selftests/*.c))
+TEST_PROGRAMS += $(addprefix build/selftests/bin/,$(filter $(subst *,%,$(TEST_NAMES)),$(TEST_32)))
+TEST_PROGRAMS += $(if $(filter bench *,$(TEST_NAMES)),build/selftests/bin/bench)
 EXAMPLES := $(patsubst tools/examples/%.c,build/selftests/bin/example-%,$(wildcard tools/examples/*.c))
 
 .PHONY: test-programs
-.SECONDARY: $(TEST_LIB)
+.SECONDARY: $(TEST_LIB) $(TEST_LIB:.o=-32.o)
 test-programs: $(TEST_PROGRAMS) $(EXAMPLES) build/selftests/bin/kernel-rtctest
 
 build/selftests/lib/%.o: selftests/lib/%.c $(TEST_HEADERS)
@@ -18,6 +22,23 @@ build/selftests/lib/%.o: selftests/lib/%.c $(TEST_HEADERS)
 build/selftests/bin/%: selftests/%.c $(TEST_LIB) $(TEST_HEADERS)
 	@mkdir -p $(@D)
 	$(CC) $(TEST_CFLAGS) -s -o $@ $< $(TEST_LIB) -lm
+
+build/selftests/lib/%-32.o: selftests/lib/%.c $(TEST_HEADERS)
+	@mkdir -p $(@D)
+	$(CC) -m32 $(TEST_CFLAGS) -c -o $@ $<
+
+build/selftests/bin/%-32: selftests/%.c $(TEST_LIB:.o=-32.o) $(TEST_HEADERS)
+	@mkdir -p $(@D)
+	$(CC) -m32 $(TEST_CFLAGS) -s -o $@ $< $(TEST_LIB:.o=-32.o) -lm
+
+build/selftests/bin/fuzz build/selftests/bin/fuzz-32: build/selftests/ioctls.h
+build/selftests/ioctls.h: $(UAPI)
+	@mkdir -p $(@D)
+	sed -n '/_MAGIC[[:space:]]/!s/^#define \(DATABOARD_IOC_[A-Z0-9_]*\).*/IOCTL(\1),/p' $^ >$@
+
+build/selftests/bin/bench: $(wildcard selftests/bench/*) $(TEST_LIB) $(TEST_HEADERS)
+	@mkdir -p $(@D)
+	$(CC) $(TEST_CFLAGS) -O2 -s -o $@ $(filter %.c %.o,$^) -lm
 
 build/selftests/bin/example-%: tools/examples/%.c $(UAPI)
 	@mkdir -p $(@D)

@@ -108,9 +108,18 @@ static bool pc4680_ticks_interrupt(struct pc4680_clock *clock)
 	init_completion(&proof.done);
 	if (databoard_trigger_attach(&proof.listener, clock->name, &hz))
 		return false;
-	proven = wait_for_completion_timeout(&proof.done, HZ / 4 + PC4680_PROOF_TICKS * HZ / hz);
+	proven = wait_for_completion_timeout(&proof.done, HZ + PC4680_PROOF_TICKS * HZ / hz);
 	databoard_trigger_detach(&proof.listener);
 	return proven;
+}
+
+static bool pc4680_rack_holds_line(struct pc4680 *pc)
+{
+	unsigned long flags = databoard_lock(pc->bus);
+	u8 status = pc4680_in(pc, PC4680_STATUS);
+
+	databoard_unlock(pc->bus, flags);
+	return ~status & (PC4680_STATUS_INT | PC4680_STATUS_RESIN);
 }
 
 static void pc4680_try_irq(struct pc4680_clock *clock, unsigned int irq)
@@ -134,7 +143,9 @@ static void pc4680_try_irq(struct pc4680_clock *clock, unsigned int irq)
 		return;
 	clock->chip.has_irq = false;
 	databoard_bus_free_irq(pc->bus);
-	dev_warn(pc->dev, "no tick arrived on IRQ %u; is jumper S1 fitted? Polling instead\n", irq);
+	dev_warn(pc->dev, "no tick arrived on IRQ %u; %s Polling instead\n", irq,
+		 pc4680_rack_holds_line(pc) ? "the rack holds RESIN or INT." :
+					      "is jumper S1 fitted?");
 }
 
 /* Return the clock's trigger, NULL if there is no clock, or an ERR_PTR(). */

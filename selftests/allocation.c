@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Each allocation in each probe fails in turn. Machine: timed, Debug only */
+
+#include "harness.h"
+
+#define FAILSLAB	"/sys/kernel/debug/failslab/"
+
+/*
+ * Write "text" to "path" with the first allocation failing, then the second, until
+ * there are no more. What succeeds all the same is undone by "undo".
+ */
+static void fail_in_turn(const char *path, const char *text, const char *undo_path,
+			 const char *undo)
+{
+	int nth, error, failures = 0, fail_nth = open("/proc/self/fail-nth", O_RDWR);
+	int fd = open(path, O_WRONLY);
+	char count[16];
+
+	if (fd < 0 || file_write(FAILSLAB "verbose", "0") ||
+	    file_write(FAILSLAB "ignore-gfp-wait", "N"))
+		fail("cannot inject faults into %s: %m", path);
+	for (nth = 1; ; nth++) {
+		if (dprintf(fail_nth, "%d", nth) < 0)
+			fail("cannot set fail-nth: %m");
+		error = write(fd, text, strlen(text)) < 0;
+		if (pread(fail_nth, count, sizeof(count), 0) <= 0 || write(fail_nth, "0", 1) != 1)
+			fail("cannot read fail-nth: %m");
+		failures += error;
+		if (!error && file_write(undo_path, undo))
+			fail("cannot undo %s after allocation %d failed", text, nth);
+		if (*count != '0')
+			break;
+	}
+	if (error || nth < 4)
+		fail("%s: %d allocations, and then it %s", text, nth - 1, error ? "failed" : "worked");
+	printf("# %s: %d allocations, %d of them fatal\n", text, nth - 1, failures);
+	close(fd);
+	close(fail_nth);
+}
+
+RACK_TEST(every_card_driver_survives)
+{
+	static const char *const cards[] = {
+		"8:4085:safe=1", "0:4012", "12:4115", "16:4066", "18:4002", "19:4014", "20:4117",
+		"24:5070", NULL
+	};
+	const char *const *card;
+
+	rack_load("cards=0:4012,8:4085,12:4115,16:4066,18:4002,19:4014,20:4117,24:5070");
+	sim_set(0, "access_ns");
+	ASSERT_EQ(0, file_write(BUS "/delete_card", "0,8,12,16,18,19,20,24"));
+	for (card = cards; *card; card++)
+		fail_in_turn(BUS "/new_card", *card, BUS "/delete_card", *card);
+	EXPECT_STREQ("databoard0", run("ls /sys/bus/databoard/devices"));
+}
+
+RACK_TEST(every_board_driver_survives)
+{
+	static const char *const boards[] = { "rack0", "cauc01", "icm7170", NULL };
+	const char *const *board;
+	char path[128];
+
+	rack_load("clocks=1 cards=7:5070");
+	module_remove("pc4680");
+	run("modprobe pc4680 prom=2764 power_fail=1");
+	sim_set(0, "access_ns");
+	for (board = boards; *board; board++) {
+		snprintf(path, sizeof(path), SIM "/%s/attached", *board);
+		ASSERT_EQ(0, file_write(path, "0"));
+		fail_in_turn(path, "1", path, "0");
+	}
+	EXPECT_STREQ("rtc0", run("ls /sys/class/rtc"));
+	EXPECT_STREQ("", run("ls /sys/class/databoard-chip"));
+}
+
+TEST_HARNESS_MAIN

@@ -1,0 +1,21 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef BENCH_H
+#define BENCH_H
+
+#include "digital.h"
+
+void bench_accesses(void);
+void bench_latency(void);
+void bench_clock(void);
+void bench_event_rate(void);
+void bench_sample_rate(void);
+void bench_scaling(void);
+
+/* Sort them, and print the median and the 99th percentile in microseconds. */
+void print_times(const char *what, __u64 *ns, size_t count);
+/* A rack with this many of one card, from address 0 */
+void load_many(const char *type, int count);
+/* The longest time in one hardware interrupt while this long passes, in microseconds */
+long longest_interrupt(__u64 ns);
+
+#endif

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The benchmark. All its times are guest time, on the simulator. */
+#include <sys/utsname.h>
+
+#include "bench.h"
+
+#define TRACING	"/sys/kernel/tracing/"
+
+static int compare(const void *a, const void *b)
+{
+	return (*(const __u64 *)a > *(const __u64 *)b) - (*(const __u64 *)a < *(const __u64 *)b);
+}
+
+void print_times(const char *what, __u64 *ns, size_t count)
+{
+	qsort(ns, count, sizeof(*ns), compare);
+	printf("%-44s median %7.1f us   99%% %7.1f us\n", what, ns[count / 2] / 1e3,
+	       ns[count * 99 / 100] / 1e3);
+}
+
+void load_many(const char *type, int count)
+{
+	char cards[1024] = "";
+	int i;
+
+	for (i = 0; i < count; i++)
+		sprintf(cards + strlen(cards), "%d:%s,", i, type);
+	rack_load("cards=%s", cards);
+}
+
+/* The simulator's line comes by irq_work, and every hrtimer by the local timer. */
+static void trace_interrupts(const char *on)
+{
+	if (file_write(TRACING "events/irq_vectors/enable", on))
+		fail("cannot trace interrupts");
+}
+
+long longest_interrupt(__u64 ns)
+{
+	double time, began = 0, longest = 0;
+	char line[256], event[64];
+	FILE *trace;
+
+	close(open(TRACING "trace", O_WRONLY | O_TRUNC));
+	trace_interrupts("1");
+	sleep_ns(ns);
+	trace_interrupts("0");
+
+	trace = fopen(TRACING "trace", "r");
+	while (trace && fgets(line, sizeof(line), trace)) {
+		if (sscanf(line, "%*[^]]] %*s %lf: %63[a-z_]", &time, event) != 2)
+			continue;
+		if (strstr(event, "_entry"))
+			began = time;
+		else if (began && time - began > longest)
+			longest = time - began;
+	}
+	if (!longest)
+		fail("the trace shows no interrupt");
+	fclose(trace);
+	return longest * 1e6 + 0.5;
+}
+
+int main(void)
+{
+	void (*const parts[])(void) = {
+		bench_accesses, bench_latency, bench_clock, bench_event_rate, bench_sample_rate,
+		bench_scaling,
+	};
+	struct utsname kernel;
+	size_t i;
+
+	uname(&kernel);
+	setvbuf(stdout, NULL, _IOLBF, 0);
+	printf("Simulated: Linux %s, 2 ns an instruction, 1 us an access\n", kernel.release);
+	for (i = 0; i < sizeof(parts) / sizeof(*parts); i++) {
+		putchar('\n');
+		parts[i]();
+		rack_unload();
+	}
+	return 0;
+}

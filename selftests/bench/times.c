@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Latencies, and the clocks beside the PC's own. */
+#include "bench.h"
+
+#define ROUNDS	1000
+
+void bench_latency(void)
+{
+	static __u64 stamped[ROUNDS], woken[ROUNDS];
+	struct databoard_event event;
+	__u64 edge, now;
+	int i, fd;
+
+	rack_load("cards=8:4085");
+	fd = listen_to(8, 0, INT(0));
+	/* No multiple of the kernel's tick, so that edges meet it in every phase */
+	toggle_inputs(8, INT(0), 7001 * US, 2 * ROUNDS);
+	for (i = 0; i < ROUNDS; i++) {
+		if (read(fd, &event, sizeof(event)) != sizeof(event))
+			fail("cannot read: %m");
+		now = now_ns();
+		edge = sim_get("rack0/8/input_ns");
+		stamped[i] = event.timestamp_ns - edge;
+		woken[i] = now - edge;
+	}
+	print_times("4085 edge to timestamp", stamped, ROUNDS);
+	print_times("4085 edge to a waiting reader", woken, ROUNDS);
+}
+
+/* How far after the system's second the clock's turns over, found by reading it */
+static double turnover_ms(int fd)
+{
+	time_t first = rtc_get(fd), second;
+	struct timespec now;
+
+	while ((second = rtc_get(fd)) == first)
+		sleep_ns(500 * US);
+	clock_gettime(CLOCK_REALTIME, &now);
+	return (now.tv_sec - second) * 1e3 + now.tv_nsec / 1e6;
+}
+
+void bench_clock(void)
+{
+	static const char *const clocks[] = { "rtc_cmos", "hd146818", "4012", "cauc01", "icm7170" };
+	__u64 times[100], began;
+	char what[64];
+	size_t i, round;
+	int fd;
+
+	rack_load("clocks=1 cards=0:4012");
+	/* Once to bring hwclock in from the host, which makes guest time jump */
+	run("hwclock -w --noadjfile --utc");
+	for (i = 0; i < sizeof(clocks) / sizeof(*clocks); i++) {
+		fd = rtc_open(clocks[i]);
+		for (round = 0; round < 100; round++) {
+			sleep_ns(37 * MS);
+			began = now_ns();
+			rtc_get(fd);
+			times[round] = now_ns() - began;
+		}
+		close(fd);
+		snprintf(what, sizeof(what), "RTC_RD_TIME, %s", clocks[i]);
+		print_times(what, times, 100);
+	}
+	for (i = 0; i < sizeof(clocks) / sizeof(*clocks); i++) {
+		/* hwclock waits for a whole second, so each begins at the same point of one. */
+		clock_nanosleep(CLOCK_REALTIME, TIMER_ABSTIME,
+				&(struct timespec){ time(NULL) + 1, 100 * MS }, NULL);
+		began = now_ns();
+		run("hwclock -w --noadjfile --utc -f /dev/%s", rtc_name(clocks[i]));
+		began = now_ns() - began;
+		fd = rtc_open(clocks[i]);
+		printf("hwclock -w, %-32s takes %5.2f s, and leaves it %+.1f ms late\n", clocks[i],
+		       began / 1e9, turnover_ms(fd));
+		close(fd);
+	}
+}

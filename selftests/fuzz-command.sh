@@ -1,0 +1,28 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+# Seeded fuzzing of the command's parsers, from its own examples. Machine: host
+# shellcheck source=selftests/lib/tap.sh
+. "$(dirname "$0")/lib/tap.sh"
+
+test_no_mutated_command_line_or_program_file_trips_a_sanitizer() {
+	local top=$DATABOARD_TOP rounds=2000 command flags
+	local databoard=$top/tools/databoard/databoard
+
+	[ -z "${DATABOARD_LONG:-}" ] || rounds=30000
+	flags=(-D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DVERSION='""' -I"$top/include/uapi"
+		'-fsanitize=address,undefined' -fno-sanitize-recover=all)
+	cc "${flags[@]}" -Dmain=command_main -c "$top"/tools/databoard/*.c
+	cc "${flags[@]}" -o fuzzer "$top/selftests/fuzz-command/main.c" ./*.o -lm \
+		-Wl,--wrap=open64,--wrap=ioctl
+
+	# The others have nothing to parse, and would look at this machine.
+	for command in $("$databoard" --help | awk '/^ [a-z]+  / && !/^ (doctor|clock|sim) / { print $1 }'); do
+		"$databoard" "$command" --help | sed -n '/^Example/,$s/^ \(databoard [^|>#]*\).*/\1/p'
+	done | tr -d "'\"" | tr -s ' ' >examples
+	export ASAN_OPTIONS=exitcode=99:detect_leaks=0:log_path=$PWD/report
+	export UBSAN_OPTIONS=exitcode=99:log_path=$PWD/report
+	mkdir work
+	(cd work && ../fuzzer $rounds <../examples) || fail "$(cat report.*)"
+}
+
+run_tests "$@"
