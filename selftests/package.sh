@@ -1,0 +1,107 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+# What "make install" and "make deb" give, in scratch directories. dkms.sh installs it.
+# Machine: host
+# shellcheck source=selftests/lib/tap.sh
+. "$(dirname "$0")/lib/tap.sh"
+# shellcheck source=tools/vm/lib.sh
+. "$DATABOARD_TOP/tools/vm/lib.sh"
+
+version=$(<"$top/VERSION")
+kdir=$cache/kernel-${DATABOARD_KERNEL:-6.1}/build
+unset MAKEFLAGS
+
+staged() {
+	make -s -C "$top" DESTDIR="$PWD/the root" "$@"
+}
+
+# dkms_modules SOURCE KDIR: what its dkms.conf names
+dkms_modules() (
+	local i kernel_source_dir=$2 kernelver=none dkms_tree=/none
+
+	export kernel_source_dir kernelver dkms_tree
+	# shellcheck source=dkms.conf
+	. "$1/dkms.conf"
+	same "$version" "$PACKAGE_VERSION"
+	for i in "${!BUILT_MODULE_NAME[@]}"; do
+		echo "${BUILT_MODULE_LOCATION[i]}/${BUILT_MODULE_NAME[i]}"
+	done | sort
+)
+
+test_uninstall_removes_every_file_that_install_gave() {
+	staged install PREFIX=/opt/rack
+	same "databoard $version" "$('the root/opt/rack/bin/databoard' --version)"
+	echo '#include <linux/databoard.h>' | gcc -fsyntax-only -I'the root/opt/rack/include' -xc -
+	same '' "$(cat 'the root'/etc/{modprobe,modules-load}.d/databoard.conf | grep '^[^#]')"
+	staged uninstall PREFIX=/opt/rack
+	same '' "$(find 'the root' ! -type d -o -name '*databoard*')"
+}
+
+test_edited_configuration_survives_install_and_uninstall() {
+	staged install
+	echo 'options pc4680 io=0x320' >'the root/etc/modprobe.d/databoard.conf'
+	staged install
+	has "$(staged uninstall)" 'it was edited'
+	same 'options pc4680 io=0x320' "$(<'the root/etc/modprobe.d/databoard.conf')"
+}
+
+test_dkms_names_the_modules_that_get_built() {
+	local out
+
+	out=$build/modules/$(release "$kdir")
+	staged install-source
+	mv "the root/usr/src/databoard-$version" source
+	same "$(sed "s|^$out/||; s/\.k\?o$//; /example/d" "$out/modules.order" | sort)" \
+		"$(dkms_modules source "$kdir")"
+	same '' "$(cd "$top" && diff -rq drivers "$OLDPWD/source/drivers")"
+	same '' "$(cd "$top" && diff -rq include "$OLDPWD/source/include")"
+}
+
+test_dkms_skips_what_a_kernel_cannot_carry() {
+	local all few
+
+	mkdir lean
+	grep -vE '^CONFIG_(IIO|RTC_CLASS|SERIAL_CORE|DEBUG_FS)=' "$kdir/.config" >lean/.config
+	all=$(dkms_modules "$top" "$kdir")
+	few=$(dkms_modules "$top" lean)
+	has "$few" /pc4680
+	same "$(grep -vE 'iio|rtc|4012|twoport|serial|sim' <<<"$all")" "$few"
+	# With the headers gone, removal must still find them all.
+	same "$all" "$(dkms_modules "$top" gone)"
+}
+
+test_kconfig_has_every_symbol_that_the_build_reads() {
+	same "$(sed -n 's/^\(menu\)\?config /CONFIG_/p' "$top/Kconfig" | sort)" \
+		"$(grep -rhoE 'CONFIG_DATABOARD(_[A-Z0-9]+)*' "$top"/{config.mk,drivers,include} | sort -u)"
+}
+
+test_units_are_valid_and_confined() {
+	local unit
+
+	for unit in "$top"/tools/systemd/*; do
+		sed -E "s|^(Exec[A-Za-z]*=-?)databoard|\1$top/tools/databoard/databoard|
+			s|^(Exec[A-Za-z]*=-?)(hwclock\|kill)|\1/bin/true|" "$unit" >"${unit##*/}"
+	done
+	for unit in *@.*; do
+		same '' "$(SYSTEMD_UNIT_PATH=$PWD: systemd-analyze verify --man=no "./${unit/@/@4012}" 2>&1)"
+		[[ $unit != *.service ]] ||
+			systemd-analyze security --offline=yes --threshold=25 "./${unit/@/@4012}"
+	done
+}
+
+# lintian takes as long as all the rest, and so waits for the long run.
+test_debian_packages_build() {
+	local dkms tools
+
+	make -s -C "$top" deb
+	dkms=$build/databoard-dkms_${version}_all.deb
+	tools=$build/databoard-tools_${version}_$(dpkg --print-architecture).deb
+	dpkg-deb -x "$dkms" .
+	same "$(dkms_modules "$top" "$kdir")" "$(dkms_modules "usr/src/databoard-$version" "$kdir")"
+	dpkg-deb -x "$tools" .
+	same "databoard $version" "$(usr/bin/databoard --version)"
+	ls lib/udev/rules.d/60-databoard.rules lib/systemd/system/databoard-record@.service
+	[ -z "${DATABOARD_LONG:-}" ] || lintian --allow-root --fail-on error,warning "$dkms" "$tools"
+}
+
+run_tests "$@"

@@ -1,0 +1,63 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+# Links and permissions under the real udev, and the units as they are installed.
+# Machine: systemd-installed
+# shellcheck source=selftests/lib/tap.sh
+. "$(dirname "$0")/lib/tap.sh"
+# shellcheck source=selftests/udev-lib.bash
+. "$(dirname "$0")/udev-lib.bash"
+
+# leads LINK PART: to a device that has this in its path
+leads() {
+	has "$(readlink -e "/sys/dev/char/$(stat -Lc %Hr:%Lr "/dev/databoard/$1")")" "$2"
+}
+
+test_links_name_the_bus_and_the_address() {
+	rack_load racks=2 cards=4:4011
+	sim_set rack1/fit 0:4012,12:4115,20:4117
+	echo 0:4012,12:4115,20:4117 >"${BUS%0}1/new_card"
+	udevadm settle
+	leads 4011-0.4 /databoard0.4
+	leads 4011-1.4 /databoard1.4
+	leads gpiochip-0.4 /databoard0.4/
+	leads gpiochip-1.4 /databoard1.4/
+	leads gpiochip-1 /pc4680.1/gpiochip
+	leads iio-1.12 /databoard1.12/iio:device
+	leads tty-1.20 /ttyDB0
+	leads rtc-0 /databoard0-hd146818/
+	leads rtc-1 /databoard1-hd146818/
+	leads rtc-1.0 /databoard1.0-4012/
+
+	echo 4 >"$BUS/delete_card"
+	udevadm settle
+	same '4011-1.4 gpiochip-1.4' "$(cd /dev/databoard && echo ./*.4 | sed 's|\./||g')"
+}
+
+test_the_group_may_use_the_rack_and_nobody_else() {
+	local iio=/sys/bus/iio/devices/iio:device0 ram=/sys/bus/nvmem/devices/databoard0-nvram/nvmem
+
+	load_installed_rack
+	same '' "$(find -L /dev/databoard* -type c -perm /o=rwx)"
+	opto_is_read_by_the_group_alone
+	member databoard set 5 out1=1
+	same 2 $(($(sim_get rack0/5/outputs)))
+	same 0 "$(member gpioget /dev/databoard/gpiochip-0.4 2)"
+	refused 1 'Permission denied' outsider gpioget /dev/databoard/gpiochip-0.4 2
+
+	same 2171 "$(member cat $iio/in_voltage3_raw)"
+	refused 1 'Permission denied' outsider cat $iio/in_voltage3_raw
+	same 16 "$(member iio_readdev -t databoard0-timer -b 8 -s 8 databoard-4115 voltage3 | wc -c)"
+	same 50 "$(member cat $ram | wc -c)"
+	refused 1 'Permission denied' outsider cat $ram
+
+	refused 1 'no permission' member databoard raw 24 stat
+	refused 1 '' member databoard reset
+	databoard raw 24 stat
+}
+
+test_recorder_unit_records() {
+	load_installed_rack
+	recorder_unit_records
+}
+
+run_tests "$@"

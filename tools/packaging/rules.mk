@@ -1,0 +1,98 @@
+# SPDX-License-Identifier: GPL-2.0-only
+#
+#   make install	the command, its rules and units, and the drivers through DKMS
+#   make uninstall	remove them again
+#   make deb		the same as Debian packages, in build/
+#   make docs		the manual, in build/docs/html
+#
+# With DESTDIR, install and uninstall deal in files alone, and run nothing.
+
+PREFIX ?= /usr/local
+SYSCONFDIR ?= /etc
+UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
+UNITDIR ?= $(PREFIX)/lib/systemd/system
+# DKMS looks nowhere else, whatever the prefix.
+SOURCEDIR := /usr/src/databoard-$(VERSION)
+
+# SOURCE:DESTINATION
+into = $(foreach file,$(2),$(file):$(1)/$(notdir $(file)))
+PROGRAM_FILE := tools/databoard/databoard:$(PREFIX)/bin/databoard
+DATA_FILES := tools/databoard/databoard.1:$(PREFIX)/share/man/man1/databoard.1 \
+	tools/databoard/databoard.bash:$(PREFIX)/share/bash-completion/completions/databoard \
+	tools/packaging/sysusers.conf:$(PREFIX)/lib/sysusers.d/databoard.conf \
+	$(call into,$(UDEVDIR),$(wildcard tools/udev/*.rules)) \
+	$(call into,$(UNITDIR),$(wildcard tools/systemd/*)) \
+	$(foreach file,$(UAPI),$(file):$(file:include/uapi/%=$(PREFIX)/include/%))
+CONFIG_FILES := tools/modprobe.d/databoard.conf:$(SYSCONFDIR)/modprobe.d/databoard.conf \
+	tools/packaging/modules-load.conf:$(SYSCONFDIR)/modules-load.d/databoard.conf
+DRIVER_FILES = Kbuild VERSION config.mk dkms.conf tools/packaging/modules.mk \
+	$(shell find drivers include -type f \( -name '*.[ch]' ! -name '*.mod.c' -o -name Kbuild \
+		-o -name probe \))
+
+# $(call each,FILES,COMMAND): run it on $$from and $$to
+each = for pair in $(1); do from=$${pair%%:*} to="$(DESTDIR)$${pair$(hash)*:}"; $(2) || exit; done
+hash := \#
+# $(call live,PROGRAM,ARGUMENTS): if this machine is the destination, and has the program
+live = $(if $(DESTDIR),:,! command -v $(1) >/dev/null || $(1) $(2))
+reload = $(if $(wildcard /run/udev/control),$(call live,udevadm,control --reload);) \
+	 $(if $(wildcard /run/systemd/system),$(call live,systemctl,daemon-reload))
+
+.PHONY: install install-tools install-source install-drivers uninstall deb docs
+install install-tools install-drivers uninstall: export PATH := $(PATH):/usr/sbin:/sbin
+
+install: install-drivers install-tools
+	@echo "Nothing is loaded yet. Give the rack's address in $(SYSCONFDIR)/modprobe.d/databoard.conf."
+
+install-tools: tool
+	@$(call each,$(PROGRAM_FILE),install -D -m755 $$from "$$to")
+	@$(call each,$(DATA_FILES),install -D -m644 $$from "$$to")
+	@$(call each,$(CONFIG_FILES),[ -e "$$to" ] || install -D -m644 $$from "$$to")
+	@$(call live,systemd-sysusers,$(PREFIX)/lib/sysusers.d/databoard.conf)
+	@$(reload)
+
+install-source:
+	@rm -rf "$(DESTDIR)$(SOURCEDIR)"
+	@install -d "$(DESTDIR)$(SOURCEDIR)"
+	@umask 022 && cp --parents --no-preserve=mode $(DRIVER_FILES) "$(DESTDIR)$(SOURCEDIR)"
+	@chmod 755 "$(DESTDIR)$(SOURCEDIR)/include/compat/probe"
+
+# Every version that DKMS has, since the checkout may have moved on since it was installed
+forget = for old in $$(dkms status databoard | sed -n 's|^\(databoard/[^,:]*\).*|\1|p' | sort -u); \
+	 do dkms remove "$$old" --all && rm -rf "/usr/src/databoard-$${old$(hash)*/}" || exit; done
+not_packaged = ! dpkg-query -S /usr/src/'databoard-*' >/dev/null 2>&1 || \
+	       { echo "the drivers belong to the package databoard-dkms; use apt" >&2; exit 1; }
+
+install-drivers:
+ifeq ($(DESTDIR),)
+	@command -v dkms >/dev/null || { echo "install dkms and the kernel's headers first" >&2; exit 1; }
+	@$(not_packaged)
+	@$(forget)
+endif
+	@$(MAKE) install-source
+	@$(call live,dkms,install databoard/$(VERSION))
+
+uninstall:
+ifeq ($(DESTDIR),)
+	@$(not_packaged)
+	@! command -v dkms >/dev/null || $(forget)
+endif
+	@rm -rf "$(DESTDIR)$(SOURCEDIR)"
+	@$(call each,$(PROGRAM_FILE) $(DATA_FILES),rm -f "$$to")
+	@rm -df "$(DESTDIR)$(PREFIX)/include/linux/databoard"
+	@$(call each,$(CONFIG_FILES),if cmp -s $$from "$$to"; then rm "$$to"; \
+		elif [ -e "$$to" ]; then echo "Keeping $$to: it was edited."; fi)
+	@rm -f "$(DESTDIR)$(SYSCONFDIR)"/systemd/system/*.wants/databoard-*
+	@$(reload)
+
+deb:
+	@$(SETUP) packages package
+	@tools/packaging/build-deb
+
+docs:
+	@$(SETUP) packages docs
+	@$(SETUP) source
+	@mkdir -p build/docs/tree
+	@ln -sf $(CURDIR)/Documentation $(CURDIR)/include $(DATABOARD_CACHE)/source/scripts \
+		$(DATABOARD_CACHE)/source/Documentation/sphinx build/docs/tree
+	@srctree=$(CURDIR)/build/docs/tree /usr/bin/python3 -B -m sphinx -q -E -W --keep-going -b html \
+		-d build/docs/doctrees Documentation build/docs/html
