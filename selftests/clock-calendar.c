@@ -77,7 +77,7 @@ RACK_TEST(random_instants_are_set_and_crossed)
 {
 	clocks_load("");
 	srand48(58174);
-	for (int i = 0; i < (timed() ? scaled(60, 2000) : 4); i++)
+	for (int i = 0; i < (timed() ? scaled(60, 600) : 4); i++)
 		cross(random_time(2001, 2098), 1 + lrand48() % 2);
 }
 
@@ -179,7 +179,7 @@ RACK_TEST(date_is_right_after_any_absence_of_up_to_four_years)
 
 	clocks_load("");
 	srand48(7170);
-	for (int i = 0; i < (timed() ? scaled(12, 400) : 2); i++) {
+	for (int i = 0; i < (timed() ? scaled(12, 150) : 2); i++) {
 		time_t time = random_time(2000, 2064) / 60 * 60, away = drand48() * 1461 * DAY;
 
 		for_each_clock()

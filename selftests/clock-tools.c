@@ -1,0 +1,303 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * hwclock, chrony, the kernel's rtctest and "databoard clock" on all four clocks.
+ * Machine: timed
+ */
+#include <sched.h>
+#include <signal.h>
+#include <sys/mount.h>
+
+#include "clocks.h"
+#include "harness.h"
+
+/* How far the device's next second is ahead of the system's */
+static long long device_offset_ns(const struct clock *clock)
+{
+	int fd = rtc_open(clock->name);
+	long long offset;
+
+	if (call(fd, RTC_UIE_ON, NULL) || !rtc_wait(fd, 10 * SECOND))
+		fail("%s: no update interrupt", clock->name);
+	offset = -realtime_ns();
+	offset += rtc_get(fd) * SECOND;
+	close(fd);
+	return offset;
+}
+
+#define MEMORY	"/dev/shm/clock-root"
+
+static int real_root = -1;
+
+/* A wait for the host's files makes guest time jump, so run the programs from a copy. */
+static void load(const char *parameters)
+{
+	if (!exists(MEMORY))
+		run("mkdir -p " MEMORY " && cd " MEMORY " && mkdir -p bin dev etc sys && "
+		    "set /bin/sh $(which hwclock chronyd chronyc databoard) /selftests/kernel-rtctest"
+		    " && cp $@ bin && cp --parents $(ldd $@ | grep -o '/[^ ]*[.]so[^ ]*' | sort -u) ."
+		    " && cp $DATABOARD_TOP/tools/systemd/databoard-clock-sync@.service etc/unit"
+		    " && echo root:x:0:0::/: >etc/passwd && mkdir -m700 run");
+	clocks_load(parameters);
+	real_root = open("/", O_RDONLY | O_CLOEXEC);
+	if (unshare(CLONE_NEWNS) || mount("/dev", MEMORY "/dev", NULL, MS_BIND, NULL) ||
+	    mount("/sys", MEMORY "/sys", NULL, MS_BIND | MS_REC, NULL) || chroot(MEMORY) ||
+	    chdir("/"))
+		fail("cannot enter " MEMORY ": %m");
+	setenv("PATH", "/bin:/usr/local/bin:/usr/sbin:/usr/bin", 1);
+
+	/* Loading may have taken minutes. */
+	set_system_time(utc(START));
+	for_each_clock()
+		sim_set(utc(START), "%s/time", clock->chip);
+}
+
+static void unload(void)
+{
+	if (fchdir(real_root) || chroot("."))
+		fail("cannot leave " MEMORY ": %m");
+	rack_unload();
+}
+
+RACK_TEST(plain_hwclock_w_is_right_within_20_ms)
+{
+	const long long margin = timed() ? 20 * MS : 2 * SECOND;
+
+	load("");
+	for (int round = 0; round < (timed() ? scaled(2, 20) : 1); round++) {
+		for_each_clock() {
+			long long at_once, settled;
+
+			sim_set(time(NULL) + 1000, "%s/time", clock->chip);
+			sleep_ns(7137 * MS * round);
+			run("hwclock -w -f /dev/%s", rtc_name(clock->name));
+			at_once = device_offset_ns(clock);
+			clock_settle(clock);
+			settled = sim_get("%s/offset_ns", clock->chip);
+			TH_LOG("%s: %+.1f ms at once, the chip %+.1f ms", clock->name,
+			       at_once / 1e6, settled / 1e6);
+			EXPECT_NEAR(0, at_once, margin);
+			EXPECT_NEAR(0, settled, margin);
+		}
+	}
+}
+
+RACK_TEST(write_back_unit_is_as_right_through_its_link)
+{
+	char command[256], link[32];
+
+	load("");
+	ASSERT_EQ(1, sscanf(strstr(file_text("/etc/unit"), "ExecStart="), "ExecStart=%255[^%]",
+			    command));
+	for_each_clock() {
+		snprintf(link, sizeof(link), "/dev/rtc-%s", clock->name);
+		ASSERT_EQ(0, symlink(rtc_name(clock->name), link));
+		sim_set(time(NULL) + 1000, "%s/time", clock->chip);
+		EXPECT_EQ(0, sh("%s%s", command, clock->name));
+		unlink(link);
+		EXPECT_NEAR(0, device_offset_ns(clock), timed() ? 20 * MS : 2 * SECOND);
+	}
+}
+
+/* With no source, and with -x, chronyd leaves the system's time alone. */
+RACK_TEST(chrony_with_rtcfile_reports_the_offset_and_gain_of_each_clock)
+{
+	load("");
+	for_each_clock() {
+		sim_set(time(NULL) + 20, "%s/time", clock->chip);
+		sim_set(100, "%s/ppm", clock->chip);
+		run("N=/run/%s; chronyd -x -u root -l $N.log 'rtcdevice /dev/%s' \"rtcfile $N.rtc\" "
+		    "rtconutc \"bindcmdaddress $N.sock\" \"pidfile $N.pid\" 'cmdport 0' 'port 0'",
+		    clock->name, rtc_name(clock->name));
+	}
+	sleep_ns((timed() ? 400 : 70) * SECOND);
+	for_each_clock() {
+		double offset = 0, gain = 0;
+		int samples = 0;
+
+		sh("chronyc -c -h /run/%s.sock rtcdata", clock->name);
+		sscanf(output(), "%*f,%d,%*d,%*d,%lf,%lf", &samples, &offset, &gain);
+		TH_LOG("%s: %d samples, %.4f s fast, %.1f ppm", clock->name, samples, offset, gain);
+		EXPECT_LE(3, samples);
+		EXPECT_NEAR(sim_get("%s/offset_ns", clock->chip), offset * 1e9,
+			    timed() ? 20 * MS : SECOND);
+		if (timed())
+			EXPECT_NEAR(100, gain, 10);
+		kill(file_number("/run/%s.pid", clock->name), SIGTERM);
+	}
+	sleep_ns(2 * SECOND);
+	for_each_clock()
+		EXPECT_HAS(file_text("/run/%s.rtc", clock->name), "1 ");
+}
+
+RACK_TEST(hwclock_shows_each_clock_and_sets_the_system_from_it)
+{
+	load("line=none");
+	for_each_clock() {
+		set_system_time(utc(START));
+		sim_set(utc("2029-07-14 18:30:10"), "%s/time", clock->chip);
+		EXPECT_HAS(run("hwclock -f /dev/%s", rtc_name(clock->name)), "2029-07-14 18:30:");
+		run("hwclock -s -f /dev/%s", rtc_name(clock->name));
+		EXPECT_NEAR(0, sim_get("%s/offset_ns", clock->chip),
+			    timed() ? 20 * MS : 2 * SECOND);
+	}
+}
+
+static void run_rtctest(const char *wiring)
+{
+	load(wiring);
+	for_each_clock() {
+		const char *log = run("kernel-rtctest /dev/%s", rtc_name(clock->name));
+
+		if (!strstr(log, "pass:8 fail:0 xfail:0 xpass:0 skip:0") || strstr(log, ":skip ") ||
+		    strstr(log, "SKIP"))
+			fail("%s with %s: %s", clock->name, wiring, log);
+	}
+	unload();
+}
+
+RACK_TEST(kernels_rtctest_passes_and_skips_nothing)
+{
+	run_rtctest("line=edge");
+	if (scaled(0, 1) && timed()) {
+		run_rtctest("line=none");
+		run_rtctest("line=level");
+		run_rtctest("line=open");
+	}
+}
+
+/* A number from the clock's line of JSON */
+static double reported(const struct clock *clock, const char *key)
+{
+	const char *line = strstr(output(), clock->name), *value = line ? strstr(line, key) : NULL;
+
+	if (!value || value > strchr(line, '}'))
+		fail("no %s of %s in %s", key, clock->name, output());
+	return atof(value + strlen(key) + 2);
+}
+
+static void check_offsets(long long margin_ns)
+{
+	run("databoard clock --json");
+	for_each_clock() {
+		long long real = sim_get("%s/offset_ns", clock->chip);
+		long long seen = reported(clock, "offset_s") * 1e9;
+
+		if (llabs(seen - real) > (timed() ? margin_ns : SECOND))
+			fail("%s is %lld ns ahead: %s", clock->name, real, output());
+	}
+}
+
+RACK_TEST(databoard_clock_shows_every_time_battery_and_offset)
+{
+	load("");
+	for_each_clock() {
+		sleep_ns(170 * MS);
+		sim_set(time(NULL) + 100 * (clock - clocks) - 100, "%s/time", clock->chip);
+	}
+	check_offsets(15 * MS);
+	EXPECT_HAS(output(), "\"time\": \"2027-03-10T09:1");
+	EXPECT_HAS(run("databoard clock hd146818"), "  good ");
+	EXPECT_EQ(NULL, strstr(output(), "4012"));
+	EXPECT_HAS(run("databoard clock /dev/%s", rtc_name("4012")), "\n4012 ");
+	EXPECT_HAS(output(), "  unknown ");
+}
+
+RACK_TEST(databoard_clock_reads_clocks_that_others_hold_open)
+{
+	load("");
+	for_each_clock() {
+		sim_set(time(NULL) + 30, "%s/time", clock->chip);
+		rtc_open(clock->name);
+	}
+	check_offsets(20 * MS);
+}
+
+RACK_TEST(databoard_clock_measures_drift)
+{
+	static const int ppm[] = { -20, 150, -400, 37 };
+
+	load("");
+	for_each_clock()
+		sim_set(ppm[clock - clocks], "%s/ppm", clock->chip);
+	run("databoard clock --json --drift %s", timed() ? "20m" : "2s");
+	for_each_clock() {
+		double seen = reported(clock, "drift_ppm");
+
+		TH_LOG("%s: %.1f ppm", clock->name, seen);
+		EXPECT_NEAR(ppm[clock - clocks], seen, timed() ? 3 : 200000);
+	}
+}
+
+RACK_TEST(databoard_clock_names_a_bad_clock_and_shows_the_rest)
+{
+	load("");
+	sim_set(0, "cauc01/battery");
+	EXPECT_EQ(1, sh("databoard clock"));
+	EXPECT_HAS(output(), "cauc01: it has lost its time");
+	EXPECT_HAS(output(), " suspect");
+	EXPECT_HAS(output(), "2027-03-10 09:");
+	EXPECT_EQ(1, sh("databoard clock --json cauc01"));
+	EXPECT_HAS(output(), "\"error\": \"it has lost");
+
+	EXPECT_EQ(1, sh("databoard clock rtc0"));
+	EXPECT_HAS(output(), "'rtc0' is no board clock");
+	EXPECT_EQ(2, sh("databoard clock --drift 10ms"));
+	EXPECT_EQ(2, sh("databoard clock --save --json"));
+	unload();
+	EXPECT_EQ(1, sh("databoard clock"));
+	EXPECT_HAS(output(), "there is no board clock");
+}
+
+RACK_TEST(databoard_clock_waits_for_a_pending_set)
+{
+	load("");
+	for_each_mm58174()
+		clock_set(clock, utc("2027-06-01 12:00:50"));
+	run("databoard clock --wait");
+	for_each_mm58174() {
+		EXPECT_EQ(0, clock_number(clock, "set_pending"));
+		EXPECT_LE(utc("2027-06-01 12:01:00"), sim_get("%s/time", clock->chip));
+	}
+}
+
+#define KEPT	"/run/state/base_year-4012"
+
+RACK_TEST(databoard_clock_keeps_base_year_over_a_reload)
+{
+	static const char *const spellings[] = {
+		"2041", " 2041 \\r\\n\\r\\n", "\\357\\273\\2772041\\r\\n",
+		"\\377\\3762\\0000\\0004\\0001\\000"
+	};
+	const struct clock *clock = &clocks[DB4012];
+	const time_t time = utc("2041-05-05 10:00:00");
+
+	setenv("STATE_DIRECTORY", "/run/state", 1);
+	load("");
+	clock_set(clock, time);
+	run("databoard clock --restore --save");
+	EXPECT_STREQ("base_year-4012 base_year-cauc01", run("cd /run/state; echo *"));
+	EXPECT_EQ(2041, file_number(KEPT));
+
+	/* Off over New Year, three times */
+	sim_set(3 * 365 * DAY, "advance");
+	ASSERT_EQ(0, declare_4012(""));
+	EXPECT_GT(time, clock_get(clock));
+	run("databoard clock --restore --save 4012");
+	EXPECT_NEAR(time + 3 * 365 * DAY, clock_get(clock), 600);
+	EXPECT_EQ(2044, file_number(KEPT));
+
+	for (size_t i = 0; i < ARRAY_SIZE(spellings); i++) {
+		ASSERT_EQ(0, file_write(clock_file(clock, "base_year"), "2030"));
+		run("printf '%s' >" KEPT "; databoard clock --restore 4012", spellings[i]);
+		EXPECT_EQ(2041, clock_number(clock, "base_year"));
+	}
+	EXPECT_EQ(1, sh("echo 41 >" KEPT "; databoard clock --restore 4012"));
+	EXPECT_HAS(output(), "must hold one year");
+	EXPECT_EQ(2041, clock_number(clock, "base_year"));
+
+	ASSERT_EQ(0, declare_4012("year=jumpers"));
+	run("echo 2041 >" KEPT "; databoard clock --restore 4012");
+	EXPECT_EQ(2026, clock_number(clock, "base_year"));
+}
+
+TEST_HARNESS_MAIN
