@@ -8,7 +8,6 @@ RACK_TEST(outputs_are_safe_before_sleep_and_resume_resets_the_rack)
 	int reader;
 
 	rack_load("cards=5:4103:safe=0x8000,8:4085");
-	run("cat /usr/bin/bash /usr/bin/setsid /usr/lib/x86_64-linux-gnu/libc.so.6 >/dev/null");
 	ASSERT_EQ(0, set_outputs(card_open(5, O_RDWR), 0xffff, 0x00ff));
 	reader = listen_to(8, 0, INT(0));
 	sim_set(0, "rack0/5/output_edges");

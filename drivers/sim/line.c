@@ -13,10 +13,19 @@ static void sim_line_deliver(struct irq_work *work)
 {
 	struct sim_line *line = container_of(work, struct sim_line, work);
 
-	if (line->level && (!READ_ONCE(line->asserted) || READ_ONCE(line->masked)))
+	if (READ_ONCE(line->masked))
+		return;
+	if (line->level ? !READ_ONCE(line->asserted) : !test_and_clear_bit(0, &line->latched))
 		return;
 	line->deliveries++;
 	generic_handle_irq(line->irq);
+}
+
+/* An edge waits in the controller while the line is masked. */
+static void sim_line_raise(struct sim_line *line)
+{
+	test_and_set_bit(0, &line->latched);
+	irq_work_queue(&line->work);
 }
 
 void sim_line_set(struct sim_line *line, bool asserted)
@@ -25,7 +34,7 @@ void sim_line_set(struct sim_line *line, bool asserted)
 
 	WRITE_ONCE(line->asserted, asserted);
 	if (rose && line->irq)
-		irq_work_queue(&line->work);
+		sim_line_raise(line);
 }
 
 static void sim_line_mask(struct irq_data *data)
@@ -41,15 +50,13 @@ static void sim_line_unmask(struct irq_data *data)
 
 	/* Orders the unmasking against a delivery on another CPU that saw the mask */
 	smp_store_mb(line->masked, false);
-	if (line->level && READ_ONCE(line->asserted))
+	if (line->level ? READ_ONCE(line->asserted) : test_bit(0, &line->latched))
 		irq_work_queue(&line->work);
 }
 
 static int sim_line_retrigger(struct irq_data *data)
 {
-	struct sim_line *line = irq_data_get_irq_chip_data(data);
-
-	irq_work_queue(&line->work);
+	sim_line_raise(irq_data_get_irq_chip_data(data));
 	return 1;
 }
 

@@ -108,6 +108,7 @@ struct sim_line {
 	bool level;
 	bool asserted;
 	bool masked;
+	unsigned long latched;
 	struct irq_work work;
 	s64 deliveries;
 };
