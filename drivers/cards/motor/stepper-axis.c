@@ -1,0 +1,337 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* One axis of a 4066: the ready handshake, the end of a motion, limits, and stopping. */
+#include <linux/bitfield.h>
+#include <linux/delay.h>
+
+#include "stepper.h"
+
+/* C1. The control lines are its bits 2-5, but that bit 3 is low to run. */
+#define STEPPER_NOT_RESET	BIT(0)
+#define STEPPER_NOT_ABORT	BIT(1)
+
+/* C4 */
+#define STEPPER_ENABLE_LIMIT	BIT(3)
+
+/* The chip needs 50 ms to notice a reset. No time is given for an abort, which gets the same. */
+#define STEPPER_PULSE_MS	55
+#define STEPPER_TIMEOUT_NS	NSEC_PER_SEC
+/* How soon the status forgets the motion before is unknown; the manual's BASIC is this slow. */
+#define STEPPER_SETTLE_NS	(5 * NSEC_PER_MSEC)
+
+#define STEPPER_HANDSHAKE_US	500
+#define STEPPER_GUARD_US	1000
+#define STEPPER_TIMER_US	5000
+/* In case an interrupt is made by an edge that came before it was enabled */
+#define STEPPER_BACKSTOP_US	50000
+
+static void stepper_write_control(struct stepper *axis)
+{
+	u8 value = axis->lines ^ DATABOARD_STEPPER_LINE_RUN;
+
+	if (axis->phase != STEPPER_RESETTING)
+		value |= STEPPER_NOT_RESET;
+	if (axis->phase != STEPPER_RESETTING && axis->phase != STEPPER_ABORTING)
+		value |= STEPPER_NOT_ABORT;
+	databoard_write(axis->card, DATABOARD_OUT_C1, value);
+}
+
+static bool stepper_jogging(const struct stepper *axis)
+{
+	return axis->state.jog && (axis->lines & DATABOARD_STEPPER_LINE_RUN);
+}
+
+static bool stepper_running(const struct stepper *axis)
+{
+	return axis->phase == STEPPER_WORKING && (axis->batch.awaited & STEPPER_PROGRAM_DONE);
+}
+
+/* Whether the motor turns, or will unless it is stopped */
+bool stepper_moving(const struct stepper *axis)
+{
+	return axis->phase == STEPPER_WORKING || stepper_jogging(axis) ||
+	       (axis->phase == STEPPER_SENDING && axis->batch.awaited);
+}
+
+u32 stepper_flags(const struct stepper *axis)
+{
+	const struct stepper_state *state = &axis->state;
+	bool running = stepper_running(axis);
+	bool known = axis->phase == STEPPER_WORKING ? axis->origin_known : state->known;
+
+	return (known && state->known ? DATABOARD_AXIS_KNOWN : 0) |
+	       (stepper_moving(axis) && !running ? DATABOARD_AXIS_MOVING : 0) |
+	       (running ? DATABOARD_AXIS_RUNNING : 0) |
+	       (state->count ? DATABOARD_AXIS_LOADED : 0) |
+	       (state->half_step ? DATABOARD_AXIS_HALF_STEP : 0) |
+	       (state->hold ? DATABOARD_AXIS_HOLD : 0) |
+	       (state->jog ? DATABOARD_AXIS_JOG : 0) |
+	       (state->external ? DATABOARD_AXIS_EXTERNAL : 0);
+}
+
+static void stepper_tell(struct stepper *axis, const struct databoard_event *when, u16 type,
+			 u64 value, u64 changed)
+{
+	struct databoard_event event = *when;
+
+	event.type = type;
+	event.value = value;
+	event.changed = changed;
+	databoard_push_all(&axis->card->node, &event);
+}
+
+static bool stepper_guarded(const struct stepper *axis)
+{
+	return axis->card->option[STEPPER_OPTION_LIMIT] && stepper_moving(axis);
+}
+
+static bool stepper_has_listener(struct stepper *axis)
+{
+	struct databoard_file *file;
+
+	databoard_for_each_file(file, axis->card)
+		if (file->listening)
+			return true;
+	return false;
+}
+
+/* Ask for the interrupts and polls that the axis needs now. All its sources are levels. */
+void stepper_update(struct stepper *axis)
+{
+	bool irq = databoard_has_irq(axis->card->bus), guarded = stepper_guarded(axis);
+	bool poll = axis->phase != STEPPER_IDLE;
+	u32 period_us = 0;
+	u8 enable = 0;
+
+	switch (axis->phase) {
+	case STEPPER_IDLE:
+		break;
+	case STEPPER_SENDING:
+		enable = STEPPER_READY;
+		period_us = irq ? STEPPER_TIMER_US : STEPPER_HANDSHAKE_US;
+		break;
+	case STEPPER_WORKING:
+		enable = axis->batch.awaited & ~axis->status;
+		if (ktime_get_ns() - axis->since < STEPPER_SETTLE_NS || !enable)
+			period_us = STEPPER_TIMER_US;
+		else if (irq)
+			period_us = STEPPER_BACKSTOP_US;
+		break;
+	case STEPPER_ABORTING:
+	case STEPPER_RESETTING:
+		period_us = STEPPER_TIMER_US;
+		break;
+	}
+
+	if (guarded || stepper_has_listener(axis)) {
+		/* One active switch would hold the line, and hide the other. */
+		if (axis->status & STEPPER_LIMITS)
+			poll = true;
+		else
+			enable |= STEPPER_ENABLE_LIMIT;
+	}
+	if (guarded) {
+		period_us = min_not_zero(period_us, (u32)STEPPER_GUARD_US);
+		poll = true;
+	}
+
+	if (irq && enable != axis->enabled) {
+		axis->enabled = enable;
+		databoard_write(axis->card, DATABOARD_OUT_C4, enable);
+	}
+	databoard_want(&axis->card->client, (enable ? DATABOARD_WANT_IRQ : 0) |
+					    (poll ? DATABOARD_WANT_POLL : 0), period_us);
+}
+
+static void stepper_pulse(struct stepper *axis, enum stepper_phase phase,
+			  enum databoard_stepper_cause cause)
+{
+	bool moving = stepper_moving(axis), sending = axis->phase == STEPPER_SENDING;
+
+	axis->phase = phase;
+	axis->lines &= ~DATABOARD_STEPPER_LINE_RUN;
+	stepper_write_control(axis);
+	axis->since = ktime_get_ns();
+
+	axis->state.known = false;
+	if (sending)
+		motor_end_turn(&axis->turn, axis->card,
+			       cause == DATABOARD_STOP_TIMEOUT ? -ETIMEDOUT : -ECANCELED);
+	axis->turn.busy = true;
+	if (moving)
+		stepper_tell(axis, &(struct databoard_event){ .timestamp_ns = axis->since },
+			     DATABOARD_EVENT_STEPPER_STOPPED, cause, 0);
+	stepper_update(axis);
+}
+
+void stepper_reset(struct stepper *axis, enum databoard_stepper_cause cause)
+{
+	stepper_pulse(axis, STEPPER_RESETTING, cause);
+	axis->state = (struct stepper_state){};
+	axis->untouched = false;
+}
+
+/* Stop for good, and keep the chip's settings where that allows it. */
+void stepper_stop(struct stepper *axis, enum databoard_stepper_cause cause)
+{
+	if (axis->untouched || axis->phase == STEPPER_ABORTING || axis->phase == STEPPER_RESETTING)
+		return;
+
+	/* A program goes on after an abort, and only a reset takes back half a command. */
+	if (stepper_running(axis) || axis->phase == STEPPER_SENDING)
+		stepper_reset(axis, cause);
+	else if (stepper_moving(axis))
+		stepper_pulse(axis, STEPPER_ABORTING, cause);
+	else if (databoard_read(axis->card, DATABOARD_IN_DATA) & STEPPER_READY)
+		stepper_reset(axis, cause);	/* busy, and with nothing of ours */
+}
+
+static void stepper_end_pulse(struct stepper *axis)
+{
+	if (axis->phase == STEPPER_RESETTING)
+		axis->lines = 0;
+	axis->phase = STEPPER_IDLE;
+	stepper_write_control(axis);
+	motor_end_turn(&axis->turn, axis->card, 0);
+}
+
+/* For probe and removal, when no service runs */
+void stepper_reset_and_wait(struct stepper *axis)
+{
+	struct databoard_bus *bus = axis->card->bus;
+	unsigned long flags = databoard_lock(bus);
+
+	stepper_reset(axis, DATABOARD_STOP_SAFE);
+	databoard_unlock(bus, flags);
+	msleep(STEPPER_PULSE_MS);
+	flags = databoard_lock(bus);
+	stepper_end_pulse(axis);
+	databoard_unlock(bus, flags);
+}
+
+static void stepper_time_out(struct stepper *axis)
+{
+	dev_err_ratelimited(databoard_dev(axis->card),
+			    "the 4066 was not ready for a second (status %#04x)%s\n",
+			    (u8)~axis->status, axis->sent ? "; resetting it" : "");
+	if (axis->sent) {
+		stepper_reset(axis, DATABOARD_STOP_TIMEOUT);
+	} else {
+		axis->phase = STEPPER_IDLE;
+		motor_end_turn(&axis->turn, axis->card, -ETIMEDOUT);
+	}
+}
+
+static void stepper_handshake(struct stepper *axis)
+{
+	const struct stepper_batch *batch = &axis->batch;
+
+	if (!(axis->status & STEPPER_READY)) {
+		if (ktime_get_ns() - axis->since > STEPPER_TIMEOUT_NS)
+			stepper_time_out(axis);
+		return;
+	}
+
+	if (axis->sent < batch->length) {
+		databoard_write(axis->card, DATABOARD_OUT_DATA, batch->text[axis->sent++]);
+		axis->status &= ~STEPPER_READY;
+		axis->since = ktime_get_ns();
+		/* Ready confirms the last character, unless that starts a motion. */
+		if (axis->sent < batch->length || !batch->awaited)
+			return;
+	}
+
+	axis->origin = axis->state.position;
+	axis->origin_known = axis->state.known;
+	axis->state = batch->after;
+	axis->phase = batch->awaited ? STEPPER_WORKING : STEPPER_IDLE;
+	motor_end_turn(&axis->turn, axis->card, 0);
+}
+
+/* Read the status, and report the limit switches and the end of a motion. */
+static void stepper_observe(struct stepper *axis, const struct databoard_event *when)
+{
+	u8 before = axis->status, awaited = axis->batch.awaited, changed;
+	bool settled = ktime_get_ns() - axis->since >= STEPPER_SETTLE_NS;
+
+	axis->status = ~databoard_read(axis->card, DATABOARD_IN_DATA);
+	changed = (axis->status ^ before) & STEPPER_LIMITS;
+	if (changed)
+		stepper_tell(axis, when, DATABOARD_EVENT_STEPPER_LIMIT,
+			     FIELD_GET(STEPPER_LIMITS, axis->status),
+			     FIELD_GET(STEPPER_LIMITS, changed));
+
+	if (axis->phase == STEPPER_WORKING && settled && (axis->status & awaited) == awaited) {
+		u16 type = stepper_running(axis) ? DATABOARD_EVENT_STEPPER_PROGRAM_DONE :
+						   DATABOARD_EVENT_STEPPER_MOVED;
+
+		axis->phase = STEPPER_IDLE;
+		stepper_tell(axis, when, type, axis->state.known ? axis->state.position : 0,
+			     stepper_flags(axis));
+	}
+	if ((changed & axis->status) && stepper_guarded(axis))
+		stepper_stop(axis, DATABOARD_STOP_LIMIT);
+}
+
+void stepper_look(struct stepper *axis)
+{
+	stepper_observe(axis, &(struct databoard_event){
+		.timestamp_ns = ktime_get_ns(),
+		.flags = DATABOARD_EVENT_F_POLLED,
+	});
+	stepper_update(axis);
+}
+
+void stepper_service(struct databoard_client *client, u64 timestamp, bool polled)
+{
+	struct stepper *axis = databoard_drvdata(databoard_client_card(client));
+	unsigned long flags = databoard_lock(axis->card->bus);
+	u64 elapsed;
+
+	if (databoard_usable(axis->card))
+		goto unlock;
+	stepper_observe(axis, &(struct databoard_event){
+		.timestamp_ns = timestamp,
+		.flags = polled ? DATABOARD_EVENT_F_POLLED : 0,
+	});
+
+	elapsed = ktime_get_ns() - axis->since;
+	if (axis->phase == STEPPER_SENDING) {
+		stepper_handshake(axis);
+	} else if (axis->turn.busy && elapsed >= STEPPER_PULSE_MS * NSEC_PER_MSEC) {
+		if (axis->phase == STEPPER_RESETTING || (axis->status & STEPPER_MOTION_DONE)) {
+			stepper_end_pulse(axis);
+		} else {
+			dev_err_ratelimited(databoard_dev(axis->card),
+					    "the 4066 did not confirm an abort; resetting it\n");
+			stepper_reset(axis, DATABOARD_STOP_TIMEOUT);
+		}
+	}
+	stepper_update(axis);
+unlock:
+	databoard_unlock(axis->card->bus, flags);
+}
+
+void stepper_set_lines(struct stepper *axis, u8 lines)
+{
+	axis->lines = lines;
+	stepper_write_control(axis);
+	stepper_update(axis);
+}
+
+/* Start on the batch. The axis is idle and has just been looked at. */
+void stepper_send(struct stepper *axis)
+{
+	/* With this line set, the motor would start as the chip reads the J. */
+	if (axis->batch.after.jog)
+		axis->batch.lines &= ~DATABOARD_STEPPER_LINE_RUN;
+	if (axis->batch.lines != axis->lines)
+		stepper_set_lines(axis, axis->batch.lines);
+
+	axis->phase = STEPPER_SENDING;
+	axis->turn.busy = true;
+	axis->sent = 0;
+	axis->since = ktime_get_ns();
+	/* A batch has two characters at least, so this cannot end the turn. */
+	stepper_handshake(axis);
+	stepper_update(axis);
+}

@@ -1,0 +1,355 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The 4066's command language and its rules. The chip cannot report an error, so
+ * each command is first tried on a copy of what the chip has been told.
+ */
+#include <linux/kernel.h>
+#include <linux/string.h>
+
+#include "stepper.h"
+
+static const struct stepper_argument {
+	char letter;
+	u8 bytes;		/* in the program buffer */
+	u16 min, max;
+	u32 rule;
+} stepper_arguments[] = {
+	{ 'F', 2, 1, U8_MAX, DATABOARD_RULE_DIVISOR },
+	{ 'R', 2, 1, DATABOARD_STEPPER_RATE_MAX, DATABOARD_RULE_RATE },
+	{ 'S', 2, 1, U8_MAX, DATABOARD_RULE_SLOPE },
+	{ 'N', 3, 1, DATABOARD_STEPPER_STEPS_MAX, DATABOARD_RULE_STEPS },
+	{ 'P', 3, 0, DATABOARD_STEPPER_STEPS_MAX, DATABOARD_RULE_POSITION },
+	{ 'X', 3, 1, U16_MAX, DATABOARD_RULE_PAUSE },
+	{ 0, 1, 0, 0, DATABOARD_RULE_NO_VALUE },
+};
+
+static const struct stepper_argument *stepper_argument(char letter)
+{
+	const struct stepper_argument *argument = stepper_arguments;
+
+	while (argument->letter && argument->letter != letter)
+		argument++;
+	return argument;
+}
+
+static void stepper_travel(struct stepper_state *state, int steps)
+{
+	state->position += state->backwards ? -steps : steps;
+	/* What the chip's count does below home or past 65535 is unknown. */
+	if (!state->known || state->position < 0 || state->position > DATABOARD_STEPPER_STEPS_MAX)
+		state->counting = false;
+}
+
+static u32 stepper_check_speed(const struct stepper_state *state)
+{
+	if (!state->rate)
+		return DATABOARD_RULE_UNSET;
+	if (state->slope && state->rate % state->slope)
+		return DATABOARD_RULE_SLOPE_RATE;
+	if (state->slope && state->divisor > 1)
+		return DATABOARD_RULE_SLOPE_DIVISOR;
+	return 0;
+}
+
+static u32 stepper_go(struct stepper_state *state)
+{
+	u32 rule = stepper_check_speed(state);
+	s64 steps = state->distance;
+
+	if (rule)
+		return rule;
+	if (!state->absolute && !steps)
+		return DATABOARD_RULE_UNSET;
+	if (state->absolute && !state->counting)
+		return DATABOARD_RULE_NO_HOME;
+	if (state->absolute)
+		steps = state->known ? abs(steps - state->position) : 0;
+	if (state->slope && steps <= 2 * state->rate)
+		return DATABOARD_RULE_SLOPE_STEPS;
+
+	if (state->absolute) {
+		state->position = state->distance;
+		state->known = true;
+	} else {
+		stepper_travel(state, steps);
+	}
+	return 0;
+}
+
+/* Note what a command with a valid value does, or return the rule that it breaks. */
+static u32 stepper_apply(struct stepper_state *state, char letter, u16 value)
+{
+	u32 rule = 0;
+
+	if (state->jog && strchr("DGOT", letter))
+		return DATABOARD_RULE_JOG_MODE;
+
+	switch (letter) {
+	case 'A':
+		if (state->homed)
+			return DATABOARD_RULE_HOME_TWICE;
+		if (state->directed)
+			return DATABOARD_RULE_HOME_DIRECTION;
+		state->position = 0;
+		state->homed = true;
+		state->known = true;
+		state->counting = true;
+		break;
+	case 'B':
+	case 'C':
+		state->hold = letter == 'B';
+		break;
+	case 'F':
+		state->divisor = value;
+		break;
+	case 'G':
+		rule = stepper_go(state);
+		break;
+	case 'H':
+		state->half_step = true;
+		break;
+	case 'I':
+		*state = (struct stepper_state){ .rate = state->rate };
+		break;
+	case 'J':
+		/* A jog has no known length to hold a slope against. */
+		rule = state->slope ? DATABOARD_RULE_SLOPE_STEPS : stepper_check_speed(state);
+		state->jog = true;
+		break;
+	case 'L':
+		state->external = true;
+		break;
+	case 'N':
+	case 'P':
+		state->absolute = letter == 'P';
+		state->distance = value;
+		break;
+	case 'O':
+		stepper_travel(state, 1);
+		break;
+	case 'R':
+		state->rate = value;
+		break;
+	case 'S':
+		state->slope = value;
+		break;
+	case '+':
+	case '-':
+		state->backwards = letter == '-';
+		state->directed = true;
+		break;
+	}
+
+	if (state->jog || state->external) {
+		state->known = false;
+		state->counting = false;
+	}
+	return rule;
+}
+
+void stepper_refuse(struct stepper_batch *batch, u32 rule)
+{
+	batch->rule = batch->rule ?: rule;
+}
+
+/* Append a command to the text, if its value is in range. */
+static void stepper_spell(struct stepper_batch *batch, char letter, s64 value)
+{
+	const struct stepper_argument *argument = stepper_argument(letter);
+	size_t room = sizeof(batch->text) - batch->length;
+	char *end = batch->text + batch->length;
+
+	if (value < argument->min || value > argument->max)
+		stepper_refuse(batch, argument->rule);
+	else if (argument->letter)
+		batch->length += scnprintf(end, room, "%c %lld\r", letter, value);
+	else
+		batch->length += scnprintf(end, room, "%c%s", letter, letter == 'Q' ? "" : "\r");
+}
+
+static void stepper_add(struct stepper_batch *batch, char letter, s64 value)
+{
+	stepper_spell(batch, letter, value);
+	if (!batch->rule)
+		batch->rule = stepper_apply(&batch->after, letter, value);
+}
+
+void stepper_begin(struct stepper_batch *batch, const struct stepper *axis)
+{
+	*batch = (struct stepper_batch){ .after = axis->state, .lines = axis->lines };
+	if (batch->after.needs_quit)
+		stepper_spell(batch, 'Q', 0);
+	batch->after.needs_quit = false;
+}
+
+static void stepper_add_direction(struct stepper_batch *batch, bool backwards)
+{
+	/* After an L the chip ignores + and -, and would go wherever the line last pointed. */
+	if (!batch->after.external)
+		stepper_add(batch, backwards ? '-' : '+', 0);
+	else if (backwards)
+		batch->lines &= ~DATABOARD_STEPPER_LINE_CLOCKWISE;
+	else
+		batch->lines |= DATABOARD_STEPPER_LINE_CLOCKWISE;
+}
+
+static void stepper_add_steps(struct stepper_batch *batch, s64 steps)
+{
+	stepper_add(batch, 'N', abs(steps));
+	stepper_add_direction(batch, steps < 0);
+	stepper_add(batch, 'G', 0);
+	batch->awaited = STEPPER_READY | STEPPER_MOTION_DONE;
+}
+
+static void stepper_add_position(struct stepper_batch *batch, s32 position)
+{
+	const struct stepper_state *state = &batch->after;
+
+	if (position < 0 || position > DATABOARD_STEPPER_STEPS_MAX) {
+		stepper_refuse(batch, DATABOARD_RULE_POSITION);
+	} else if (state->known && state->position == position) {
+		/* No documented command takes no step, so this move ends with its speed. */
+		batch->awaited = STEPPER_READY;
+	} else if (state->known && !state->counting) {
+		stepper_add_steps(batch, position - state->position);
+	} else {
+		stepper_add(batch, 'P', position);
+		stepper_add(batch, 'G', 0);
+		batch->awaited = STEPPER_READY | STEPPER_MOTION_DONE;
+	}
+}
+
+void stepper_add_move(struct stepper_batch *batch, const struct databoard_stepper_move *move)
+{
+	if (move->slope)
+		stepper_add(batch, 'S', move->slope);
+	else if (batch->after.slope)
+		stepper_refuse(batch, DATABOARD_RULE_SLOPE_STAYS);
+	stepper_add(batch, 'R', move->rate);
+	stepper_add(batch, 'F', move->divisor ?: 1);
+	stepper_refuse(batch, stepper_check_speed(&batch->after));
+
+	switch (move->kind) {
+	case DATABOARD_MOVE_RELATIVE:
+		stepper_add_steps(batch, move->value);
+		break;
+	case DATABOARD_MOVE_ABSOLUTE:
+		stepper_add_position(batch, move->value);
+		break;
+	case DATABOARD_MOVE_JOG:
+		if (move->value != 1 && move->value != -1)
+			stepper_refuse(batch, DATABOARD_RULE_COMMAND);
+		stepper_add_direction(batch, move->value < 0);
+		stepper_add(batch, 'J', 0);
+		break;
+	case DATABOARD_MOVE_SPEED:
+		if (move->value)
+			stepper_refuse(batch, DATABOARD_RULE_NO_VALUE);
+		break;
+	default:
+		stepper_refuse(batch, DATABOARD_RULE_COMMAND);
+	}
+}
+
+/* Follow the stored program on "state", and go round each of its loops once. */
+static void stepper_rehearse(struct stepper_batch *batch, struct stepper_state *state)
+{
+	bool relative = false;
+	unsigned long looped = 0;
+	unsigned int next = 0;
+
+	while (next < state->count && !batch->rule) {
+		const struct databoard_stepper_instruction *now = &state->program[next];
+
+		batch->index = next++;
+		if (now->letter == '0')
+			break;
+		batch->rule = stepper_apply(state, now->letter, now->value);
+		relative |= now->letter == 'O' || (now->letter == 'G' && !state->absolute);
+		if (now->letter != 'D' && now->letter != 'T')
+			continue;
+		if (!__test_and_set_bit(batch->index, &looped))
+			next = 0;
+		else if (now->letter == 'D')
+			break;
+	}
+	if (batch->rule)
+		return;
+
+	state->needs_quit = state->program[batch->index].letter != '0';
+	state->known = false;
+	if (looped && relative)
+		state->counting = false;
+	batch->index = 0;
+}
+
+void stepper_add_action(struct stepper_batch *batch, u32 action)
+{
+	static const char letters[] = {
+		[DATABOARD_STEPPER_INITIALISE] = 'I',
+		[DATABOARD_STEPPER_SET_HOME] = 'A',
+		[DATABOARD_STEPPER_HALF_STEP] = 'H',
+		[DATABOARD_STEPPER_HOLD_CURRENT] = 'B',
+		[DATABOARD_STEPPER_FULL_CURRENT] = 'C',
+		[DATABOARD_STEPPER_EXTERNAL_DIRECTION] = 'L',
+	};
+
+	switch (action) {
+	case DATABOARD_STEPPER_INITIALISE ... DATABOARD_STEPPER_EXTERNAL_DIRECTION:
+		stepper_add(batch, letters[action], 0);
+		break;
+	case DATABOARD_STEPPER_STEP_CLOCKWISE:
+	case DATABOARD_STEPPER_STEP_ANTICLOCKWISE:
+		stepper_add_direction(batch, action == DATABOARD_STEPPER_STEP_ANTICLOCKWISE);
+		stepper_add(batch, 'O', 0);
+		/* The manual does not say that one step counts as a motion. */
+		batch->awaited = STEPPER_READY;
+		break;
+	case DATABOARD_STEPPER_RUN_PROGRAM:
+		if (!batch->after.count)
+			stepper_refuse(batch, DATABOARD_RULE_NO_PROGRAM);
+		stepper_add(batch, 'D', 0);
+		stepper_rehearse(batch, &batch->after);
+		batch->awaited = STEPPER_READY | STEPPER_PROGRAM_DONE;
+		break;
+	default:
+		stepper_refuse(batch, DATABOARD_RULE_COMMAND);
+	}
+}
+
+void stepper_add_program(struct stepper_batch *batch,
+			 const struct databoard_stepper_program *program)
+{
+	unsigned int i, bytes = 0, jog_or_loop = 0;
+	struct stepper_state trial;
+
+	stepper_spell(batch, 'E', 0);
+	for (i = 0; i < program->count && !batch->rule; i++) {
+		u32 letter;
+
+		batch->index = i;
+		if (i == ARRAY_SIZE(program->instruction)) {
+			stepper_refuse(batch, DATABOARD_RULE_PROGRAM_SIZE);
+			break;
+		}
+		letter = program->instruction[i].letter;
+		if (!letter || letter > 'Z' || !strchr("ABCDFGHJLNOPRSTUWX+-0", letter))
+			stepper_refuse(batch, DATABOARD_RULE_COMMAND);
+		stepper_spell(batch, letter, program->instruction[i].value);
+		bytes += stepper_argument(letter)->bytes;
+		if (bytes > DATABOARD_STEPPER_PROGRAM_BYTES)
+			stepper_refuse(batch, DATABOARD_RULE_PROGRAM_SIZE);
+		/* J and T read the same control line. */
+		jog_or_loop |= (letter == 'J') | (letter == 'T') << 1;
+		if (jog_or_loop == 3)
+			stepper_refuse(batch, DATABOARD_RULE_JOG_MODE);
+		batch->after.program[i] = program->instruction[i];
+	}
+	stepper_spell(batch, 'Q', 0);
+	if (!program->count)
+		stepper_refuse(batch, DATABOARD_RULE_PROGRAM_SIZE);
+
+	batch->after.count = i;
+	trial = batch->after;
+	stepper_rehearse(batch, &trial);
+}

@@ -1,0 +1,351 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* DataBoard 4066 stepper controller: each of its two axes is a card of its own. */
+#include <linux/bitfield.h>
+#include <linux/iopoll.h>
+
+#include "stepper.h"
+
+#define STEPPER_LINES	(DATABOARD_STEPPER_LINE_WAIT | DATABOARD_STEPPER_LINE_RUN | \
+			 DATABOARD_STEPPER_LINE_CLOCKWISE | DATABOARD_STEPPER_LINE_TRIGGER)
+
+#define STEPPER_WAKE_US	(200 * USEC_PER_MSEC)
+
+static int stepper_take_turn(struct databoard_file *file, unsigned long *flags)
+{
+	struct stepper *axis = databoard_drvdata(file->card);
+	int err = databoard_may_change(file);
+
+	if (err)
+		return err;
+	/* Done here, the reset costs a rack of idle axes no time at load. */
+	if (axis->untouched)
+		stepper_reset(axis, DATABOARD_STOP_ASKED);
+	/* Looking can find a limit switch, and begin an abort. */
+	do {
+		err = motor_await_turn(&axis->turn, file, flags);
+		if (!err)
+			stepper_look(axis);
+	} while (!err && axis->turn.busy);
+	return err;
+}
+
+/* Returns with an empty batch, or an error. */
+static int stepper_prepare(struct databoard_file *file, unsigned long *flags)
+{
+	struct stepper *axis = databoard_drvdata(file->card);
+	int err = stepper_take_turn(file, flags);
+
+	if (err)
+		return err;
+	if (stepper_moving(axis))
+		return -EBUSY;
+	stepper_begin(&axis->batch, axis);
+	return 0;
+}
+
+/* Which end a switch guards is a matter of wiring, so only the caller knows the way off it. */
+static bool stepper_at_limit(const struct stepper *axis, u32 call_flags)
+{
+	return axis->card->option[STEPPER_OPTION_LIMIT] && (axis->status & STEPPER_LIMITS) &&
+	       !(call_flags & DATABOARD_STEPPER_LEAVE_LIMIT);
+}
+
+static int stepper_submit(struct databoard_file *file, unsigned long *flags, u32 call_flags,
+			  u32 *rule)
+{
+	struct stepper *axis = databoard_drvdata(file->card);
+	struct stepper_batch *batch = &axis->batch;
+
+	/* A short motion can end before the caller gets to its first read(). */
+	if (batch->awaited && !batch->rule)
+		databoard_listen(file);
+	if (batch->awaited && stepper_at_limit(axis, call_flags))
+		stepper_refuse(batch, DATABOARD_RULE_LIMIT);
+	*rule = batch->rule;
+	if (batch->rule)
+		return -ERANGE;
+
+	stepper_send(axis);
+	return motor_await_result(&axis->turn, file, flags);
+}
+
+static int stepper_move(struct databoard_file *file, void *arg)
+{
+	struct stepper *axis = databoard_drvdata(file->card);
+	struct databoard_stepper_move *move = arg;
+	unsigned long flags;
+	int err;
+
+	if (move->reserved || (move->flags & ~DATABOARD_STEPPER_LEAVE_LIMIT))
+		return -EINVAL;
+
+	flags = databoard_lock(file->bus);
+	err = stepper_prepare(file, &flags);
+	if (!err) {
+		stepper_add_move(&axis->batch, move);
+		err = stepper_submit(file, &flags, move->flags, &move->rule);
+	}
+	databoard_unlock(file->bus, flags);
+	return err;
+}
+
+static int stepper_command(struct databoard_file *file, void *arg)
+{
+	struct stepper *axis = databoard_drvdata(file->card);
+	struct databoard_stepper_command *command = arg;
+	unsigned long flags;
+	int err;
+
+	if (command->flags & ~DATABOARD_STEPPER_LEAVE_LIMIT)
+		return -EINVAL;
+
+	flags = databoard_lock(file->bus);
+	err = stepper_prepare(file, &flags);
+	if (!err) {
+		stepper_add_action(&axis->batch, command->action);
+		command->index = axis->batch.index;
+		err = stepper_submit(file, &flags, command->flags, &command->rule);
+	}
+	databoard_unlock(file->bus, flags);
+	return err;
+}
+
+static int stepper_load(struct databoard_file *file, void *arg)
+{
+	struct stepper *axis = databoard_drvdata(file->card);
+	struct databoard_stepper_program *program = arg;
+	unsigned long flags;
+	int err;
+
+	if (program->reserved)
+		return -EINVAL;
+
+	flags = databoard_lock(file->bus);
+	err = stepper_prepare(file, &flags);
+	if (!err) {
+		stepper_add_program(&axis->batch, program);
+		program->index = axis->batch.index;
+		err = stepper_submit(file, &flags, 0, &program->rule);
+	}
+	databoard_unlock(file->bus, flags);
+	return err;
+}
+
+static int stepper_change_lines(struct databoard_file *file, void *arg)
+{
+	struct stepper *axis = databoard_drvdata(file->card);
+	struct databoard_stepper_lines *lines = arg;
+	u32 set = lines->mask & lines->value;
+	unsigned long flags;
+	int err;
+
+	if ((lines->mask & ~STEPPER_LINES) || (lines->flags & ~DATABOARD_STEPPER_LEAVE_LIMIT))
+		return -EINVAL;
+	lines->rule = 0;
+
+	flags = databoard_lock(file->bus);
+	err = stepper_take_turn(file, &flags);
+	if (!err && axis->state.jog && (set & ~axis->lines & DATABOARD_STEPPER_LINE_RUN) &&
+	    stepper_at_limit(axis, lines->flags)) {
+		lines->rule = DATABOARD_RULE_LIMIT;
+		err = -ERANGE;
+	}
+	if (!err)
+		stepper_set_lines(axis, (axis->lines & ~lines->mask) | set);
+	databoard_unlock(file->bus, flags);
+	return err;
+}
+
+static int stepper_get_status(struct databoard_file *file, void *arg)
+{
+	struct stepper *axis = databoard_drvdata(file->card);
+	struct databoard_stepper_status *status = arg;
+
+	stepper_look(axis);
+	status->flags = stepper_flags(axis);
+	if (status->flags & DATABOARD_AXIS_KNOWN)
+		status->position = axis->phase == STEPPER_WORKING ? axis->origin :
+								    axis->state.position;
+	status->limits = FIELD_GET(STEPPER_LIMITS, axis->status);
+	status->lines = axis->lines;
+	status->raw = (u8)~axis->status;
+	status->rate = axis->state.rate;
+	status->divisor = axis->state.divisor;
+	status->slope = axis->state.slope;
+	return 0;
+}
+
+/* A stop does not wait for its turn, only for its own end. */
+static int stepper_halt(struct databoard_file *file,
+			void (*how)(struct stepper *axis, enum databoard_stepper_cause cause))
+{
+	struct stepper *axis = databoard_drvdata(file->card);
+	unsigned long flags = databoard_lock(file->bus);
+	int err = databoard_may_change(file);
+
+	if (!err) {
+		stepper_look(axis);
+		how(axis, DATABOARD_STOP_ASKED);
+		err = motor_sleep_while(file, &flags, &axis->turn.busy, TASK_KILLABLE);
+	}
+	databoard_unlock(file->bus, flags);
+	return err;
+}
+
+static int stepper_call_abort(struct databoard_file *file, void *arg)
+{
+	return stepper_halt(file, stepper_stop);
+}
+
+static int stepper_call_reset(struct databoard_file *file, void *arg)
+{
+	return stepper_halt(file, stepper_reset);
+}
+
+static void stepper_listen(struct databoard_file *file)
+{
+	struct stepper *axis = databoard_drvdata(file->card);
+
+	if (databoard_usable(file->card))
+		return;
+	/* A switch that changed while nobody watched is no news to this file. */
+	file->listening = false;
+	stepper_look(axis);
+	file->listening = true;
+	stepper_update(axis);
+}
+
+static void stepper_release(struct databoard_file *file)
+{
+	if (!databoard_usable(file->card))
+		stepper_update(databoard_drvdata(file->card));
+}
+
+static const struct databoard_call stepper_calls[] = {
+	{ DATABOARD_IOC_STEPPER_MOVE, DATABOARD_CALL_CHANGES, stepper_move },
+	{ DATABOARD_IOC_STEPPER_COMMAND, DATABOARD_CALL_CHANGES, stepper_command },
+	{ DATABOARD_IOC_STEPPER_LOAD, DATABOARD_CALL_CHANGES, stepper_load },
+	{ DATABOARD_IOC_STEPPER_SET_LINES, DATABOARD_CALL_CHANGES, stepper_change_lines },
+	{ DATABOARD_IOC_STEPPER_STATUS, DATABOARD_CALL_LOCKED, stepper_get_status },
+	{ DATABOARD_IOC_STEPPER_ABORT, DATABOARD_CALL_CHANGES, stepper_call_abort },
+	{ DATABOARD_IOC_STEPPER_RESET, DATABOARD_CALL_CHANGES, stepper_call_reset },
+	{}
+};
+
+static const struct databoard_file_ops stepper_file_ops = {
+	.calls = stepper_calls,
+	.listen = stepper_listen,
+	.release = stepper_release,
+};
+
+static void stepper_make_safe(struct databoard_card *card)
+{
+	stepper_stop(databoard_drvdata(card), DATABOARD_STOP_SAFE);
+}
+
+/* Whether the rack's reset reaches the chip is unknown; the manual's example adds its own. */
+static void stepper_recover(struct databoard_card *card)
+{
+	struct stepper *axis = databoard_drvdata(card);
+
+	axis->enabled = 0;
+	databoard_write(card, DATABOARD_OUT_C4, 0);
+	if (axis->untouched)
+		stepper_update(axis);
+	else
+		stepper_reset(axis, DATABOARD_STOP_SAFE);
+}
+
+static u8 stepper_read_status(struct databoard_card *card)
+{
+	unsigned long flags = databoard_lock(card->bus);
+	u8 status = ~databoard_read(card, DATABOARD_IN_DATA);
+
+	databoard_unlock(card->bus, flags);
+	return status;
+}
+
+static int stepper_probe(struct databoard_card *card)
+{
+	struct device *dev = databoard_dev(card);
+	struct stepper *axis = devm_kzalloc(dev, sizeof(*axis), GFP_KERNEL);
+	unsigned long flags;
+
+	if (!axis)
+		return -ENOMEM;
+	axis->card = card;
+	axis->untouched = true;
+
+	/* A busy chip looks like an empty slot, and so does a relay card that C1 would switch. */
+	axis->status = stepper_read_status(card);
+	if (!(axis->status & STEPPER_READY) && !card->option[STEPPER_OPTION_PROBE]) {
+		dev_err(dev, "no 4066 is ready at address %u (status %#04x); check its address plug, or add probe=reset\n",
+			card->address, (u8)~axis->status);
+		return -ENODEV;
+	}
+	if (!(axis->status & STEPPER_READY)) {
+		stepper_reset_and_wait(axis);
+		if (read_poll_timeout(stepper_read_status, axis->status,
+				      axis->status & STEPPER_READY, 10 * USEC_PER_MSEC,
+				      STEPPER_WAKE_US, false, card)) {
+			dev_err(dev, "no 4066 is ready at address %u after a reset; check its address plug\n",
+				card->address);
+			return -ENODEV;
+		}
+	}
+
+	flags = databoard_lock(card->bus);
+	databoard_write(card, DATABOARD_OUT_C4, 0);
+	databoard_unlock(card->bus, flags);
+
+	card->info.outputs = 1;
+	card->info.flags = DATABOARD_INFO_IRQ;
+	card->client.cost = 2;
+	databoard_activate(card, axis);
+	return 0;
+}
+
+static void stepper_remove(struct databoard_card *card)
+{
+	struct stepper *axis = databoard_drvdata(card);
+	unsigned long flags = databoard_lock(card->bus);
+
+	databoard_write(card, DATABOARD_OUT_C4, 0);
+	axis->enabled = 0;
+	databoard_unlock(card->bus, flags);
+
+	/* Left in jog mode, the motor would start if anything cleared C1. */
+	if (axis->phase != STEPPER_IDLE || axis->state.jog)
+		stepper_reset_and_wait(axis);
+}
+
+static const char *const stepper_limit_words[] = { "report", "abort", NULL };
+static const char *const stepper_probe_words[] = { "read", "reset", NULL };
+
+static const struct databoard_option stepper_options[] = {
+	[STEPPER_OPTION_LIMIT] = { .name = "limit", .words = stepper_limit_words },
+	[STEPPER_OPTION_PROBE] = { .name = "probe", .words = stepper_probe_words },
+	{}
+};
+
+static const struct databoard_id stepper_ids[] = {
+	{ .type = "4066", .options = stepper_options },
+	{}
+};
+
+static struct databoard_driver stepper_driver = {
+	.driver.name = "databoard-stepper",
+	.ids = stepper_ids,
+	.probe = stepper_probe,
+	.remove = stepper_remove,
+	.make_safe = stepper_make_safe,
+	.recover = stepper_recover,
+	.service = stepper_service,
+	.file_ops = &stepper_file_ops,
+};
+module_databoard_driver(stepper_driver);
+
+MODULE_ALIAS_DATABOARD("4066");
+MODULE_DESCRIPTION("DataBoard 4066 stepper controller");
+MODULE_IMPORT_NS("DATABOARD");
+MODULE_LICENSE("GPL");

@@ -1,0 +1,77 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Taking turns at a card that takes a command a byte at a time. The card's
+ * service sends the bytes and enforces the timeout, so a command is finished
+ * whatever becomes of its caller. All of this is under the bus lock.
+ */
+#ifndef _MOTOR_TURN_H
+#define _MOTOR_TURN_H
+
+#include <linux/databoard.h>
+#include <linux/sched/signal.h>
+
+struct motor_caller {
+	bool waiting;
+	int result;
+};
+
+struct motor_turn {
+	bool busy;
+	struct motor_caller *caller;	/* on its stack; NULL if it has left */
+};
+
+/* Drops the bus lock while it sleeps. */
+static inline int motor_sleep_while(struct databoard_file *file, unsigned long *flags,
+				    const bool *condition, unsigned int state)
+	__must_hold(&file->bus->lock)
+{
+	DEFINE_WAIT(wait);
+	int err;
+
+	for (;;) {
+		err = databoard_may_change(file);
+		if (err || !*condition)
+			return err;
+		if (signal_pending_state(state, current))
+			return -ERESTARTSYS;
+		prepare_to_wait(&file->wait, &wait, state);
+		databoard_unlock(file->bus, *flags);
+		schedule();
+		finish_wait(&file->wait, &wait);
+		*flags = databoard_lock(file->bus);
+	}
+}
+
+static inline int motor_await_turn(struct motor_turn *turn, struct databoard_file *file,
+				   unsigned long *flags)
+{
+	return motor_sleep_while(file, flags, &turn->busy, TASK_INTERRUPTIBLE);
+}
+
+/* Only a fatal signal ends this wait: a restarted call would move the motor twice. */
+static inline int motor_await_result(struct motor_turn *turn, struct databoard_file *file,
+				     unsigned long *flags)
+{
+	struct motor_caller caller = { .waiting = true };
+	int err;
+
+	turn->caller = &caller;
+	err = motor_sleep_while(file, flags, &caller.waiting, TASK_KILLABLE);
+	if (turn->caller == &caller)
+		turn->caller = NULL;
+	return err ?: caller.result;
+}
+
+static inline void motor_end_turn(struct motor_turn *turn, struct databoard_card *card, int result)
+{
+	struct databoard_file *file;
+
+	if (turn->caller)
+		*turn->caller = (struct motor_caller){ .result = result };
+	turn->caller = NULL;
+	turn->busy = false;
+	databoard_for_each_file(file, card)
+		wake_up_all(&file->wait);
+}
+
+#endif

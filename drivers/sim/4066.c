@@ -1,0 +1,520 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * One axis of a 4066 stepper controller, with its motor.
+ *
+ * Where the manual is silent this takes the reading that is hardest on a driver: a
+ * slope and jog mode last until a reset or I, interrupts are levels, a limit switch
+ * stops nothing, and the chip takes time over each character.
+ */
+#include <linux/ctype.h>
+#include <linux/string.h>
+
+#include "models.h"
+
+#define BUFFER_BYTES	18
+#define RESET_NS	(50 * NSEC_PER_MSEC)
+#define FETCH_NS	(100 * NSEC_PER_USEC)
+/* Table 1 ends at 3359 steps a second. */
+#define FASTEST_NS	297708
+/* The most steps to catch up with at once */
+#define BATCH		100
+
+/* C1 */
+#define NOT_RESET	0x01
+#define NOT_ABORT	0x02
+#define WAIT_FLAG	0x04
+#define NOT_RUN		0x08
+#define CLOCKWISE	0x10
+#define TRIGGERED	0x20
+
+enum activity { IDLE, READING, STEPPING, JOGGING, FETCHING, WAITING };
+
+struct order {
+	char letter;
+	u32 value;
+};
+
+/* What a reset and I clear */
+struct chip {
+	enum activity activity;
+	char line[8];
+	unsigned int length;
+	struct order program[BUFFER_BYTES];
+	unsigned int count, bytes, next;
+	bool entering, unfinished, moving, single;
+	bool anticlockwise, external, homed, directed, await_high, await_trigger;
+	u32 divisor, slope;
+	u32 left, taken;
+	u16 counter;
+	int way;
+	s64 half_step, hold, jog, running;
+};
+
+struct axis {
+	struct sim_part part;
+	struct chip chip;
+	u64 due, reset_at, stepped_at;
+	u32 distance;
+	bool absolute;
+	unsigned int phase;
+	s64 rate, control, enables;
+	s64 position, steps, step_ns, characters, resets;
+	s64 limit1, limit2, character_us, hang_after, reset_clears_control;
+};
+
+static struct axis *to_axis(struct sim_part *part)
+{
+	return container_of(part, struct axis, part);
+}
+
+static u64 period_ns(u32 rate)
+{
+	return max_t(u64, (80 * (256 - rate) + 107) * NSEC_PER_USEC, FASTEST_NS);
+}
+
+static void initialise(struct axis *axis)
+{
+	axis->chip = (struct chip){ .divisor = 1 };
+	axis->due = SIM_NEVER;
+}
+
+/* A command is over. */
+static void proceed(struct axis *axis, u64 now)
+{
+	struct chip *chip = &axis->chip;
+
+	chip->moving = false;
+	if (chip->running) {
+		chip->activity = FETCHING;
+		axis->due = now + FETCH_NS;
+	} else if (chip->jog && !(axis->control & NOT_RUN) && (axis->control & NOT_ABORT)) {
+		chip->activity = JOGGING;
+		chip->moving = true;
+		axis->due = now;
+	} else {
+		chip->activity = IDLE;
+		axis->due = SIM_NEVER;
+	}
+}
+
+static void step(struct axis *axis, u64 now, int way, u32 rate, u32 divisor)
+{
+	struct chip *chip = &axis->chip;
+
+	if (chip->await_trigger && (axis->control & TRIGGERED)) {
+		axis->due = SIM_NEVER;
+		return;
+	}
+	if (chip->external)
+		way = axis->control & CLOCKWISE ? 1 : -1;
+	axis->position += way;
+	axis->steps++;
+	axis->phase += chip->half_step ? way : 2 * way;
+	axis->step_ns = now - axis->stepped_at;
+	axis->stepped_at = now;
+	chip->counter += way;
+	chip->left--;
+	chip->taken++;
+	chip->await_trigger = axis->control & TRIGGERED;
+	axis->due = now + period_ns(rate) * divisor;
+}
+
+static void step_of_move(struct axis *axis, u64 now)
+{
+	struct chip *chip = &axis->chip;
+	u32 ramp = chip->slope * min(chip->taken + 1, chip->left);
+
+	if (!chip->left || !(axis->control & NOT_ABORT))
+		proceed(axis, now);
+	else if (chip->single)
+		step(axis, now, chip->way, 254, 1);
+	else if (chip->slope)
+		step(axis, now, chip->way, min_t(u32, ramp, axis->rate), 1);
+	else
+		step(axis, now, chip->way, axis->rate, chip->divisor);
+}
+
+static void start(struct axis *axis, u64 now, bool single)
+{
+	struct chip *chip = &axis->chip;
+	int steps = single ? 1 : axis->distance;
+
+	if (axis->absolute && !single)
+		steps -= chip->counter;
+	else if (chip->anticlockwise)
+		steps = -steps;
+
+	if (chip->jog)
+		sim_violation(&axis->part, "a move in jog mode");
+	if (!single && (!axis->rate || !(axis->distance || axis->absolute)))
+		sim_violation(&axis->part, "G with no rate or no distance");
+	if (!single && axis->absolute && !chip->homed)
+		sim_violation(&axis->part, "an absolute move with no home");
+	if (!single && chip->slope && (u32)axis->rate % chip->slope)
+		sim_violation(&axis->part, "the rate is no multiple of the slope");
+	if (!single && chip->slope && abs(steps) <= 2 * axis->rate)
+		sim_violation(&axis->part, "too few steps for a slope");
+
+	chip->way = steps < 0 ? -1 : 1;
+	chip->left = abs(steps);
+	chip->taken = 0;
+	chip->single = single;
+	chip->moving = !single;
+	chip->activity = STEPPING;
+	axis->due = now;
+}
+
+static void execute(struct axis *axis, u64 now, struct order order)
+{
+	struct chip *chip = &axis->chip;
+
+	switch (order.letter) {
+	case 'A':
+		if (chip->homed || chip->directed)
+			sim_violation(&axis->part, "A after A or a direction");
+		chip->homed = true;
+		chip->counter = 0;
+		break;
+	case 'B':
+	case 'C':
+		chip->hold = order.letter == 'B';
+		break;
+	case 'D':
+		chip->running = true;
+		chip->next = 0;
+		break;
+	case 'E':
+		chip->entering = true;
+		chip->count = 0;
+		chip->bytes = 0;
+		break;
+	case 'F':
+		chip->divisor = order.value;
+		break;
+	case 'G':
+	case 'O':
+		start(axis, now, order.letter == 'O');
+		return;
+	case 'H':
+		chip->half_step = true;
+		break;
+	case 'I':
+		initialise(axis);
+		break;
+	case 'J':
+		chip->jog = true;
+		break;
+	case 'L':
+		chip->external = true;
+		break;
+	case 'N':
+	case 'P':
+		axis->absolute = order.letter == 'P';
+		axis->distance = order.value;
+		break;
+	case 'R':
+		axis->rate = order.value;
+		break;
+	case 'S':
+		chip->slope = order.value;
+		break;
+	case 'T':
+		if (chip->jog)
+			sim_violation(&axis->part, "T in jog mode");
+		if (!(axis->control & NOT_RUN))
+			chip->next = 0;
+		break;
+	case 'U':
+	case 'W':
+		chip->await_high = order.letter == 'W';
+		chip->activity = WAITING;
+		axis->due = now;
+		return;
+	case 'X':
+		chip->activity = FETCHING;
+		axis->due = now + (u64)order.value * NSEC_PER_MSEC;
+		return;
+	case '+':
+	case '-':
+		chip->anticlockwise = order.letter == '-';
+		chip->directed = true;
+		break;
+	case '0':
+		chip->running = false;
+		break;
+	}
+	proceed(axis, now);
+}
+
+/* Return the bytes that the line's command takes in the buffer, or 0 if it is none. */
+static unsigned int parse(const char *line, struct order *order)
+{
+	bool wide = strchr("NPX", *line), narrow = strchr("FRS", *line);
+
+	*order = (struct order){ .letter = *line };
+	if (!*line)
+		return 0;
+	if (!wide && !narrow)
+		return !line[1] && strchr("ABCDEGHIJLOTUW+-0", *line);
+	if (line[1] != ' ' || !isdigit(line[2]) || kstrtou32(line + 2, 10, &order->value))
+		return 0;
+	if (order->value < (*line != 'P') || order->value > (wide ? 65535 : 255 - (*line == 'R')))
+		return 0;
+	return wide ? 3 : 2;
+}
+
+static void take_line(struct axis *axis, u64 now)
+{
+	struct chip *chip = &axis->chip;
+	struct order order;
+	unsigned int bytes;
+
+	chip->line[chip->length - 1] = '\0';
+	chip->length = 0;
+	bytes = parse(chip->line, &order);
+	if (!bytes) {
+		sim_violation(&axis->part, "bad command \"%s\"", chip->line);
+	} else if (chip->unfinished) {
+		sim_violation(&axis->part, "no Q after a program without a 0");
+	} else if (!chip->entering) {
+		execute(axis, now, order);
+		return;
+	} else if (chip->bytes + bytes > BUFFER_BYTES) {
+		sim_violation(&axis->part, "the program buffer overflows");
+	} else {
+		chip->bytes += bytes;
+		chip->program[chip->count++] = order;
+	}
+	proceed(axis, now);
+}
+
+static void take_character(struct axis *axis, u64 now)
+{
+	struct chip *chip = &axis->chip;
+
+	if (chip->line[chip->length - 1] == '\r' || chip->length == sizeof(chip->line)) {
+		take_line(axis, now);
+		return;
+	}
+	if (chip->line[0] == 'Q') {
+		chip->length = 0;
+		chip->entering = false;
+		chip->unfinished = false;
+	}
+	proceed(axis, now);
+}
+
+static void fetch(struct axis *axis, u64 now)
+{
+	struct chip *chip = &axis->chip;
+
+	if (!chip->running) {
+		proceed(axis, now);
+	} else if (!(axis->control & NOT_ABORT)) {
+		axis->due = SIM_NEVER;
+	} else if (chip->next < chip->count) {
+		execute(axis, now, chip->program[chip->next++]);
+	} else {
+		chip->running = false;
+		chip->unfinished = true;
+		proceed(axis, now);
+	}
+}
+
+static u64 axis_run(struct sim_part *part)
+{
+	struct axis *axis = to_axis(part);
+	struct chip *chip = &axis->chip;
+
+	while (axis->due <= part->now) {
+		u64 now = axis->due;
+
+		switch (chip->activity) {
+		case IDLE:
+			proceed(axis, now);
+			break;
+		case READING:
+			take_character(axis, now);
+			break;
+		case STEPPING:
+			step_of_move(axis, now);
+			break;
+		case JOGGING:
+			step(axis, now, chip->anticlockwise ? -1 : 1, axis->rate, chip->divisor);
+			break;
+		case FETCHING:
+			fetch(axis, now);
+			break;
+		case WAITING:
+			if (!!(axis->control & WAIT_FLAG) == chip->await_high)
+				proceed(axis, now);
+			else
+				axis->due = SIM_NEVER;
+			break;
+		}
+	}
+
+	if (axis->due == SIM_NEVER)
+		return SIM_NEVER;
+	/* No status can change sooner than this. */
+	if (chip->activity == STEPPING && !chip->single)
+		return axis->due + min_t(u32, chip->left, BATCH) * period_ns(axis->rate);
+	return axis->due + (chip->activity == JOGGING ? BATCH * period_ns(axis->rate) : 0);
+}
+
+/* With a set bit for an active signal */
+static u8 axis_signals(const struct axis *axis)
+{
+	const struct chip *chip = &axis->chip;
+	u8 limits = axis->limit1 << 4 | axis->limit2 << 5;
+
+	if (!(axis->control & NOT_RESET))
+		return limits;
+	return (chip->activity == IDLE && axis->hang_after) | !chip->moving << 1 |
+	       !chip->running << 2 | chip->entering << 3 | limits;
+}
+
+static bool axis_interrupting(struct sim_part *part)
+{
+	const struct axis *axis = to_axis(part);
+	u8 signals = axis_signals(axis);
+
+	return (signals & axis->enables & 7) || ((signals & 0x30) && (axis->enables & 8));
+}
+
+static u8 axis_read(struct sim_part *part, unsigned int port)
+{
+	return port == SIM_IN_DATA ? ~axis_signals(to_axis(part)) : SIM_FLOATING;
+}
+
+static void axis_control(struct axis *axis, u8 value)
+{
+	u8 fell = axis->control & ~value, rose = ~axis->control & value;
+	struct chip *chip = &axis->chip;
+	u64 now = axis->part.now;
+
+	axis->control = value;
+	if (fell & NOT_RESET) {
+		initialise(axis);
+		axis->rate = 0;
+		axis->distance = 0;
+		axis->absolute = false;
+		axis->reset_at = now;
+		axis->resets++;
+	}
+	if ((rose & NOT_RESET) && now - axis->reset_at < RESET_NS)
+		sim_violation(&axis->part, "a reset shorter than 50 ms");
+
+	if ((chip->activity == STEPPING && !(value & NOT_ABORT)) ||
+	    (chip->activity == JOGGING && ((fell & NOT_ABORT) || (rose & NOT_RUN))))
+		proceed(axis, now);
+	else if (axis->due == SIM_NEVER)
+		axis->due = now;
+}
+
+static void axis_write(struct sim_part *part, unsigned int port, u8 value)
+{
+	struct axis *axis = to_axis(part);
+	struct chip *chip = &axis->chip;
+
+	if (port == SIM_OUT_C1) {
+		axis_control(axis, value);
+	} else if (port == SIM_OUT_C4) {
+		axis->enables = value;
+	} else if (port != SIM_OUT_DATA) {
+		sim_violation(part, "a write to C2 or C3");
+	} else if (!(axis_signals(axis) & 1)) {
+		sim_violation(part, "a character before ready");
+	} else {
+		axis->characters++;
+		axis->hang_after -= axis->hang_after > 0;
+		chip->line[chip->length++] = value & 0x7f;
+		chip->activity = READING;
+		axis->due = part->now + axis->character_us * NSEC_PER_USEC;
+	}
+}
+
+/* What the rack's reset does to C1 is unknown. Unless it clears it, the chip runs on. */
+static void axis_reset(struct sim_part *part)
+{
+	struct axis *axis = to_axis(part);
+
+	axis->enables = 0;
+	if (axis->reset_clears_control)
+		axis_control(axis, 0);
+}
+
+static void axis_init(struct sim_part *part)
+{
+	struct axis *axis = to_axis(part);
+
+	initialise(axis);
+	axis->control = NOT_RESET | NOT_ABORT;
+	axis->character_us = 200;
+	axis->hang_after = -1;
+}
+
+/* Table 4, with F1 in bit 3 */
+static s64 axis_phases(struct sim_part *part)
+{
+	static const u8 half_steps[] = { 0xa, 0xb, 0x9, 0xd, 0x5, 0x7, 0x6, 0xe };
+
+	return half_steps[to_axis(part)->phase % ARRAY_SIZE(half_steps)];
+}
+
+static s64 axis_moving(struct sim_part *part)
+{
+	return to_axis(part)->chip.moving;
+}
+
+static s64 axis_awaits_trigger(struct sim_part *part)
+{
+	return to_axis(part)->chip.await_trigger;
+}
+
+static void axis_trigger(struct sim_part *part, s64 value)
+{
+	struct axis *axis = to_axis(part);
+
+	if (!value)
+		return;
+	axis->chip.await_trigger = false;
+	if (axis->due == SIM_NEVER)
+		axis->due = part->now;
+}
+
+static const struct sim_attr axis_attrs[] = {
+	{ SIM_GAUGE(struct axis, position) },
+	{ SIM_GAUGE(struct axis, steps) },
+	{ SIM_GAUGE(struct axis, step_ns) },
+	{ SIM_GAUGE(struct axis, characters) },
+	{ SIM_GAUGE(struct axis, resets) },
+	{ SIM_GAUGE(struct axis, control), .hex = true },
+	{ SIM_GAUGE(struct axis, enables), .hex = true },
+	{ .name = "phases", .get = axis_phases, .hex = true },
+	{ .name = "moving", .get = axis_moving },
+	{ .name = "running", .offset = offsetof(struct axis, chip.running) },
+	{ .name = "hold", .offset = offsetof(struct axis, chip.hold) },
+	{ .name = "half_step", .offset = offsetof(struct axis, chip.half_step) },
+	{ .name = "jog", .offset = offsetof(struct axis, chip.jog) },
+	{ .name = "trigger", .max = 1, .get = axis_awaits_trigger, .set = axis_trigger },
+	{ SIM_KNOB(struct axis, limit1, 0, 1) },
+	{ SIM_KNOB(struct axis, limit2, 0, 1) },
+	{ SIM_KNOB(struct axis, character_us, 1, 10 * USEC_PER_SEC) },
+	{ SIM_KNOB(struct axis, hang_after, -1, S32_MAX) },
+	{ SIM_KNOB(struct axis, reset_clears_control, 0, 1) },
+	{}
+};
+
+const struct sim_model sim_4066 = {
+	.type = "4066",
+	.size = sizeof(struct axis),
+	.attrs = axis_attrs,
+	.addresses = BIT_ULL(16) | BIT_ULL(17),
+	.init = axis_init,
+	.reset = axis_reset,
+	.run = axis_run,
+	.read = axis_read,
+	.write = axis_write,
+	.interrupting = axis_interrupting,
+};
