@@ -1,0 +1,63 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The 4117. Lock order: service_lock, the port's lock, the bus lock. */
+#ifndef _SERIAL_SERIAL_H
+#define _SERIAL_SERIAL_H
+
+#include <compat/serial.h>
+#include <linux/databoard.h>
+
+/* STAT, as serial_status() returns it: inverted, so that a set bit is active */
+#define SERIAL_MAY_SEND		BIT(1)
+#define SERIAL_HANDSHAKE	BIT(3)	/* the one input for CTS or DCD */
+#define SERIAL_SPARE		BIT(4)
+#define SERIAL_RING		BIT(5)
+#define SERIAL_ERROR		BIT(6)	/* parity, framing or overrun */
+#define SERIAL_RECEIVED		BIT(7)
+
+enum {
+	SERIAL_OPTION_BAUD, SERIAL_OPTION_RX_BAUD, SERIAL_OPTION_BITS, SERIAL_OPTION_PARITY,
+	SERIAL_OPTION_STOP, SERIAL_OPTION_INPUT, SERIAL_OPTION_ACTIVE, SERIAL_OPTION_J6,
+};
+
+enum { SERIAL_PARITY_NONE, SERIAL_PARITY_EVEN, SERIAL_PARITY_ODD };
+
+struct serial_card {
+	struct uart_port port;
+	struct databoard_card *card;
+	u32 tx_baud, rx_baud;
+	u32 tx_frame_ns, rx_frame_ns;
+	bool registered;
+
+	/* Under the port's lock */
+	bool handshake;		/* as the tty last heard */
+	bool unreported;	/* it heard by asking, and its waiters do not know */
+	u64 rings_told;
+
+	/* Under the bus lock; "open" changes under both */
+	bool open;
+	bool receiving, sending;
+	bool watching;		/* the tty cares about CTS or DCD */
+	unsigned int mctrl;
+	u32 outputs;
+	u8 c2, c4;
+	u64 rings, errors;
+	u64 rang_at;
+	bool ring_held;
+	bool buffer_full;	/* not seen free since the last character */
+	u64 sent_at;		/* when the last character will have left */
+	struct hrtimer timer;	/* for the inputs that cannot interrupt */
+	bool timer_armed;
+};
+
+/* card.c, with the bus lock held */
+u8 serial_status(struct serial_card *serial);
+void serial_update(struct serial_card *serial);
+
+/* tty.c */
+void serial_tty_service(struct serial_card *serial);
+int serial_tty_add(struct serial_card *serial);
+void serial_tty_remove(struct serial_card *serial);
+int serial_tty_init(void);
+void serial_tty_exit(void);
+
+#endif

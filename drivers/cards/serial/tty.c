@@ -1,0 +1,342 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The 4117 as a port of the serial core. */
+#include <linux/idr.h>
+#include <linux/tty_flip.h>
+
+#include "serial.h"
+
+/* The card latches a ring and cannot say when it ends. */
+#define SERIAL_RING_SHOWN_NS	NSEC_PER_SEC
+
+static DEFINE_IDA(serial_lines);
+
+static struct uart_driver serial_uart = {
+	.owner = THIS_MODULE,
+	.driver_name = "databoard-serial",
+	.dev_name = "ttyDB",
+	.nr = DATABOARD_ADDRESSES,
+};
+
+static struct serial_card *to_serial(struct uart_port *port)
+{
+	return container_of(port, struct serial_card, port);
+}
+
+static void serial_set(struct serial_card *serial, bool *field, bool value)
+{
+	unsigned long flags = databoard_lock(serial->card->bus);
+
+	*field = value;
+	serial_update(serial);
+	databoard_unlock(serial->card->bus, flags);
+}
+
+static void serial_receive(struct uart_port *port, u8 character, bool error)
+{
+	port->icount.rx++;
+	/* One bit stands for three errors; this is the one that means that more was lost. */
+	port->icount.overrun += error;
+	uart_insert_char(port, SERIAL_RECEIVED, 0, character, error ? TTY_FRAME : TTY_NORMAL);
+	tty_flip_buffer_push(&port->state->port);
+}
+
+static void serial_tell_inputs(struct serial_card *serial, bool handshake, u64 rings)
+{
+	struct uart_port *port = &serial->port;
+	bool changed = handshake != serial->handshake || serial->unreported;
+
+	if (!changed && rings == serial->rings_told)
+		return;
+	port->icount.rng += rings - serial->rings_told;
+	serial->rings_told = rings;
+
+	if (changed) {
+		serial->handshake = handshake;
+		serial->unreported = false;
+		if (serial->card->option[SERIAL_OPTION_INPUT])
+			uart_handle_dcd_change(port, handshake);
+		else
+			uart_handle_cts_change(port, handshake);
+	}
+	wake_up_interruptible(&port->state->port.delta_msr_wait);
+}
+
+/* With both locks held. Returns whether a character left the tty's buffer. */
+static bool serial_transmit(struct serial_card *serial)
+{
+	struct uart_port *port = &serial->port;
+	bool urgent = port->x_char;
+	u8 character = port->x_char;
+
+	if (urgent) {
+		port->x_char = 0;
+		port->icount.tx++;
+	} else if (uart_tx_stopped(port) || !uart_fifo_get(port, &character)) {
+		return false;
+	}
+	databoard_write(serial->card, DATABOARD_OUT_DATA, character);
+	serial->buffer_full = true;
+	return !urgent;
+}
+
+static void serial_exchange(struct serial_card *serial)
+{
+	struct databoard_card *card = serial->card;
+	struct uart_port *port = &serial->port;
+	unsigned long flags = databoard_lock(card->bus);
+	bool received, sent = false;
+	u8 status, character = 0;
+	u64 rings;
+
+	if (!serial->open || databoard_usable(card)) {
+		databoard_unlock(card->bus, flags);
+		return;
+	}
+	status = serial_status(serial);
+	received = serial->receiving && (status & SERIAL_RECEIVED);
+	if (received) {
+		character = databoard_read(card, DATABOARD_IN_DATA);
+		serial->errors += !!(status & SERIAL_ERROR);
+	}
+	rings = serial->rings;
+	databoard_unlock(card->bus, flags);
+
+	if (received)
+		serial_receive(port, character & GENMASK(card->option[SERIAL_OPTION_BITS] - 1, 0),
+			       status & SERIAL_ERROR);
+	/* CTS cannot interrupt, so it is judged before each character. This calls back. */
+	serial_tell_inputs(serial, status & SERIAL_HANDSHAKE, rings);
+
+	flags = databoard_lock(card->bus);
+	if ((status & SERIAL_MAY_SEND) && !databoard_usable(card))
+		sent = serial_transmit(serial);
+	serial->sending = port->x_char || (compat_uart_pending(port) && !uart_tx_stopped(port));
+	serial_update(serial);
+	databoard_unlock(card->bus, flags);
+
+	if (sent && compat_uart_pending(port) < WAKEUP_CHARS)
+		uart_write_wakeup(port);
+}
+
+void serial_tty_service(struct serial_card *serial)
+{
+	spin_lock(&serial->port.lock);
+	serial_exchange(serial);
+	spin_unlock(&serial->port.lock);
+}
+
+static unsigned int serial_tx_empty(struct uart_port *port)
+{
+	struct serial_card *serial = to_serial(port);
+	unsigned long flags = databoard_lock(serial->card->bus);
+	bool empty = true;
+
+	if (!databoard_usable(serial->card)) {
+		serial_status(serial);
+		empty = !serial->buffer_full && ktime_get_ns() >= serial->sent_at;
+	}
+	databoard_unlock(serial->card->bus, flags);
+	return empty ? TIOCSER_TEMT : 0;
+}
+
+static void serial_set_mctrl(struct uart_port *port, unsigned int mctrl)
+{
+	struct serial_card *serial = to_serial(port);
+	unsigned long flags = databoard_lock(serial->card->bus);
+
+	serial->mctrl = mctrl;
+	serial_update(serial);
+	databoard_unlock(serial->card->bus, flags);
+}
+
+/* The inputs that the card lacks read as asserted. */
+static unsigned int serial_get_mctrl(struct uart_port *port)
+{
+	struct serial_card *serial = to_serial(port);
+	struct databoard_card *card = serial->card;
+	unsigned int mctrl = TIOCM_CTS | TIOCM_CAR | TIOCM_DSR;
+	unsigned long flags = databoard_lock(card->bus);
+
+	if (!databoard_usable(card) &&
+	    !!(serial_status(serial) & SERIAL_HANDSHAKE) != serial->handshake) {
+		/* The core acts on the answer, so it must hear of the change back too. */
+		serial->handshake = !serial->handshake;
+		serial->unreported = true;
+		databoard_kick(&card->client);
+	}
+	if (serial->rings && ktime_get_ns() - serial->rang_at < SERIAL_RING_SHOWN_NS)
+		mctrl |= TIOCM_RI;
+	databoard_unlock(card->bus, flags);
+
+	if (!serial->handshake)
+		mctrl &= card->option[SERIAL_OPTION_INPUT] ? ~TIOCM_CAR : ~TIOCM_CTS;
+	return mctrl;
+}
+
+static void serial_stop_tx(struct uart_port *port)
+{
+	serial_set(to_serial(port), &to_serial(port)->sending, port->x_char);
+}
+
+static void serial_start_tx(struct uart_port *port)
+{
+	serial_set(to_serial(port), &to_serial(port)->sending, to_serial(port)->open);
+}
+
+static void serial_stop_rx(struct uart_port *port)
+{
+	serial_set(to_serial(port), &to_serial(port)->receiving, false);
+}
+
+static void serial_enable_ms(struct uart_port *port)
+{
+	serial_set(to_serial(port), &to_serial(port)->watching, to_serial(port)->open);
+}
+
+/* The serial core has no way to refuse one. */
+static void serial_break_ctl(struct uart_port *port, int on)
+{
+	if (on)
+		dev_warn_once(port->dev, "a 4117 cannot send a break\n");
+}
+
+static int serial_startup(struct uart_port *port)
+{
+	struct serial_card *serial = to_serial(port);
+	struct databoard_card *card = serial->card;
+	unsigned long flags;
+	u8 status;
+	int err;
+
+	spin_lock_irq(&port->lock);
+	flags = databoard_lock(card->bus);
+	err = databoard_usable(card);
+	if (!err) {
+		status = serial_status(serial);
+		/* What came while the port was closed is nobody's. */
+		if (status & SERIAL_RECEIVED)
+			databoard_read(card, DATABOARD_IN_DATA);
+		serial->handshake = status & SERIAL_HANDSHAKE;
+		serial->unreported = false;
+		serial->receiving = true;
+		WRITE_ONCE(serial->open, true);
+		serial_update(serial);
+		databoard_kick(&card->client);
+	}
+	databoard_unlock(card->bus, flags);
+	spin_unlock_irq(&port->lock);
+	return err;
+}
+
+static void serial_shutdown(struct uart_port *port)
+{
+	struct serial_card *serial = to_serial(port);
+	unsigned long flags;
+
+	spin_lock_irq(&port->lock);
+	flags = databoard_lock(serial->card->bus);
+	WRITE_ONCE(serial->open, false);
+	serial->receiving = false;
+	serial->sending = false;
+	serial->watching = false;
+	serial_update(serial);
+	databoard_unlock(serial->card->bus, flags);
+	spin_unlock_irq(&port->lock);
+}
+
+/* Speed and framing are jumpers: hand back what they are, whatever was asked. */
+static void serial_set_termios(struct uart_port *port, struct ktermios *termios,
+			       const struct ktermios *old)
+{
+	static const tcflag_t sizes[] = { CS5, CS6, CS7, CS8 };
+	static const tcflag_t parities[] = {
+		[SERIAL_PARITY_EVEN] = PARENB,
+		[SERIAL_PARITY_ODD] = PARENB | PARODD,
+	};
+	struct serial_card *serial = to_serial(port);
+	const u32 *option = serial->card->option;
+
+	termios->c_cflag &= ~(CSIZE | CSTOPB | PARENB | PARODD | CMSPAR);
+	termios->c_cflag |= sizes[option[SERIAL_OPTION_BITS] - 5] |
+			    parities[option[SERIAL_OPTION_PARITY]] |
+			    (option[SERIAL_OPTION_STOP] == 2 ? CSTOPB : 0);
+	if (option[SERIAL_OPTION_INPUT])
+		termios->c_cflag &= ~CRTSCTS;
+	/* B0 is no speed, but a request to drop DTR. */
+	if (termios->c_cflag & CBAUD)
+		tty_termios_encode_baud_rate(termios, serial->rx_baud, serial->tx_baud);
+
+	spin_lock_irq(&port->lock);
+	uart_update_timeout(port, termios->c_cflag, serial->tx_baud);
+	port->ignore_status_mask = termios->c_cflag & CREAD ? 0 : SERIAL_RECEIVED;
+	serial_set(serial, &serial->watching, option[SERIAL_OPTION_INPUT] ?
+		   !(termios->c_cflag & CLOCAL) : termios->c_cflag & CRTSCTS);
+	spin_unlock_irq(&port->lock);
+}
+
+static const char *serial_type(struct uart_port *port)
+{
+	return "DataBoard 4117";
+}
+
+static int serial_verify_port(struct uart_port *port, struct serial_struct *wanted)
+{
+	return wanted->baud_base == port->uartclk / 16 ? 0 : -EINVAL;
+}
+
+static const struct uart_ops serial_ops = {
+	.tx_empty = serial_tx_empty,
+	.set_mctrl = serial_set_mctrl,
+	.get_mctrl = serial_get_mctrl,
+	.stop_tx = serial_stop_tx,
+	.start_tx = serial_start_tx,
+	.stop_rx = serial_stop_rx,
+	.enable_ms = serial_enable_ms,
+	.break_ctl = serial_break_ctl,
+	.startup = serial_startup,
+	.shutdown = serial_shutdown,
+	.set_termios = serial_set_termios,
+	.type = serial_type,
+	.verify_port = serial_verify_port,
+};
+
+int serial_tty_add(struct serial_card *serial)
+{
+	struct uart_port *port = &serial->port;
+	int err, line = ida_alloc_max(&serial_lines, serial_uart.nr - 1, GFP_KERNEL);
+
+	if (line < 0)
+		return line;
+	port->line = line;
+	port->dev = databoard_dev(serial->card);
+	port->ops = &serial_ops;
+	port->type = PORT_GENERIC;
+	port->flags = UPF_FIXED_PORT | UPF_FIXED_TYPE;
+	port->uartclk = 16 * serial->tx_baud;
+	/* The buffer and the shift register: how long close() waits for the last character */
+	port->fifosize = 2;
+
+	err = uart_add_one_port(&serial_uart, port);
+	if (err)
+		ida_free(&serial_lines, line);
+	serial->registered = !err;
+	return err;
+}
+
+void serial_tty_remove(struct serial_card *serial)
+{
+	if (!serial->registered)
+		return;
+	uart_remove_one_port(&serial_uart, &serial->port);
+	ida_free(&serial_lines, serial->port.line);
+}
+
+int __init serial_tty_init(void)
+{
+	return uart_register_driver(&serial_uart);
+}
+
+void serial_tty_exit(void)
+{
+	uart_unregister_driver(&serial_uart);
+}
