@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What the subcommands for motors share. */
+#ifndef MOTOR_COMMON_H
+#define MOTOR_COMMON_H
+
+#include "cli.h"
+
+/* What a DATABOARD_RULE_* says, and what to do about it */
+const char *rule_text(__u32 rule);
+void __noreturn motor_failed(const struct device *card, int error, __u32 rule, const char *what);
+/* device_call() for a call that names the rule that it broke */
+void ruled_call(const struct device *card, unsigned long request, void *arg, const __u32 *rule,
+		const char *what);
+/* The next record; false if the time ran out or a signal came */
+bool await_event(const struct device *card, struct databoard_event *event, int timeout_ms);
+/* From here on the card stops if this process dies, or fails to call keep_alive(). */
+void guard(const struct device *card, bool on);
+void keep_alive(const struct device *card);
+
+/* move-axis.c */
+struct speed {
+	__u32 rate, divisor;
+};
+
+double steps_a_second(struct speed speed);
+/* The nearest that the card has; a slope restricts the choice. */
+struct speed parse_speed(const char *text, __u32 slope);
+struct databoard_stepper_status axis_status(const struct device *axis);
+void axis_action(const struct device *axis, __u32 action, __u32 flags, const char *what);
+void axis_report(const struct device *axis);
+/*
+ * Wait for the motion's end, and return the exit status. Ctrl-C stops the motor.
+ * "seconds" is how long "steps" should take, or 0 if that is not known.
+ */
+int axis_wait(const struct device *axis, long long steps, double seconds);
+
+#endif

@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* databoard servo: commands for a 4002. */
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "motor-common.h"
+
+#define MAX_COMMANDS	32
+#define OPTION_RESET	256
+#define OPTION_READ	257
+
+static const struct verb {
+	const char *name;
+	char letter;
+	__s32 min, max;
+} verbs[] = {
+	{ "home", DATABOARD_SERVO_AT_HOME, 0, 0 },
+	{ "deviation", DATABOARD_SERVO_DEVIATION, -0x800000, 0xffffff },
+	{ "go", DATABOARD_SERVO_GO, 0, 0 },
+	{ "lock", DATABOARD_SERVO_LOCK, 0, 0 },
+	{ "manual", DATABOARD_SERVO_MANUAL, 0, 0 },
+	{ "number", DATABOARD_SERVO_NUMBER, -0x800000, 0xffffff },
+	{ "regulate", DATABOARD_SERVO_REGULATE, 0, 0 },
+	{ "position", DATABOARD_SERVO_POSITION, -0x800000, 0xffffff },
+	{ "quit", DATABOARD_SERVO_QUIT, 0, 0 },
+	{ "rate", DATABOARD_SERVO_RATE, 0, DATABOARD_SERVO_RATE_MAX },
+	{ "slope", DATABOARD_SERVO_SLOPE, 0, 255 },
+	{ "version", DATABOARD_SERVO_VERSION, 0, 0 },
+	{ "watch-out", DATABOARD_SERVO_WATCH_OUT, 0, 0 },
+};
+
+static void parse_command(struct databoard_servo_command *command, char *value)
+{
+	const char *name = strsep(&value, "=");
+	const struct verb *verb = verbs;
+
+	while (strcasecmp(verb->name, name))
+		if (++verb == verbs + ARRAY_SIZE(verbs))
+			usage_error("a 4002 has no command '%s'", name);
+	if (!value != !verb->max)
+		usage_error(value ? "%s takes no value" : "%s needs =VALUE", name);
+
+	command->letter = verb->letter;
+	if (value && verb->letter != DATABOARD_SERVO_SLOPE) {
+		command->value = parse_signed(value, verb->min, verb->max, name);
+		return;
+	}
+	while (value) {
+		if (command->value == DATABOARD_SERVO_TABLE_MAX)
+			usage_error("%s", rule_text(DATABOARD_RULE_SERVO_TABLE));
+		command->table[command->value++] = parse_number(strsep(&value, ","), 0, verb->max,
+								"each byte of a slope");
+	}
+}
+
+static void await_position(const struct device *card)
+{
+	struct databoard_event event;
+
+	while (!stopped) {
+		bool came = await_event(card, &event, 200);
+
+		keep_alive(card);
+		if (!came)
+			continue;
+		/* With the watchdog armed, the exit resets the card. */
+		if (event.type == DATABOARD_EVENT_SERVO_RESET)
+			die("%s has been reset, and has lost its settings", card->name);
+		if (event.type != DATABOARD_EVENT_SERVO)
+			continue;
+		if (event.changed & DATABOARD_SERVO_END_STOP)
+			die("%s met an end stop, and was reset to stop it", card->name);
+		guard(card, false);
+		return;
+	}
+	die("%s was interrupted, and was reset to stop it", card->name);
+}
+
+static void report(const struct device *card, bool read_data)
+{
+	static const char *const names[] = {
+		"interrupt", "event", "zero", "reference", "emergency", "end1", "end2", "ready"
+	};
+	__u32 status, data;
+	size_t i;
+
+	device_call(card, DATABOARD_IOC_SERVO_STATUS, &status, "read the status");
+	if (read_data)
+		device_call(card, DATABOARD_IOC_SERVO_READ_DATA, &data, "read the data port");
+	printf(json ? "{\"card\": \"%s\", \"status\": %u" : "%s: status=0x%02x",
+	       card->name, status);
+	for (i = 0; i < ARRAY_SIZE(names); i++)
+		printf(json ? ", \"%s\": %u" : " %s=%u", names[i], status >> i & 1);
+	if (read_data)
+		printf(json ? ", \"data\": %u" : " data=0x%02x", data);
+	puts(json ? "}" : "");
+}
+
+static int servo_run(int argc, char **argv)
+{
+	static struct databoard_servo_command commands[1 + MAX_COMMANDS];
+	__u32 events = DATABOARD_SERVO_REACHED | DATABOARD_SERVO_END_STOP;
+	bool wait = false, reset = false, read_data = false;
+	int i, option, count = 0;
+	struct device card;
+
+	while ((option = next_option(argc, argv)) != -1) {
+		wait |= option == 'w';
+		reset |= option == OPTION_RESET;
+		read_data |= option == OPTION_READ;
+	}
+	need_operands(argc, argv, 1, 1 + MAX_COMMANDS);
+	/* Or a reset of long ago would look like one during this motion. */
+	if (wait)
+		commands[count++].letter = DATABOARD_SERVO_WATCH_OUT;
+	for (i = optind + 1; i < argc; i++)
+		parse_command(&commands[count++], argv[i]);
+
+	card_open(&card, argv[optind], count || reset || read_data ? O_RDWR : O_RDONLY);
+	need_type(&card, "4002");
+	if (reset)
+		device_call(&card, DATABOARD_IOC_SERVO_RESET, NULL, "reset the card");
+	if (wait) {
+		catch_stop();
+		guard(&card, true);
+	}
+	for (i = 0; i < count && !stopped; i++) {
+		ruled_call(&card, DATABOARD_IOC_SERVO_COMMAND, &commands[i], &commands[i].rule,
+			   "send a command");
+		if (wait && !i)
+			device_call(&card, DATABOARD_IOC_SERVO_WATCH, &events, "choose the events");
+	}
+	if (wait)
+		await_position(&card);
+	if (!(count || reset) || read_data || json)
+		report(&card, read_data);
+	return EXIT_SUCCESS;
+}
+
+static const struct command servo_command = {
+	.name = "servo",
+	.arguments = "[OPTION...] CARD [COMMAND...]",
+	.summary = "Send commands to a 4002 servo card, or show its status bits",
+	.help =
+	"     --reset            first reset the card: the only way known to stop it\n"
+	" -w, --wait             begin with watch-out, and end when the position is reached;\n"
+	"                        Ctrl-C or an end stop resets the card\n"
+	"     --read             last read one byte from its data port\n"
+	"\nThe card's own manual says what each COMMAND does:\n"
+	" home  go  lock  manual  regulate  quit  version  watch-out\n"
+	" number=N  position=N  deviation=N  rate=0..1023  slope=BYTE,BYTE...\n"
+	"\nExamples:\n"
+	" databoard servo 18 rate=500 position=20000 go --wait\n"
+	" databoard servo 18 --reset\n",
+	.short_options = "w",
+	.long_options = (const struct option[]){
+		{ "reset", no_argument, NULL, OPTION_RESET },
+		{ "wait", no_argument, NULL, 'w' },
+		{ "read", no_argument, NULL, OPTION_READ },
+		{}
+	},
+	.reports = true,
+	.run = servo_run,
+};
+
+COMMAND(servo_command);

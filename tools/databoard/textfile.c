@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Text files, as the editors of any system save them. */
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "cli.h"
+#include "textfile.h"
+
+#define MAX_BYTES	0x100000
+#define DOS_END		0x1a
+#define BOM		0xfeff
+
+struct source {
+	const unsigned char *at, *end;
+	size_t width;		/* of a code unit */
+	bool big_endian;
+};
+
+/* Without a byte-order mark, the zeroes in the first character give the encoding away. */
+static void detect(struct source *source)
+{
+	const unsigned char *b = source->at;
+	size_t size = source->end - b;
+
+	source->width = 1;
+	if (size >= 4 && ((!b[0] && !b[1]) || (!b[2] && !b[3])))
+		source->width = 4;
+	else if (size >= 2 && (!b[0] || !b[1] || (b[0] >= 0xfe && b[1] >= 0xfe)))
+		source->width = 2;
+	source->big_endian = source->width > 1 && (!b[0] || b[0] == 0xfe);
+}
+
+static __u32 next_code(struct source *source)
+{
+	const unsigned char *b = source->at;
+	size_t i, length = source->width;
+	__u32 code = 0;
+
+	for (i = 0; i < length; i++)
+		code = code << 8 | b[source->big_endian ? i : length - 1 - i];
+
+	/* A byte that begins no UTF-8 sequence is from a code page, and stands for itself. */
+	if (length == 1 && code >= 0xc2 && code < 0xf0) {
+		size_t wanted = code < 0xe0 ? 2 : 3;
+		__u32 whole = code & (0x7f >> wanted);
+
+		for (i = 1; i < wanted && b + i < source->end && (b[i] & 0xc0) == 0x80; i++)
+			whole = whole << 6 | (b[i] & 0x3f);
+		if (i == wanted && whole >= 0x80) {
+			code = whole;
+			length = wanted;
+		}
+	}
+	source->at += length;
+	return code;
+}
+
+static char plain(__u32 code)
+{
+	switch (code) {
+	case '\n':
+	case '\r':
+	case 0x85:
+	case 0x2028:
+		return '\n';
+	case '\t':
+	case '\f':
+	case 0xa0:
+	case 0x2000 ... 0x200a:
+	case 0x202f:
+	case 0x3000:
+		return ' ';
+	case 0x2010 ... 0x2014:
+	case 0x2212:
+		return '-';
+	case 0x2018:
+	case 0x2019:
+		return '\'';
+	case ' ' ... '~':
+		return code;
+	default:
+		return '?';
+	}
+}
+
+char *read_text_file(const char *path)
+{
+	FILE *file = strcmp(path, "-") ? fopen(path, "re") : stdin;
+	unsigned char *bytes = malloc(MAX_BYTES + 1);
+	char *text = malloc(MAX_BYTES + 1), *to = text;
+	__u32 code, before = 0;
+	struct source source;
+	size_t size;
+
+	if (!file || !bytes || !text)
+		die("cannot open %s: %s", path, strerror(errno));
+	size = fread(bytes, 1, MAX_BYTES + 1, file);
+	if (ferror(file))
+		die("cannot read %s: %s", path, strerror(errno));
+	if (size > MAX_BYTES)
+		die("%s is larger than 1 MiB; is it the right file?", path);
+	fclose(file);
+
+	source = (struct source){ .at = bytes, .end = bytes + size };
+	detect(&source);
+	if (size % source.width)
+		die("%s is not text, or is cut short", path);
+	for (; source.at < source.end; before = code) {
+		code = next_code(&source);
+		if (!code)
+			die("%s is not text: it holds a NUL", path);
+		if (code == DOS_END && source.at == source.end)
+			break;
+		if (code != BOM && code != 0x200b && !(code == '\n' && before == '\r'))
+			*to++ = plain(code);
+	}
+	*to = '\0';
+	free(bytes);
+	return text;
+}

@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef TEXTFILE_H
+#define TEXTFILE_H
+
+/*
+ * Read a file ("-" is standard input) in ASCII, UTF-8, UTF-16 or UTF-32, with any
+ * kind of line end. The result is ASCII with "\n": typographic spaces, dashes and
+ * quotes become the plain ones, and any other character a "?". Dies on an error.
+ */
+char *read_text_file(const char *path);
+
+#endif
