@@ -7,8 +7,6 @@
 . "$(dirname "$0")/lib/isa.sh"
 
 test_edges_on_irq_9_prove_the_line() {
-	modprobe pc4680 io=0x300 irq=0
-	rmmod pc4680
 	# Each byte lowers or raises the line.
 	perl -e 'open P, "+<", "/dev/port";
 		for (;;) { sysseek P, 0x2009, 0; syswrite P, chr(++$n & 1); select undef, undef, undef, 0.01 }' &

@@ -44,13 +44,12 @@ test_irq_2_means_9_and_with_no_tick_it_is_given_back() {
 test_irq_9_is_shared_with_acpi_and_does_not_storm_when_it_sticks() {
 	local before seconds
 
-	# The first load brings in the other modules, so that the second is quick.
-	modprobe pc4680 io=0x300 irq=0
-	rmmod pc4680
-	modprobe pc4680 io=0x300 &
-	until grep -q pc4680.0 /proc/interrupts || [ -e "$BUS" ]; do :; done
-	irq9 1
-	wait $!
+	# Not before the handler is there, or ACPI's alone would face the line.
+	perl -e 'open R, ">", "ready";
+		select undef, undef, undef, 0.01 until -e "/proc/irq/9/pc4680.0";
+		open P, "+<", "/dev/port"; sysseek P, 0x2009, 0; syswrite P, chr 1' &
+	await test -e ready
+	modprobe pc4680 io=0x300
 	same 9 "$(<$BUS/irq)"
 	has "$(grep ' 9:' /proc/interrupts)" 'acpi, pc4680.0'
 
@@ -65,8 +64,7 @@ test_irq_9_is_shared_with_acpi_and_does_not_storm_when_it_sticks() {
 
 	# The line was left enabled for ACPI.
 	before=$(irq9_count)
-	irq9 1
-	irq9 0
+	irq9 1 0
 	[ "$(irq9_count)" -gt "$before" ]
 }
 

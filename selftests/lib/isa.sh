@@ -10,9 +10,9 @@ written() {
 	tail -c "$2" "/ports/port-$1" | od -An -tx1 | xargs
 }
 
-# irq9 LEVEL
+# irq9 LEVEL...
 irq9() {
-	printf '%b' "\\x0$1" | dd of=/dev/port bs=1 seek=$((0x2009)) status=none
+	perl -e 'open P, "+<", "/dev/port"; sysseek P, 0x2009, 0 and syswrite P, chr for @ARGV' "$@"
 }
 
 irq9_count() {
