@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
 # The drivers grafted into Debian's kernel source. The tree stays in build/intree,
-# so that only the first run compiles the whole kernel.
+# so that only the first run compiles the whole kernel. Also a build for a lean one.
 # Machine: host. Long only.
 # shellcheck source=selftests/lib/tap.sh
 . "$(dirname "$0")/lib/tap.sh"
@@ -62,6 +62,18 @@ test_the_same_modules_build_as_outside_the_tree() {
 	same '' "$(kmake vmlinux modules 2>&1)"
 	same "$(make -sf "$top/tools/packaging/modules.mk" CONFIG_DATABOARD_EXAMPLE=m | sort)" \
 		"$(sed -n 's|^drivers/databoard/\(.*\)\.o$|\1|p' "$out/modules.order" | sort)"
+}
+
+test_a_kernel_without_the_subsystems_gets_the_rest() {
+	local lacking=(CONFIG_{IIO,RTC_CLASS,SERIAL_CORE,GPIOLIB,NVMEM,DEBUG_FS})
+	local kdir=$cache/kernel-${DATABOARD_KERNEL:-6.1}/build
+
+	printf '%s=\n' "${lacking[@]}" | cat "$kdir/.config" - >config
+	MODULES_DIR=$PWD/out "$top/tools/vm/build-modules" "$kdir" -s -j"$(nproc)" \
+		"${lacking[@]/%/=}" KCFLAGS='-g0 -Werror' >log
+	has "$(<log)" 'Skipping the clocks: this kernel lacks CONFIG_RTC_CLASS'
+	same "$(make -sf "$top/tools/packaging/modules.mk" CONFIG=config | sort)" \
+		"$(find out -name '*.ko' -printf '%P\n' | sed 's/\.ko$//' | sort)"
 }
 
 run_tests "$@"

@@ -11,7 +11,7 @@ outsider() {
 }
 
 load_installed_rack() {
-	rack_load cards=0:4012,4:4011,5:4103,12:4115,20:4117,24:5070 "$@"
+	rack_load cards=0:4012,4:4011,5:4103,12:4115,20:4117,24:5070
 	udevadm settle
 }
 

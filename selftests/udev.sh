@@ -44,11 +44,11 @@ test_the_group_may_use_the_rack_and_nobody_else() {
 	same 0 "$(member gpioget /dev/databoard/gpiochip-0.4 2)"
 	refused 1 'Permission denied' outsider gpioget /dev/databoard/gpiochip-0.4 2
 
-	same 2171 "$(member cat $iio/in_voltage3_raw)"
-	refused 1 'Permission denied' outsider cat $iio/in_voltage3_raw
+	same 2171 "$(member cat "$iio/in_voltage3_raw")"
+	refused 1 'Permission denied' outsider cat "$iio/in_voltage3_raw"
 	same 16 "$(member iio_readdev -t databoard0-timer -b 8 -s 8 databoard-4115 voltage3 | wc -c)"
-	same 50 "$(member cat $ram | wc -c)"
-	refused 1 'Permission denied' outsider cat $ram
+	same 50 "$(member cat "$ram" | wc -c)"
+	refused 1 'Permission denied' outsider cat "$ram"
 
 	refused 1 'no permission' member databoard raw 24 stat
 	refused 1 '' member databoard reset

@@ -1,0 +1,119 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+# databoard doctor on a healthy rack, and with each fault that it looks for.
+# Machine: timed
+# shellcheck source=selftests/lib/tap.sh
+. "$(dirname "$0")/lib/tap.sh"
+
+TRACE=/sys/kernel/tracing
+
+# examine STATUS
+examine() {
+	local status=0
+
+	databoard doctor >report || status=$?
+	[ "$status" = "$1" ] || fail "line ${BASH_LINENO[0]}: status $status after: $(<report)"
+}
+
+# found PATTERN: a line of the report begins so; one blank stands for several
+found() {
+	grep -qE "^${1// / +}" report || fail "line ${BASH_LINENO[0]}: no '$1' in: $(<report)"
+}
+
+test_healthy_rack_passes_with_observations() {
+	rack_load clocks=1
+	sim_set rack0/4/inputs 0xfffe
+	sim_set rack0/12/in2_uv 0
+	examine 0
+	found 'databoard .* with the simulator loaded'
+	found 'ok databoard0 window'
+	found "ok databoard0 interrupt the clock's ticks arrive"
+	found 'ok databoard0.4 card 4011: answers, with inputs 0xfffe'
+	found 'unknown databoard0.5 card 4103: outputs cannot be read back'
+	found 'ok databoard0.12 card 4115'
+	found 'ok databoard0.16 card 4066'
+	found 'ok databoard0.18 card 4002'
+	found 'ok databoard0-hd146818 battery'
+	same 4 "$(grep -c '^ok .* clock  *ticks' report)"
+	found 'databoard0 empty ([0-9]+) of \1 undeclared addresses read 0xff'
+	found 'databoard0.12 coding in mode 3, channels 0-3 read [0-9]+ [0-9]+ 2048 '
+	found 'pc4680 pc4680.0: databoard0 at 0x300'
+	found '.* 0 with a warning, 0 failed'
+}
+
+test_nothing_is_written_to_a_card_with_outputs() {
+	local resets
+
+	rack_load cards=1:4005,2:4006,3:4013,5:4103,6:4095,16:4066,18:4002,19:4014,20:4117,24:5070
+	resets=$(sim_get rack0/resets)
+	echo >"$TRACE/trace"
+	echo 1 >"$TRACE/events/databoard/databoard_write/enable"
+	examine 0
+	same '' "$(grep databoard_write "$TRACE/trace" | grep -vw CS)"
+	databoard set 5 1
+	has "$(<"$TRACE/trace")" DATA
+	echo 0 >"$TRACE/events/databoard/databoard_write/enable"
+	same "$resets" "$(sim_get rack0/resets)"
+}
+
+test_missing_converter_is_named() {
+	modprobe pc4680 io=0x300 2>/dev/null || true
+	examine 1
+	found 'FAILED pc4680 window no converter'
+	found '.*no converter at 0x300'
+}
+
+test_interrupt_that_is_missing_lost_or_stuck_is_named() {
+	rack_load cards=4:4011 line=open
+	examine 0
+	found 'warning databoard0 interrupt polled.*jumper S1'
+	rack_unload
+
+	rack_load cards=4:4011
+	sim_set rack0/strapped 0
+	examine 1
+	found 'FAILED databoard0 interrupt .* do not arrive'
+	sim_set rack0/strapped 1
+	sim_set rack0/resin 1
+	await grep -q irq-fault "$BUS/state"
+	examine 1
+	found 'FAILED databoard0 rack its interrupt is stuck'
+}
+
+test_dead_battery_and_dead_crystal_are_named() {
+	rack_load clocks=1 cards=4:4011 attach=0
+	sim_set rack0/clock/battery 0
+	sim_set rack0/attached 1
+	sim_set icm7170/attached 1
+	modprobe -a pc4680 rtc-icm7170
+	sim_set icm7170/crystal 0
+	examine 1
+	found 'FAILED databoard0-hd146818 battery'
+	found 'FAILED databoard0-hd146818 clock has no valid time'
+	found 'FAILED rtc-icm7170[^[:blank:]]* clock'
+}
+
+test_pulled_unknown_and_undeclared_cards_are_named() {
+	rack_load cards=12:4115,16:4066,18:4002
+	echo 9:9999 >"$BUS/new_card"
+	sim_set rack0/12/stuck 1
+	sim_set rack0/fit 16:none,18:none,30:4011
+	sim_set rack0/30/inputs 0
+	examine 1
+	found 'FAILED databoard0.9 card 9999: has no driver'
+	found 'FAILED databoard0.12 card 4115: does not answer'
+	found 'FAILED databoard0.16 card 4066'
+	found 'FAILED databoard0.18 card 4002'
+	found 'warning databoard0 scan an undeclared card answers at address 30'
+	sim_set rack0/fit 16:4066,18:4002
+}
+
+test_json_report_parses() {
+	rack_load cards=4:4011
+	databoard doctor --json >report
+	# shellcheck disable=SC2016
+	same 'window ok' "$(perl -MJSON::PP -e '$first = decode_json(<>)->{checks}[0];
+		print "$first->{topic} $first->{result}"' report)"
+}
+
+run_tests "$@"

@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef DOCTOR_H
+#define DOCTOR_H
+
+#include "cli.h"
+
+enum verdict {
+	GOOD,
+	UNKNOWN,	/* the hardware cannot tell, or this user may not ask */
+	WARNING,
+	FAILED,
+	OBSERVED,	/* evidence on an inferred fact, and no judgement */
+};
+
+/* doctor.c */
+__printf(4, 5)
+void finding(enum verdict verdict, const char *subject, const char *topic, const char *format, ...);
+/* Open /dev/NAME for reading, or report why not under "topic" and return -1. */
+int doctor_open(const char *name, const char *topic);
+
+/* doctor-bus.c: return whether there is such a bus. */
+bool examine_bus(unsigned int number);
+
+/* doctor-cards.c */
+void examine_card(const char *name);
+
+/* doctor-clocks.c: return how many there are. */
+size_t examine_clocks(void);
+
+#endif
