@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2317
 # The udev rule and the units, under the real systemd, on each of the four clocks.
 # Machine: systemd-clock
 # shellcheck source=selftests/lib/tap.sh
@@ -58,7 +58,7 @@ test_nothing_changes_until_a_clock_is_chosen() {
 	load racks=2
 	same rtc0 "$(readlink /dev/rtc)"
 	for clock in cauc01 icm7170; do
-		same "$(rtc_name $clock)" "$(readlink "/dev/rtc-$clock")"
+		same "$(rtc_name "$clock")" "$(readlink "/dev/rtc-$clock")"
 	done
 	same "$(rtc_name databoard0-hd146818)" "$(readlink /dev/rtc-hd146818)"
 	same "$(rtc_name databoard1.0-4012)" "$(readlink /dev/rtc-4012.1)"

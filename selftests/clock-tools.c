@@ -31,12 +31,15 @@ static int real_root = -1;
 /* A wait for the host's files makes guest time jump, so run the programs from a copy. */
 static void load(const char *parameters)
 {
-	if (!exists(MEMORY))
-		run("mkdir -p " MEMORY " && cd " MEMORY " && mkdir -p bin dev etc sys && "
-		    "set /bin/sh $(which hwclock chronyd chronyc databoard) /selftests/kernel-rtctest"
-		    " && cp $@ bin && cp --parents $(ldd $@ | grep -o '/[^ ]*[.]so[^ ]*' | sort -u) ."
-		    " && cp $DATABOARD_TOP/tools/systemd/databoard-clock-sync@.service etc/unit"
-		    " && echo root:x:0:0::/: >etc/passwd && mkdir -m700 run");
+	if (!exists(MEMORY)) {
+		run("mkdir -p -m700 " MEMORY "/run && cd " MEMORY " && mkdir bin dev etc sys");
+		run("cp /bin/sh /selftests/kernel-rtctest $(which %s) " MEMORY "/bin",
+		    "hwclock chronyd chronyc databoard");
+		run("cp --parents $(ldd %s/bin/* | grep -o '/[^ ]*[.]so[^ ]*' | sort -u) %s",
+		    MEMORY, MEMORY);
+		run("cp $DATABOARD_TOP/tools/systemd/*clock-sync@.service " MEMORY "/etc/unit");
+		run("echo root:x:0:0::/: >" MEMORY "/etc/passwd");
+	}
 	clocks_load(parameters);
 	real_root = open("/", O_RDONLY | O_CLOEXEC);
 	if (unshare(CLONE_NEWNS) || mount("/dev", MEMORY "/dev", NULL, MS_BIND, NULL) ||
@@ -86,8 +89,8 @@ RACK_TEST(write_back_unit_is_as_right_through_its_link)
 	char command[256], link[32];
 
 	load("");
-	ASSERT_EQ(1, sscanf(strstr(file_text("/etc/unit"), "ExecStart="), "ExecStart=%255[^%]",
-			    command));
+	if (sscanf(strstr(file_text("/etc/unit"), "ExecStart="), "%*[^=]=%255[^%]", command) != 1)
+		fail("the unit has no command");
 	for_each_clock() {
 		snprintf(link, sizeof(link), "/dev/rtc-%s", clock->name);
 		ASSERT_EQ(0, symlink(rtc_name(clock->name), link));
@@ -105,9 +108,9 @@ RACK_TEST(chrony_with_rtcfile_reports_the_offset_and_gain_of_each_clock)
 	for_each_clock() {
 		sim_set(time(NULL) + 20, "%s/time", clock->chip);
 		sim_set(100, "%s/ppm", clock->chip);
-		run("N=/run/%s; chronyd -x -u root -l $N.log 'rtcdevice /dev/%s' \"rtcfile $N.rtc\" "
-		    "rtconutc \"bindcmdaddress $N.sock\" \"pidfile $N.pid\" 'cmdport 0' 'port 0'",
-		    clock->name, rtc_name(clock->name));
+		run("N=/run/%s; chronyd -x -u root -l $N.log 'rtcdevice /dev/%s' %s %s",
+		    clock->name, rtc_name(clock->name), "\"rtcfile $N.rtc\" rtconutc 'port 0'",
+		    "'cmdport 0' \"bindcmdaddress $N.sock\" \"pidfile $N.pid\"");
 	}
 	sleep_ns((timed() ? 400 : 70) * SECOND);
 	for_each_clock() {
@@ -115,7 +118,8 @@ RACK_TEST(chrony_with_rtcfile_reports_the_offset_and_gain_of_each_clock)
 		int samples = 0;
 
 		sh("chronyc -c -h /run/%s.sock rtcdata", clock->name);
-		sscanf(output(), "%*f,%d,%*d,%*d,%lf,%lf", &samples, &offset, &gain);
+		if (sscanf(output(), "%*f,%d,%*d,%*d,%lf,%lf", &samples, &offset, &gain) != 3)
+			TH_LOG("%s: %s", clock->name, output());
 		TH_LOG("%s: %d samples, %.4f s fast, %.1f ppm", clock->name, samples, offset, gain);
 		EXPECT_LE(3, samples);
 		EXPECT_NEAR(sim_get("%s/offset_ns", clock->chip), offset * 1e9,
