@@ -68,7 +68,7 @@ test_list_scan_and_sim_report_in_json_too() {
 	databoard sim 30 inputs=010
 	same 0xa "$(databoard sim 30 inputs)"
 	has "$(databoard list --json)" \
-		'{"name":"databoard0.5","address":5,"type":"4103","options":"safe=3","driver":"databoard_digital"}'
+		'{"name":"databoard0.5","address":5,"type":"4103","options":"safe=3","driver":"databoard-digital"}'
 	same '{"addresses":[{"address":5,"state":"bound","type":"4103"},{"address":30,"state":"undeclared","type":null}]}' \
 		"$(databoard scan --json)"
 	has "$(databoard scan)" '30       ?      undeclared'

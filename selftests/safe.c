@@ -6,7 +6,7 @@
 #include "digital.h"
 #include "harness.h"
 
-#define DRIVER	"/sys/bus/databoard/drivers/databoard_digital"
+#define DRIVER	"/sys/bus/databoard/drivers/databoard-digital"
 
 /* A program that has switched relays on, and feeds its watchdog if it has one */
 static pid_t controller(__u32 timeout_ms)

@@ -13,6 +13,7 @@ RACK_TEST(outputs_are_safe_before_sleep_and_resume_resets_the_rack)
 	sim_set(0, "rack0/5/output_edges");
 
 	ASSERT_EQ(0, file_write("/sys/power/pm_test", "devices"));
+	ASSERT_EQ(0, file_write("/sys/module/suspend/parameters/pm_test_delay", "0"));
 	ASSERT_EQ(0, file_write("/sys/power/state", "freeze"));
 	EXPECT_EQ(2, sim_get("rack0/resets"));
 	EXPECT_EQ(0x8000, sim_get("rack0/5/outputs"));

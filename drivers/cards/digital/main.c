@@ -178,7 +178,7 @@ static void digital_remove(struct databoard_card *card)
 }
 
 static struct databoard_driver digital_driver = {
-	.driver.name = KBUILD_MODNAME,
+	.driver.name = "databoard-digital",
 	.ids = digital_ids,
 	.probe = digital_probe,
 	.remove = digital_remove,
