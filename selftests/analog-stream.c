@@ -128,7 +128,7 @@ RACK_TEST(the_highest_rate_that_is_offered_loses_nothing)
 		EXPECT_LE(cases[i][2], hz * channels);
 
 		trigger_start(fd, TIMER, hz);
-		tally = read_scans(fd, cases[i][1], timed() ? (hz / scaled(20, 1) + 10) : 10);
+		tally = read_scans(fd, cases[i][1], 10 + timed() * hz / scaled(20, 1));
 		close(fd);
 		TH_LOG("%u ns a conversion: %d channels at %u Hz, %u samples a second, %lu lost",
 		       cases[i][0], channels, hz, hz * channels, tally.lost);

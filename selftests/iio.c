@@ -71,7 +71,7 @@ static int start(const char *device)
 	snprintf(path, sizeof(path), "/dev/%s", basename(device));
 	fd = open(path, O_RDONLY | O_CLOEXEC);
 	if (error || fd < 0)
-		fail("cannot start %s: %s", path, strerror(error ?: errno));
+		fail("cannot enable %s: %s", path, strerror(error ?: errno));
 	return fd;
 }
 
