@@ -81,9 +81,10 @@ RACK_TEST(random_instants_are_set_and_crossed)
 		cross(random_time(2001, 2098), 1 + lrand48() % 2);
 }
 
+/* The calendar repeats after 28 years. */
 RACK_TEST(every_month_ends_on_its_last_day)
 {
-	int first = scaled(2027, 2000), last = timed() ? scaled(2028, 2099) : first;
+	int first = scaled(2027, 2000), last = timed() ? scaled(2028, 2027) : first;
 
 	clocks_load("");
 	for (int year = first; year <= last; year++)

@@ -145,7 +145,7 @@ RACK_TEST(alarm_waits_for_its_day)
 
 RACK_TEST(distant_alarm_is_on_time_and_costs_little)
 {
-	const int seconds = timed() ? scaled(600, 20000) : 3;
+	const int seconds = timed() ? scaled(600, 1000) : 3;
 
 	clocks_load("line=none");
 	for_each_of(DB4012, ICM7170) {

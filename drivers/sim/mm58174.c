@@ -70,7 +70,7 @@ static void next_day(struct sim_mm58174 *chip)
 		month = month % 12 + 1;
 		if (month == 1) {
 			chip->reg[YEARS] = shift_years(chip, chip->reg[YEARS]);
-			chip->year++;
+			chip->year += chip->year < 2099 ? 1 : 1 - 28;
 		}
 	}
 	put_pair(chip, DAY, day);
