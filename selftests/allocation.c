@@ -32,7 +32,7 @@ static void fail_in_turn(const char *path, const char *text, const char *undo_pa
 			break;
 	}
 	if (error || nth < 4)
-		fail("%s: %d allocations, and then it %s", text, nth - 1, error ? "failed" : "worked");
+		fail("%s: %d allocations, and then error %d", text, nth - 1, error);
 	printf("# %s: %d allocations, %d of them fatal\n", text, nth - 1, failures);
 	close(fd);
 	close(fail_nth);

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# shellcheck shell=bash disable=SC2317
+# shellcheck shell=bash
 # The udev rule and the units, under the real systemd, on each of the four clocks.
 # Machine: systemd-clock
 # shellcheck source=selftests/lib/tap.sh

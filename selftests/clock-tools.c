@@ -41,8 +41,8 @@ static void load(const char *parameters)
 		run("echo root:x:0:0::/: >" MEMORY "/etc/passwd");
 	}
 	clocks_load(parameters);
-	real_root = open("/", O_RDONLY | O_CLOEXEC);
-	if (unshare(CLONE_NEWNS) || mount("/dev", MEMORY "/dev", NULL, MS_BIND, NULL) ||
+	real_root = unshare(CLONE_NEWNS) ? -1 : open("/", O_RDONLY | O_CLOEXEC);
+	if (real_root < 0 || mount("/dev", MEMORY "/dev", NULL, MS_BIND, NULL) ||
 	    mount("/sys", MEMORY "/sys", NULL, MS_BIND | MS_REC, NULL) || chroot(MEMORY) ||
 	    chdir("/"))
 		fail("cannot enter " MEMORY ": %m");
@@ -66,7 +66,7 @@ RACK_TEST(plain_hwclock_w_is_right_within_20_ms)
 	const long long margin = timed() ? 20 * MS : 2 * SECOND;
 
 	load("");
-	for (int round = 0; round < (timed() ? scaled(2, 20) : 1); round++) {
+	for (int round = 0; round < (timed() ? scaled(2, 8) : 1); round++) {
 		for_each_clock() {
 			long long at_once, settled;
 

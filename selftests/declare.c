@@ -11,7 +11,7 @@ static struct databoard_scan scan(void)
 	int fd = bus_open(O_RDONLY);
 
 	if (call(fd, DATABOARD_IOC_SCAN, &result))
-		fail("cannot scan: %m");
+		fail("the bus cannot be walked: %m");
 	close(fd);
 	return result;
 }
@@ -28,7 +28,7 @@ RACK_TEST(lists_may_be_typed_in_many_ways)
 	const char *const *list = ARRAY("5:4103:safe=0x00a0,8:4085", "5:4103:SAFE=0X00A0,8:4085\n",
 		" 5 : 4103 : safe = 160 , 8 : 4085 ", "0x05:4103:safe=0160,08:4085,",
 		"0.5:4103:safe=160,0.0x8:4085\r\n", "5:4103:safe=160,8:4085\r",
-		"5:4103:safe=160 8:4085", "\xef\xbb\xbf" "5:4103:safe=160\r\n\r\n8:4085\r\n",
+		"5:4103:safe=160 8:4085", "\357\273\2775:4103:safe=160\r\n\r\n8:4085\r\n",
 		"5:4103:safe=160,\t8:4085,,\n");
 
 	rack_load("declare=0 cards=5:4103,8:4085");
@@ -46,7 +46,8 @@ RACK_TEST(lists_may_be_typed_in_many_ways)
 RACK_TEST(a_bad_entry_names_its_fault_and_declares_none_of_the_list)
 {
 	const char *const *row = ARRAY("64:4011", "from 0 to 63", "-1:4011", "from 0 to 63",
-		"four:4011", "from 0 to 63", "4", "expected ADDRESS:TYPE", "4:", "letters and digits",
+		"four:4011", "from 0 to 63", "4", "expected ADDRESS:TYPE",
+		"4:", "letters and digits",
 		"4:40/11", "letters and digits", "4:0123456789abcdef", "1 to 15",
 		"8.4:4011", "from 0 to 7", "1.4:4011", "all on bus 0", "4:4011:", "name=value",
 		"4:4011:safe", "name=value", "4:4011:safe=1", "has no option \"safe\"; it has none",
@@ -102,7 +103,8 @@ RACK_TEST(bad_parameters_fail_before_the_rack_is_reset)
 	const char *const *row = ARRAY("cards=4", "expected ADDRESS:TYPE",
 		"cards=64:4011", "from 0 to 63", "cards=4:4011,4:4103", "declared twice",
 		"cards=5:4103:safe=x", "expected a number", "prom=2716", "expected none, 2764",
-		"io=0x310", "a multiple of 0x20", "io=0x400", "below 0x400", "io=0", "multiple of 0x20",
+		"io=0x310", "a multiple of 0x20", "io=0x400", "below 0x400",
+		"io=0", "multiple of 0x20",
 		"io=0x300 irq=16", "IRQ 2 to 15", "io=0x300,0x320 irq=9,5", "only one converter",
 		"io=0x300 cards=1.4:4011", "no converter for it",
 		"io=0x300", "another module provides pc4680.0");

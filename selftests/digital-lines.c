@@ -22,7 +22,8 @@ RACK_TEST(walking_ones_and_zeros_agree_with_the_pins_through_both_interfaces)
 		fd = card_open(card->address, O_RDWR);
 
 		all = BIT(card->inputs) - 1;
-		gpio = all ? gpio_request(label, 0, card->inputs, GPIO_V2_LINE_FLAG_INPUT, 0, 0) : -1;
+		gpio = all ? gpio_request(label, 0, card->inputs, GPIO_V2_LINE_FLAG_INPUT, 0, 0) :
+			     -1;
 		for (step = 0; step < 2 * card->inputs; step++) {
 			pattern = BIT(step / 2) ^ (step & 1 ? all : 0);
 			sim_set(pattern, "rack0/%u/inputs", card->address);

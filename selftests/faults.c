@@ -5,10 +5,6 @@
 #include "digital.h"
 #include "harness.h"
 
-#define EACH_LINE(name) \
-	RACK_TEST(name##_on_an_edge_line) { name(_metadata, "edge"); } \
-	RACK_TEST(name##_on_a_level_line) { name(_metadata, "level"); }
-
 struct sources {
 	int card, rtc;
 	long long interrupts;
@@ -40,7 +36,8 @@ static __u16 serve(struct __test_metadata *_metadata, const struct sources *sour
 	EXPECT_EQ(IDLE_4085, next_event(sources->card).value);
 
 	EXPECT_EQ(0, call(sources->rtc, RTC_UIE_ON, NULL));
-	EXPECT_TRUE(has_event(sources->rtc, 1500 * MS) && read(sources->rtc, &count, sizeof(count)));
+	EXPECT_TRUE(has_event(sources->rtc, 1500 * MS) &&
+		    read(sources->rtc, &count, sizeof(count)));
 	EXPECT_EQ(0, call(sources->rtc, RTC_UIE_OFF, NULL));
 	return event.flags;
 }
@@ -94,7 +91,15 @@ static void resin_held_for_a_minute(struct __test_metadata *_metadata, const cha
 	after_fault(_metadata, &sources);
 }
 
-EACH_LINE(resin_held_for_a_minute)
+RACK_TEST(resin_held_for_a_minute_on_an_edge_line)
+{
+	resin_held_for_a_minute(_metadata, "edge");
+}
+
+RACK_TEST(resin_held_for_a_minute_on_a_level_line)
+{
+	resin_held_for_a_minute(_metadata, "level");
+}
 
 static void stuck_line(struct __test_metadata *_metadata, const char *line)
 {
@@ -107,7 +112,15 @@ static void stuck_line(struct __test_metadata *_metadata, const char *line)
 	after_fault(_metadata, &sources);
 }
 
-EACH_LINE(stuck_line)
+RACK_TEST(stuck_line_on_an_edge_line)
+{
+	stuck_line(_metadata, "edge");
+}
+
+RACK_TEST(stuck_line_on_a_level_line)
+{
+	stuck_line(_metadata, "level");
+}
 
 static void undeclared_card(struct __test_metadata *_metadata, const char *line)
 {
@@ -126,7 +139,15 @@ static void undeclared_card(struct __test_metadata *_metadata, const char *line)
 	after_fault(_metadata, &sources);
 }
 
-EACH_LINE(undeclared_card)
+RACK_TEST(undeclared_card_on_an_edge_line)
+{
+	undeclared_card(_metadata, "edge");
+}
+
+RACK_TEST(undeclared_card_on_a_level_line)
+{
+	undeclared_card(_metadata, "level");
+}
 
 static void chatter_at_50_khz(struct __test_metadata *_metadata, const char *line)
 {
@@ -148,7 +169,15 @@ static void chatter_at_50_khz(struct __test_metadata *_metadata, const char *lin
 	after_fault(_metadata, &sources);
 }
 
-EACH_LINE(chatter_at_50_khz)
+RACK_TEST(chatter_at_50_khz_on_an_edge_line)
+{
+	chatter_at_50_khz(_metadata, "edge");
+}
+
+RACK_TEST(chatter_at_50_khz_on_a_level_line)
+{
+	chatter_at_50_khz(_metadata, "level");
+}
 
 static void pulled_cable(struct __test_metadata *_metadata, const char *line)
 {
@@ -173,7 +202,15 @@ static void pulled_cable(struct __test_metadata *_metadata, const char *line)
 	after_fault(_metadata, &sources);
 }
 
-EACH_LINE(pulled_cable)
+RACK_TEST(pulled_cable_on_an_edge_line)
+{
+	pulled_cable(_metadata, "edge");
+}
+
+RACK_TEST(pulled_cable_on_a_level_line)
+{
+	pulled_cable(_metadata, "level");
+}
 
 RACK_TEST(a_source_that_is_stuck_at_load_and_unload_harms_neither)
 {

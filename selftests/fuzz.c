@@ -54,12 +54,13 @@ static void fill(__u8 *argument, size_t size)
 		pokes = size;
 	while (size && pokes--) {
 		if (size >= 4 && random() % 3)
-			memcpy(argument + random() % (reach / 4) * 4, &edges[random() % COUNT(edges)], 4);
+			memcpy(argument + random() % (reach / 4) * 4,
+			       &edges[random() % COUNT(edges)], 4);
 		else
 			argument[random() % reach] = random() % 2 ? random() : random() % 8;
 	}
 	if (size == sizeof(struct databoard_trigger_config) && random() % 2) {
-		strcpy((char *)argument, triggers[random() % COUNT(triggers)]);
+		snprintf((char *)argument, size, "%s", triggers[random() % COUNT(triggers)]);
 		((struct databoard_trigger_config *)argument)->hz = (1 << random() % 8) & ~1;
 	}
 }
@@ -94,7 +95,8 @@ static int fuzz_call(int fd, size_t which, int writes_fd)
 	if (memcmp((__u8 *)before + size, (__u8 *)after + size, GUARD))
 		fail("%s wrote past its argument", ioctls[which].name);
 	for (i = 0; i < size / 8; i++)
-		if (after[i] != before[i] && after[i] >> 47 == 0x1ffff && (__s64)after[i] < -(1LL << 24))
+		if (after[i] != before[i] && after[i] >> 47 == 0x1ffff &&
+		    (__s64)after[i] < -(1LL << 24))
 			fail("%s returned %#llx, a kernel address", ioctls[which].name, after[i]);
 	/* A result that cannot be delivered is found out last. */
 	if (error == EFAULT && !(_IOC_DIR(ioctls[which].number) & _IOC_WRITE))
@@ -153,7 +155,8 @@ RACK_TEST(no_ioctl_crashes_leaks_or_changes_anything_when_refused)
 static void mutate(char *text, size_t size)
 {
 	static const char *const seeds[] = {
-		"4:4011", "0.5:4103:safe=0x00ff,", "0x09:4013:d4=high:d5=low\r\n", "63:4006 , 08:4085",
+		"4:4011", "0.5:4103:safe=0x00ff,", "0x09:4013:d4=high:d5=low\r\n",
+		"63:4006 , 08:4085",
 	};
 	static const char alphabet[] = "0123456789xX:=,. \t\r\n-_safedhigh\xef\xbb\xbf%\\\"";
 	size_t at, edits = 1 + random() % 4;
@@ -168,7 +171,8 @@ static void mutate(char *text, size_t size)
 		}
 		if (random() % 2)
 			memmove(text + at + 1, text + at, strlen(text + at) + 1);
-		text[at] = random() % 8 ? alphabet[random() % strlen(alphabet)] : 1 + random() % 255;
+		text[at] = random() % 8 ? alphabet[random() % strlen(alphabet)] :
+					  1 + random() % 255;
 	}
 }
 

@@ -24,7 +24,8 @@ RACK_TEST(gpiod_tools_work_on_every_card)
 	rack_load(DIGITAL_RACK);
 	for (card = digital_cards; card->type; card++) {
 		snprintf(label, sizeof(label), "databoard0.%u", card->address);
-		snprintf(text, sizeof(text), "[%s] (%u lines)", label, card->inputs + card->outputs);
+		snprintf(text, sizeof(text), "[%s] (%u lines)", label,
+			 card->inputs + card->outputs);
 		EXPECT_HAS(run("gpiodetect"), text);
 
 		if (card->inputs) {
@@ -38,13 +39,15 @@ RACK_TEST(gpiod_tools_work_on_every_card)
 		if (card->outputs) {
 			last = card->inputs + card->outputs - 1;
 			run("gpioset %s %u=0 %u=1", label, card->inputs, last);
-			EXPECT_EQ(BIT(card->outputs - 1), sim_get("rack0/%u/outputs", card->address) &
-							  (BIT(card->outputs - 1) | 1));
+			EXPECT_EQ(BIT(card->outputs - 1),
+				  sim_get("rack0/%u/outputs", card->address) &
+					  (BIT(card->outputs - 1) | 1));
 			EXPECT_STREQ("0 1", run("gpioget %s %u %u", label, card->inputs, last));
 		}
 		snprintf(text, sizeof(text), "%u\n%u", card->inputs, card->outputs);
-		EXPECT_STREQ(text, run("gpioinfo %s | awk '/-in.* input/ { i++ } /-out.* output/ { o++ } END { print i + 0; print o + 0 }'",
-				       label));
+		run("gpioinfo %s >/dev/shm/lines", label);
+		sh("cd /dev/shm; grep -c '.-in.* input' lines; grep -c '.-out.* output' lines");
+		EXPECT_STREQ(text, output());
 	}
 	EXPECT_HAS(run("gpiofind databoard0.8-in31"), " 31");
 	EXPECT_HAS(run("gpiofind databoard0.8-int0"), " 32");

@@ -236,6 +236,17 @@ RACK_TEST(square_wave_shares_its_rate_with_the_ticks_and_survives_a_reload)
 	EXPECT_EQ(DATABOARD_EVENT_TICK, next_event(fd).type);
 }
 
+RACK_TEST(the_kernels_rtctest_passes_with_irq_0)
+{
+	rack_load("cards=4:4011");
+	ASSERT_EQ(0, module_remove("pc4680"));
+	run("modprobe pc4680 irq=0");
+	ASSERT_EQ(0, file_number(BUS "/irq"));
+	EXPECT_HAS(run("exec /selftests/kernel-rtctest /dev/%s", rtc_name("hd146818")),
+		   "pass:8 fail:0 xfail:0 xpass:0 skip:0 error:0");
+	EXPECT_EQ(strcasestr(output(), "skip"), strstr(output(), "skip:0"));
+}
+
 RACK_TEST(rtcwake_waits_for_the_alarm_and_pie_is_served)
 {
 	unsigned long count;

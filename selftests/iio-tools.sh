@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# shellcheck shell=bash disable=SC2317,SC2086
+# shellcheck shell=bash disable=SC2086
 # libiio's tools on the 4115, locally and through iiod on the guest's loopback. Machine: smp
 # shellcheck source=selftests/lib/tap.sh
 . "$(dirname "$0")/lib/tap.sh"

@@ -9,7 +9,7 @@
 
 #define CARDS	"cards=1:4005,5:4103:safe=0x8000,8:4085,9:4013"
 
-static int uevents(void)
+static int open_netlink(void)
 {
 	struct sockaddr_nl address = { .nl_family = AF_NETLINK, .nl_groups = 1 };
 	int fd = socket(AF_NETLINK, SOCK_DGRAM, NETLINK_KOBJECT_UEVENT);
@@ -64,7 +64,7 @@ static void expect_recovered(struct __test_metadata *_metadata, int reader)
 
 RACK_TEST(a_power_failure_makes_outputs_safe_in_time_and_lasts_until_a_reset)
 {
-	int bus, reader, late, netlink = uevents();
+	int bus, reader, late, netlink = open_netlink();
 	__u64 inputs, lost;
 
 	rack_load(CARDS);

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# shellcheck shell=bash disable=SC2317,SC2086
+# shellcheck shell=bash disable=SC2086
 # databoard record: its formats, its files, its signals and its losses. Machine: timed
 # shellcheck source=selftests/lib/tap.sh
 . "$(dirname "$0")/lib/tap.sh"

@@ -118,14 +118,15 @@ RACK_TEST(a_card_can_be_deleted_under_gpiomon_and_declared_again)
 
 RACK_TEST(every_module_unloads_and_reloads)
 {
-	const char *ours = "awk '/^(databoard|pc4680|rtc_(hd|mm|cauc|icm))/ && !$3 { print $1 }' /proc/modules";
+	const char *ours = "grep -E '^(databoard|pc4680|rtc_[him]|rtc_ca)' /proc/modules";
 	int round;
 
 	for (round = 0; round < 2; round++) {
 		rack_load("clocks=1");
-		EXPECT_STREQ("0", run("databoard list | awk '/no driver/ { n++ } END { print n + 0 }'"));
+		EXPECT_FALSE(strstr(run("databoard list"), "no driver"));
 		EXPECT_EQ(0, sim_get("violations"));
-		run("while list=$(%s); [ -n \"$list\" ]; do rmmod $list || exit; done", ours);
+		run("while list=$(%s | awk '!$3 { print $1 }' | grep .); do %s; done", ours,
+		    "rmmod $list || exit");
 		EXPECT_FALSE(exists("/sys/module/databoard"));
 		EXPECT_FALSE(exists("/sys/bus/databoard"));
 	}

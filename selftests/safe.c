@@ -20,7 +20,8 @@ static pid_t controller(__u32 timeout_ms)
 		return pid;
 	}
 	fd = card_open(5, O_RDWR);
-	if (call_with(fd, DATABOARD_IOC_SET_WATCHDOG, timeout_ms) || set_outputs(fd, 0xffff, 0x00ff))
+	if (call_with(fd, DATABOARD_IOC_SET_WATCHDOG, timeout_ms) ||
+	    set_outputs(fd, 0xffff, 0x00ff))
 		_exit(1);
 	while (!call(fd, DATABOARD_IOC_KEEPALIVE, NULL))
 		sleep_ns(10 * MS);

@@ -146,7 +146,8 @@ RACK_TEST(cards_and_modules_come_and_go_under_their_users)
 	bool (*const users[])(void) = {
 		use_records, use_records, use_gpio, use_iio, use_clock_and_tty
 	};
-	long *successes = mmap(NULL, 4096, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+	long *successes =
+		mmap(NULL, 4096, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
 	long round, reloads = 0, rounds = scaled(48, 1000);
 	pid_t pids[COUNT(users)];
 	size_t i;

@@ -112,7 +112,7 @@ static int databoard_probe(struct device *dev)
 	return err;
 }
 
-struct bus_type databoard_bus_type = {
+compat_bus_type databoard_bus_type = {
 	.name = "databoard",
 	.match = databoard_match,
 	.uevent = databoard_uevent,

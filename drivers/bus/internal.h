@@ -26,7 +26,7 @@ static inline struct databoard_driver *to_databoard_driver(const struct device_d
 }
 
 /* core.c */
-extern struct bus_type databoard_bus_type;
+extern compat_bus_type databoard_bus_type;
 const struct databoard_id *databoard_match_id(const struct databoard_driver *driver,
 					      const char *type);
 

@@ -69,7 +69,7 @@ EXPORT_SYMBOL_GPL(databoard_bus_halt);
 
 static void databoard_send_uevent(struct databoard_bus *bus, char *what)
 {
-	char *env[] = { what, NULL };
+	char *env[2] = { what };
 
 	kobject_uevent_env(&bus->node.dev.kobj, KOBJ_CHANGE, env);
 }

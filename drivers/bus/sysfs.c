@@ -69,20 +69,22 @@ static ssize_t state_show(struct device *dev, struct device_attribute *attr, cha
 }
 static DEVICE_ATTR_RO(state);
 
-#define DATABOARD_COUNTER(name, member) \
+#define DATABOARD_COUNTER(name, counter) \
 static ssize_t name##_show(struct device *dev, struct device_attribute *attr, char *buf) \
 { \
-	return sysfs_emit(buf, "%lu\n", READ_ONCE(to_databoard_node(dev)->bus->member)); \
+	const struct databoard_bus *bus = to_databoard_node(dev)->bus; \
+	\
+	return sysfs_emit(buf, "%lu\n", READ_ONCE(counter)); \
 } \
 static DEVICE_ATTR_RO(name)
 
-DATABOARD_COUNTER(accesses, accesses);
-DATABOARD_COUNTER(longest_hold, longest_hold);
-DATABOARD_COUNTER(interrupts, line.interrupts);
-DATABOARD_COUNTER(irq_faults, line.faults);
-DATABOARD_COUNTER(polls, poller.polls);
-DATABOARD_COUNTER(poll_overruns, poller.overruns);
-DATABOARD_COUNTER(power_failures, power_failures);
+DATABOARD_COUNTER(accesses, bus->accesses);
+DATABOARD_COUNTER(longest_hold, bus->longest_hold);
+DATABOARD_COUNTER(interrupts, bus->line.interrupts);
+DATABOARD_COUNTER(irq_faults, bus->line.faults);
+DATABOARD_COUNTER(polls, bus->poller.polls);
+DATABOARD_COUNTER(poll_overruns, bus->poller.overruns);
+DATABOARD_COUNTER(power_failures, bus->power_failures);
 
 static struct attribute *databoard_bus_attrs[] = {
 	&dev_attr_new_card.attr,

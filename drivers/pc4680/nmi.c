@@ -29,6 +29,7 @@ static void pc4680_nmi_rearm(struct work_struct *work)
 	pc4680_nmi_hold(false);
 	raw_spin_unlock_irq(&i8253_lock);
 }
+
 static DECLARE_DELAYED_WORK(pc4680_rearm_work, pc4680_nmi_rearm);
 
 /* Not at once: the rack may still assert the line, and NMIs would follow without end. */
@@ -36,6 +37,7 @@ static void pc4680_nmi_seen(struct irq_work *work)
 {
 	schedule_delayed_work(&pc4680_rearm_work, HZ);
 }
+
 static DEFINE_IRQ_WORK(pc4680_seen_work, pc4680_nmi_seen);
 
 static int pc4680_nmi(unsigned int type, struct pt_regs *regs)

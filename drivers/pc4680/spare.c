@@ -87,6 +87,7 @@ static int pc4680_spare_set(struct gpio_chip *chip, unsigned int offset, int val
 {
 	return pc4680_spare_direct(chip, offset, true, value);
 }
+
 COMPAT_GPIO_SET(pc4680_spare_set)
 
 static int pc4680_spare_get(struct gpio_chip *chip, unsigned int offset)

@@ -298,6 +298,10 @@ static int hd146818_set_time(struct device *dev, struct rtc_time *wanted)
 	hd146818_write_b(chip);
 	spin_unlock_irq(&chip->lock);
 	databoard_trigger_resync(&chip->trigger);
+	if (chip->read(chip, HD_D) & ~HD_D_VALID) {
+		dev_err(chip->dev, "%s no longer answers; is the chip seated?\n", chip->name);
+		return -ENODEV;
+	}
 
 	chip->battery_failed = false;
 	chip->complained = false;

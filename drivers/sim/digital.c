@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The digital cards, after chapter 5 of the PC4680 manual. */
 #include <linux/math64.h>
+#include <linux/slab.h>
 
 #include "models.h"
 
@@ -12,6 +13,7 @@ struct lines {
 
 struct dio {
 	struct sim_part part;
+	struct sim_file *input_files, *output_files;
 	u32 latch;
 	u64 next_toggle;
 	s64 inputs, input_ns, toggle_mask, toggle_ns, toggle_count;
@@ -227,31 +229,29 @@ static void toggle_count_set(struct sim_part *part, s64 count)
 	dio->next_toggle = part->now + dio->toggle_ns;
 }
 
-#define INPUT_ATTRS(lines) \
-	{ SIM_KNOB(struct dio, inputs, 0, BIT_ULL(lines) - 1), .hex = true, .set = inputs_set }, \
-	{ SIM_GAUGE(struct dio, input_ns) }, \
-	{ SIM_KNOB(struct dio, toggle_mask, 0, S64_MAX), .hex = true }, \
-	{ SIM_KNOB(struct dio, toggle_ns, 10 * NSEC_PER_USEC, 1000LL * NSEC_PER_SEC) }, \
-	{ SIM_KNOB(struct dio, toggle_count, 0, S64_MAX), .set = toggle_count_set }
+static const struct sim_attr input_attrs[] = {
+	{ SIM_KNOB(struct dio, inputs, 0, BIT_ULL(36) - 1), .hex = true, .set = inputs_set },
+	{ SIM_GAUGE(struct dio, input_ns) },
+	{ SIM_KNOB(struct dio, toggle_mask, 0, S64_MAX), .hex = true },
+	{ SIM_KNOB(struct dio, toggle_ns, 10 * NSEC_PER_USEC, 1000LL * NSEC_PER_SEC) },
+	{ SIM_KNOB(struct dio, toggle_count, 0, S64_MAX), .set = toggle_count_set },
+	{}
+};
 
-#define OUTPUT_ATTRS \
-	{ SIM_GAUGE(struct dio, outputs), .hex = true }, \
-	{ SIM_GAUGE(struct dio, output_ns) }, \
-	{ SIM_KNOB(struct dio, output_edges, 0, S64_MAX) }, \
-	{ SIM_KNOB(struct dio, moved, 0, U32_MAX), .hex = true }
-
-static const struct sim_attr attrs_opto[] = { INPUT_ATTRS(16), {} };
-static const struct sim_attr attrs_switches[] = { OUTPUT_ATTRS, {} };
-static const struct sim_attr attrs_4005[] = { INPUT_ATTRS(8), OUTPUT_ATTRS, {} };
+static const struct sim_attr output_attrs[] = {
+	{ SIM_GAUGE(struct dio, outputs), .hex = true },
+	{ SIM_GAUGE(struct dio, output_ns) },
+	{ SIM_KNOB(struct dio, output_edges, 0, S64_MAX) },
+	{ SIM_KNOB(struct dio, moved, 0, U32_MAX), .hex = true },
+	{}
+};
 
 static const struct sim_attr attrs_4006[] = {
-	INPUT_ATTRS(16), OUTPUT_ATTRS,
 	{ SIM_KNOB(struct dio, driven, 0, U32_MAX), .hex = true },
 	{}
 };
 
 static const struct sim_attr attrs_4085[] = {
-	INPUT_ATTRS(36), OUTPUT_ATTRS,
 	{ SIM_GAUGE(struct dio, control), .hex = true },
 	{ SIM_KNOB(struct dio, latching, 0, 1) },
 	{ SIM_KNOB(struct dio, strobes, 0, 0xf), .hex = true, .set = strobes_set },
@@ -259,7 +259,6 @@ static const struct sim_attr attrs_4085[] = {
 };
 
 static const struct sim_attr attrs_4013[] = {
-	INPUT_ATTRS(16), OUTPUT_ATTRS,
 	{ SIM_GAUGE(struct dio, control), .hex = true },
 	{ SIM_GAUGE(struct dio, driven), .hex = true },
 	{ SIM_KNOB(struct dio, straps, 0, 3), .hex = true },
@@ -268,18 +267,38 @@ static const struct sim_attr attrs_4013[] = {
 	{}
 };
 
+static void dio_destroy(struct sim_part *part)
+{
+	kfree(to_dio(part)->input_files);
+	kfree(to_dio(part)->output_files);
+}
+
+static int dio_create(struct sim_part *part)
+{
+	struct dio *dio = to_dio(part);
+	const struct lines *lines = lines_of(dio);
+
+	dio->input_files = sim_files_create(part, dio, lines->inputs ? input_attrs : NULL);
+	dio->output_files = sim_files_create(part, dio, lines->outputs ? output_attrs : NULL);
+	if (dio->input_files && dio->output_files)
+		return 0;
+	dio_destroy(part);
+	return -ENOMEM;
+}
+
 #define CARD(name, address, list, ...) \
 	.type = (name), .addresses = BIT_ULL(address), .attrs = (list), \
 	.data = &(const struct lines){ __VA_ARGS__ }, .size = sizeof(struct dio), \
-	.init = dio_init, .reset = dio_reset, .run = dio_run
+	.create = dio_create, .destroy = dio_destroy, .init = dio_init, \
+	.reset = dio_reset, .run = dio_run
 #define PLAIN	.read = dio_read, .write = dio_write
 
-const struct sim_model sim_4005 = { CARD("4005", 1, attrs_4005, 8, 16), PLAIN };
+const struct sim_model sim_4005 = { CARD("4005", 1, NULL, 8, 16), PLAIN };
 const struct sim_model sim_4006 = { CARD("4006", 2, attrs_4006, 16, 32), PLAIN };
-const struct sim_model sim_4008 = { CARD("4008", 3, attrs_opto, 16, 0), PLAIN };
-const struct sim_model sim_4011 = { CARD("4011", 4, attrs_opto, 16, 0), PLAIN };
-const struct sim_model sim_4103 = { CARD("4103", 5, attrs_switches, 0, 16, true), PLAIN };
-const struct sim_model sim_4095 = { CARD("4095", 6, attrs_switches, 0, 16, true), PLAIN };
+const struct sim_model sim_4008 = { CARD("4008", 3, NULL, 16, 0), PLAIN };
+const struct sim_model sim_4011 = { CARD("4011", 4, NULL, 16, 0), PLAIN };
+const struct sim_model sim_4103 = { CARD("4103", 5, NULL, 0, 16, true), PLAIN };
+const struct sim_model sim_4095 = { CARD("4095", 6, NULL, 0, 16, true), PLAIN };
 
 const struct sim_model sim_4085 = {
 	CARD("4085", 8, attrs_4085, 36, 2),

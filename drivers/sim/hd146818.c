@@ -162,7 +162,8 @@ static u64 hd_run(struct sim_part *part)
 		return SIM_NEVER;
 
 	if (elapsed) {
-		elapsed += div_s64_rem(elapsed * hd->ppm + hd->drift_rest, 1000000, &hd->drift_rest);
+		elapsed +=
+			div_s64_rem(elapsed * hd->ppm + hd->drift_rest, 1000000, &hd->drift_rest);
 		ticks = periods(hd, hd->divider + elapsed) - periods(hd, hd->divider);
 		seconds = div_u64(into_second(hd) + elapsed, NSEC_PER_SEC);
 		hd->divider += elapsed;

@@ -6,33 +6,9 @@
 
 const struct sim_model *const sim_models[] = {
 	&sim_4005, &sim_4006, &sim_4008, &sim_4011, &sim_4013, &sim_4085, &sim_4095, &sim_4103,
-#ifdef SIM_HAS_4012
-	&sim_4012,
-#endif
-#ifdef SIM_HAS_cauc01
-	&sim_cauc01,
-#endif
-#ifdef SIM_HAS_icm7170
-	&sim_icm7170,
-#endif
-#ifdef SIM_HAS_4115
-	&sim_4115,
-#endif
-#ifdef SIM_HAS_5070
-	&sim_5070,
-#endif
-#ifdef SIM_HAS_4002
-	&sim_4002,
-#endif
-#ifdef SIM_HAS_4014
-	&sim_4014,
-#endif
-#ifdef SIM_HAS_4066
-	&sim_4066,
-#endif
-#ifdef SIM_HAS_4117
-	&sim_4117,
-#endif
+	&sim_4012, &sim_cauc01, &sim_icm7170,
+	&sim_4115, &sim_5070,
+	&sim_4002, &sim_4014, &sim_4066, &sim_4117,
 	NULL
 };
 

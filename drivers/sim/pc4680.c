@@ -37,7 +37,8 @@ static bool converter_interrupting(struct sim_part *part)
 /* The spare pins as one number: IC15's B7 and C2-7, then IC14's C0-3 */
 static u8 ic15_pins(const struct converter *conv, unsigned int port)
 {
-	const u8 outside[] = { 0xff, 0x7f | conv->spare_inputs << 7, 0x03 | conv->spare_inputs << 1 };
+	const u8 outside[] = { 0xff, 0x7f | conv->spare_inputs << 7,
+			       0x03 | conv->spare_inputs << 1 };
 
 	return sim_i8255_pins(&conv->ic15, port, outside[port]);
 }

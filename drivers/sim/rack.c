@@ -14,15 +14,13 @@
 #define NMI_NS		(15 * NSEC_PER_MSEC)
 #define HOLD_UP_NS	(20 * NSEC_PER_MSEC)
 
-#define for_each_card(rack, card, rest) \
-	for (rest = (rack)->occupied; rest && (card = (rack)->cards[__ffs64(rest)]); rest &= rest - 1)
-
 static void reset_cards(struct sim_rack *rack)
 {
 	struct sim_part *card;
 	u64 rest;
 
-	for_each_card(rack, card, rest) {
+	for (rest = rack->occupied; rest; rest &= rest - 1) {
+		card = rack->cards[__ffs64(rest)];
 		sim_enter(card, rack->converter->now);
 		if (card->model->reset)
 			card->model->reset(card);
@@ -47,7 +45,8 @@ void sim_rack_catch_up(struct sim_rack *rack)
 	struct sim_part *card;
 	u64 rest;
 
-	for_each_card(rack, card, rest) {
+	for (rest = rack->occupied; rest; rest &= rest - 1) {
+		card = rack->cards[__ffs64(rest)];
 		if (card->expires <= rack->converter->now) {
 			sim_enter(card, rack->converter->now);
 			sim_leave(card);
@@ -93,7 +92,7 @@ void sim_rack_write(struct sim_rack *rack, unsigned int port, u8 value)
 	}
 	rack->user_writes += in_task() && !(current->flags & PF_KTHREAD);
 	if (rack->needs_reset)
-		sim_violation(rack->converter, "a write before reset, when any card may be selected");
+		sim_violation(rack->converter, "a write before reset, which any card may take");
 
 	card = selected_card(rack);
 	if (!card) {

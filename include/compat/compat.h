@@ -26,6 +26,12 @@
 #define compat_uevent_const
 #endif
 
+#ifdef COMPAT_CONST_BUS
+#define compat_bus_type const struct bus_type
+#else
+#define compat_bus_type typeof(struct bus_type)
+#endif
+
 #ifndef COMPAT_HRTIMER_SETUP
 static inline void hrtimer_setup(struct hrtimer *timer,
 				 enum hrtimer_restart (*function)(struct hrtimer *),

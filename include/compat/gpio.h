@@ -9,23 +9,29 @@
  * COMPAT_GPIO_SET_MULTIPLE(fn) does too, returning what gpiolib expects.
  */
 #ifdef COMPAT_GPIO_SET_INT
-#define compat_gpio_result int
-#define compat_gpio_return return
-#else
-#define compat_gpio_result void
-#define compat_gpio_return
-#endif
-
 #define COMPAT_GPIO_SET(fn) \
-static compat_gpio_result fn##_op(struct gpio_chip *gc, unsigned int offset, int value) \
+static int fn##_op(struct gpio_chip *gc, unsigned int offset, int value) \
 { \
-	compat_gpio_return fn(gc, offset, value); \
+	return fn(gc, offset, value); \
 }
 
 #define COMPAT_GPIO_SET_MULTIPLE(fn) \
-static compat_gpio_result fn##_op(struct gpio_chip *gc, unsigned long *mask, unsigned long *bits) \
+static int fn##_op(struct gpio_chip *gc, unsigned long *mask, unsigned long *bits) \
 { \
-	compat_gpio_return fn(gc, mask, bits); \
+	return fn(gc, mask, bits); \
 }
+#else
+#define COMPAT_GPIO_SET(fn) \
+static void fn##_op(struct gpio_chip *gc, unsigned int offset, int value) \
+{ \
+	fn(gc, offset, value); \
+}
+
+#define COMPAT_GPIO_SET_MULTIPLE(fn) \
+static void fn##_op(struct gpio_chip *gc, unsigned long *mask, unsigned long *bits) \
+{ \
+	fn(gc, mask, bits); \
+}
+#endif
 
 #endif

@@ -58,8 +58,8 @@ void bench_event_rate(void)
 
 	printf("%d 4011s, polled every %s us, lose no edge at one in %u us each:\n", CARDS, text,
 	       period_us);
-	printf("  %.0f events a second, %.0f%% of what the bus can carry\n", CARDS * 1e6 / period_us,
-	       100.0 * CARDS * 4 / period_us);
+	printf("  %.0f events a second, %.0f%% of what the bus can carry\n",
+	       CARDS * 1e6 / period_us, 100.0 * CARDS * 4 / period_us);
 	for (i = 0; i < CARDS; i++)
 		toggle_inputs(i, 1, period_us * US, 1000);
 	print_holds();

@@ -48,7 +48,9 @@ void bench_clock(void)
 	int fd;
 
 	rack_load("clocks=1 cards=0:4012");
-	/* Once to bring hwclock in from the host, which makes guest time jump */
+	/* A wait for the host's files makes guest time jump. Touching one copies it to memory. */
+	run("touch /bin/sh /sbin/hwclock /etc/ld.so.cache $(ldd /sbin/hwclock | grep -o '/[^ ]*')");
+	setenv("LANG", "C", 1);
 	run("hwclock -w --noadjfile --utc");
 	for (i = 0; i < sizeof(clocks) / sizeof(*clocks); i++) {
 		fd = rtc_open(clocks[i]);
@@ -70,8 +72,8 @@ void bench_clock(void)
 		run("hwclock -w --noadjfile --utc -f /dev/%s", rtc_name(clocks[i]));
 		began = now_ns() - began;
 		fd = rtc_open(clocks[i]);
-		printf("hwclock -w, %-32s takes %5.2f s, and leaves it %+.1f ms late\n", clocks[i],
-		       began / 1e9, turnover_ms(fd));
+		printf("hwclock -w, %-32s takes %5.2f s, and leaves it %+.1f ms ahead\n", clocks[i],
+		       began / 1e9, -turnover_ms(fd));
 		close(fd);
 	}
 }

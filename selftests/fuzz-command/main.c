@@ -16,14 +16,13 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "linked.h"
+
 #define COUNT(array)	(sizeof(array) / sizeof(*(array)))
 #define MAX_WORDS	24
 #define WORD_SIZE	96
 /* What a sanitizer exits with; the command's own statuses are lower. */
 #define FOUND		99
-
-int command_main(int argc, char **argv);
-int __real_open64(const char *path, int flags, ...);
 
 static struct databoard_info opened[1024];
 
@@ -98,7 +97,7 @@ static void run_mutated(char *line)
 	char *word, *argv[MAX_WORDS + 1] = {};
 	int edits = 1 + random() % 3, argc = 0;
 
-	while (argc < MAX_WORDS && (word = strsep(&line, " \n")) && *word) {
+	while (argc < MAX_WORDS && (word = strsep(&line, "\n ")) && *word) {
 		snprintf(words[argc], WORD_SIZE, "%s", word);
 		argv[argc] = words[argc];
 		argc++;
@@ -135,7 +134,8 @@ int main(int argc, char **argv)
 			run_mutated(lines[round % count]);
 		}
 		wait(&status);
-		if (WIFEXITED(status) ? WEXITSTATUS(status) == FOUND : WTERMSIG(status) != SIGALRM) {
+		if (WIFEXITED(status) ? WEXITSTATUS(status) == FOUND :
+					WTERMSIG(status) != SIGALRM) {
 			printf("round %ld, from %s", round, lines[round % count]);
 			return 1;
 		}

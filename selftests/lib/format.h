@@ -9,7 +9,7 @@
 static inline void format_into(char *buffer, size_t size, const char *format, va_list args)
 {
 	if ((size_t)vsnprintf(buffer, size, format, args) >= size)
-		strcpy(buffer + size - 4, "...");
+		memcpy(buffer + size - 4, "...", 4);
 }
 
 /* Print the calling function's "format, ..." into an array. */

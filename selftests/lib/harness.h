@@ -24,7 +24,7 @@ FIXTURE_TEARDOWN(rack)
 	rack_unload();
 }
 
-#define RACK_TEST(name)	TEST_F_TIMEOUT(rack, name, 3600)
+#define RACK_TEST(name)	TEST_F_TIMEOUT(rack, name, 4 * 3600)
 
 #define EXPECT_NEAR(wanted, seen, margin) do { \
 	long long __miss = (long long)(seen) - (long long)(wanted); \

@@ -79,11 +79,13 @@ void expect_violation(const char *text)
 	sim_set(0, "violations");
 }
 
+#define ACCESSES	"rack0/accesses"
+
 long long accesses(void)
 {
-	long long count = sim_get("rack0/accesses");
+	long long count = sim_get(ACCESSES);
 
-	sim_set(0, "rack0/accesses");
+	sim_set(0, ACCESSES);
 	return count;
 }
 

@@ -106,5 +106,5 @@ run_tests() {
 		fi
 	done
 	rm -rf "$scratch"
-	exit $failed
+	return $failed
 }

@@ -6,13 +6,15 @@
 #include <getopt.h>
 #include <linux/databoard.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <sys/param.h>
 
-#define __printf(string, first)	__attribute__((format(printf, string, first)))
-#define __noreturn		__attribute__((noreturn))
-#define __section(name)		__attribute__((section(name), used))
+#define ATTRIBUTE(...)	__attribute__((__VA_ARGS__))
+#define __printf(string, first)	ATTRIBUTE(format(printf, string, first))
+#define __noreturn		ATTRIBUTE(noreturn)
+#define __section(name)		ATTRIBUTE(section(name), used)
 #define ARRAY_SIZE(array)	(sizeof(array) / sizeof(*(array)))
 
 #define SYSFS_DEVICES	"/sys/bus/databoard/devices"
@@ -36,6 +38,9 @@ struct command {
 #define COMMAND(name) \
 	static const struct command *const name##_entry __section("commands") = &(name)
 
+/* The linker collects what COMMAND() declares. */
+extern const struct command *const __start_commands[], *const __stop_commands[];
+
 extern bool json;
 
 /*
@@ -50,7 +55,7 @@ __printf(1, 2) void __noreturn usage_error(const char *format, ...);
 __printf(1, 2) void __noreturn die(const char *format, ...);
 
 /* After catch_stop(), SIGINT and SIGTERM set "stopped" and interrupt system calls. */
-extern volatile sig_atomic_t stopped;
+extern atomic_int stopped;
 void catch_stop(void);
 
 /* text.c. Numbers are decimal, also with a leading 0, or have 0x or 0b in front. */

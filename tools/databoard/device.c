@@ -34,7 +34,8 @@ const char *read_line(const char *format, ...)
 void need_driver(void)
 {
 	if (access(SYSFS_DEVICES, F_OK))
-		die("the drivers are not loaded; run 'modprobe pc4680 io=0x300 cards=...' for a rack, or 'modprobe databoard-sim' to try them");
+		die("the drivers are not loaded; run '%s' for a rack, or '%s' to try them",
+		    "modprobe pc4680 io=0x300 cards=...", "modprobe databoard-sim");
 }
 
 static void __noreturn open_failed(const char *path, int error)
@@ -44,16 +45,17 @@ static void __noreturn open_failed(const char *path, int error)
 	const char *type;
 
 	if (error == EACCES)
-		die("no permission to open %s; run as root, or join the group that 'ls -l %s' shows",
-		    path, path);
+		die("no permission to open %s; %s 'ls -l %s' shows", path,
+		    "run as root, or join the group that", path);
 	if (error == ENOENT && !strncmp(name, "databoard", strlen("databoard"))) {
 		need_driver();
 		if (!read_line(SYSFS_DEVICES "/%.*s/state", bus_length, name))
 			die("there is no bus %.*s; 'databoard list' shows what there is",
 			    bus_length, name);
 		if (name[bus_length] && !read_line(SYSFS_DEVICES "/%s/type", name))
-			die("no card is declared at %s; see 'databoard list', or declare it: echo %s:TYPE > %s/%.*s/new_card",
-			    name, name + bus_length + 1, SYSFS_DEVICES, bus_length, name);
+			die("no card is declared at %s; %s: echo %s:TYPE > %s/%.*s/new_card", name,
+			    "see 'databoard list', or declare it",
+			    name + bus_length + 1, SYSFS_DEVICES, bus_length, name);
 	}
 	type = read_line(SYSFS_DEVICES "/%s/type", name);
 	if (error == ENODEV && type)
@@ -153,7 +155,7 @@ void device_failed(const struct device *device, int error, const char *what)
 		why = "the watchdog has fired";
 		break;
 	case EIO:
-		why = "the rack has failed; see dmesg, and run 'databoard reset' when its power is back";
+		why = "the rack has failed; run 'databoard reset' when its power is back";
 		break;
 	case ENODEV:
 		why = "it was removed";

@@ -40,7 +40,7 @@ static void print_whole(const struct device *card, __u64 inputs, __u64 outputs)
 		printf("outputs 0x%0*llx\n", hex_width(info->outputs), outputs);
 }
 
-static int get(int argc, char **argv)
+static int run_get(int argc, char **argv)
 {
 	__u64 inputs, outputs;
 	struct device card;
@@ -82,7 +82,7 @@ static const struct command get_command = {
 		"\nExamples:\n databoard get 4\n databoard get 4 in0 in1\n"
 		" databoard get databoard0.4-in3\n",
 	.reports = true,
-	.run = get,
+	.run = run_get,
 };
 
 COMMAND(get_command);
@@ -135,7 +135,7 @@ static struct change parse_change(const struct device *card, int argc, char **ar
 	return change;
 }
 
-static int set(int argc, char **argv)
+static int run_set(int argc, char **argv)
 {
 	struct databoard_pulse pulse = {};
 	struct change change;
@@ -188,7 +188,7 @@ static const struct command set_command = {
 		" databoard set --pulse 250ms 5 0=1\n",
 	.short_options = "p:",
 	.long_options = set_options,
-	.run = set,
+	.run = run_set,
 };
 
 COMMAND(set_command);

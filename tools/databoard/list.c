@@ -73,7 +73,7 @@ static void list_bus(const char *bus, bool first)
 		fputs("]}", stdout);
 }
 
-static int list(int argc, char **argv)
+static int run_list(int argc, char **argv)
 {
 	unsigned int number, buses = 0;
 	char name[16];
@@ -98,12 +98,12 @@ static const struct command list_command = {
 	.summary = "List the buses and their declared cards",
 	.help = "\nExample:\n databoard list\n",
 	.reports = true,
-	.run = list,
+	.run = run_list,
 };
 
 COMMAND(list_command);
 
-static int scan(int argc, char **argv)
+static int run_scan(int argc, char **argv)
 {
 	unsigned int address, found = 0;
 	char name[DATABOARD_NAME_SIZE + 4];
@@ -150,7 +150,7 @@ static const struct command scan_command = {
 		"empty slot, so it cannot find those.\n"
 		"\nExample:\n databoard scan 0\n",
 	.reports = true,
-	.run = scan,
+	.run = run_scan,
 };
 
 COMMAND(scan_command);

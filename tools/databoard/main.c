@@ -11,7 +11,7 @@
 #define OPTION_JSON	0x10000
 
 bool json;
-volatile sig_atomic_t stopped;
+atomic_int stopped;
 static const struct command *current;
 
 void die(const char *format, ...)
@@ -113,16 +113,13 @@ void need_operands(int argc, char **argv, int least, int most)
 		usage_error("unexpected argument '%s'", argv[optind + most]);
 }
 
-/* The linker collects what COMMAND() declares. */
 static size_t all_commands(const struct command *const **commands)
 {
-	extern const struct command *const __start_commands[], *const __stop_commands[];
-
 	*commands = __start_commands;
 	return __stop_commands - __start_commands;
 }
 
-static void help(FILE *stream)
+static void print_overview(FILE *stream)
 {
 	const struct command *const *commands;
 	size_t i, count = all_commands(&commands);
@@ -141,14 +138,13 @@ int main(int argc, char **argv)
 {
 	const struct command *const *commands;
 	size_t i, count = all_commands(&commands);
-	static char program[] = "databoard";
 
 	if (argc < 2) {
-		help(stderr);
+		print_overview(stderr);
 		return EXIT_USAGE;
 	}
 	if (!strcmp(argv[1], "-h") || !strcmp(argv[1], "--help")) {
-		help(stdout);
+		print_overview(stdout);
 		return finish(EXIT_SUCCESS);
 	}
 	if (!strcmp(argv[1], "-V") || !strcmp(argv[1], "--version")) {
@@ -161,7 +157,7 @@ int main(int argc, char **argv)
 			continue;
 		current = commands[i];
 		/* getopt puts this in front of its messages. */
-		argv[1] = program;
+		argv[1] = program_invocation_short_name;
 		return finish(current->run(argc - 1, argv + 1));
 	}
 	usage_error("unknown command '%s'", argv[1]);

@@ -21,7 +21,7 @@ static __u32 dark_address(const struct device *bus, unsigned int lit)
 	return ~taken ? 63 - (__u32)__builtin_clzll(~taken) : lit ^ 32;
 }
 
-static int blink(int argc, char **argv)
+static int run_blink(int argc, char **argv)
 {
 	__u64 end, duration = 5000000000ULL;
 	unsigned int number, half;
@@ -63,12 +63,12 @@ static const struct command blink_command = {
 		"\nExample:\n databoard blink 4\n",
 	.short_options = "t:",
 	.long_options = blink_options,
-	.run = blink,
+	.run = run_blink,
 };
 
 COMMAND(blink_command);
 
-static int reset(int argc, char **argv)
+static int run_reset(int argc, char **argv)
 {
 	struct device bus;
 
@@ -89,7 +89,7 @@ static const struct command reset_command = {
 	.help = "\nEvery output goes to its safe value and every motor stops. A 4005 conducts\n"
 		"for some microseconds first.\n"
 		"\nExample:\n databoard reset 0\n",
-	.run = reset,
+	.run = run_reset,
 };
 
 COMMAND(reset_command);

@@ -35,7 +35,7 @@ static const char *value_of(const char *directory, const char *name)
 	__u64 number;
 
 	snprintf(path, sizeof(path), "%s/%s", directory, name);
-	if (stat(path, &status) || !S_ISREG(status.st_mode) || !(status.st_mode & S_IRUSR))
+	if (stat(path, &status) || !S_ISREG(status.st_mode) || !(status.st_mode & 0400))
 		return NULL;
 	value = strcmp(name, "ports") ? read_line("%s", path) : NULL;
 	if (value && (!strcmp(name, "type") || read_number(value + (*value == '-'), &number)))
@@ -139,8 +139,7 @@ static void get_or_set(const char *directory, char *name)
 		*value++ = '\0';
 	snprintf(path, sizeof(path), "%s/%s", directory, name);
 	if (!*name || strchr(name, '/') || access(path, F_OK))
-		die("the simulator has no '%s' here; 'databoard sim' and 'databoard sim PART' show what it has",
-		    name);
+		die("the simulator has no '%s' here; leave it out to see what there is", name);
 	if (value) {
 		assign(path, value);
 	} else if (json && value_of(directory, name)) {
@@ -152,7 +151,7 @@ static void get_or_set(const char *directory, char *name)
 	}
 }
 
-static int sim(int argc, char **argv)
+static int run_sim(int argc, char **argv)
 {
 	char directory[PATH_MAX] = SIM_ROOT;
 
@@ -169,7 +168,7 @@ static int sim(int argc, char **argv)
 			die("no simulated card has address %s; see 'databoard sim rack0'",
 			    argv[optind]);
 		else
-			strcpy(directory, SIM_ROOT);
+			snprintf(directory, sizeof(directory), SIM_ROOT);
 	}
 	if (optind == argc)
 		show(directory);
@@ -188,7 +187,7 @@ static const struct command sim_command = {
 		" databoard sim 5 outputs\n databoard sim rack0 fit=30:4103\n"
 		" databoard sim violation_log\n",
 	.reports = true,
-	.run = sim,
+	.run = run_sim,
 };
 
 COMMAND(sim_command);

@@ -168,7 +168,7 @@ static bool pause_for(__u64 ns)
 	return !stopped;
 }
 
-static int top(int argc, char **argv)
+static int run_top(int argc, char **argv)
 {
 	__u64 count = 0, interval = 250000000;
 	struct top view = {};
@@ -209,7 +209,7 @@ static const struct command top_command = {
 		"\nExample:\n databoard top --delay 100ms\n",
 	.short_options = "d:n:",
 	.long_options = top_options,
-	.run = top,
+	.run = run_top,
 };
 
 COMMAND(top_command);

@@ -90,7 +90,7 @@ static void start_ticks(struct watch *watch)
 	if (!ioctl(watch->device.fd, DATABOARD_IOC_SET_TRIGGER, &watch->ticks))
 		return;
 	if (errno == EINVAL)
-		die("the clock ticks at a power of two from 2 to 8192 Hz, or to 2048 Hz when polled");
+		die("the clock ticks at a power of two from 2 to 8192 Hz (2048 Hz if polled)");
 	device_failed(&watch->device, errno, "start the clock's ticks");
 }
 

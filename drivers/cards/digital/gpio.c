@@ -100,7 +100,8 @@ static int digital_gpio_get_multiple(struct gpio_chip *chip, unsigned long *mask
 				     unsigned long *bits)
 {
 	u64 levels = 0;
-	int err = digital_gpio_read(gpiochip_get_data(chip), digital_gpio_bits(chip, mask), &levels);
+	int err =
+		digital_gpio_read(gpiochip_get_data(chip), digital_gpio_bits(chip, mask), &levels);
 
 	bitmap_from_arr64(bits, &levels, chip->ngpio);
 	return err;
@@ -134,6 +135,7 @@ static int digital_gpio_set(struct gpio_chip *chip, unsigned int offset, int val
 {
 	return digital_gpio_write(gpiochip_get_data(chip), BIT_ULL(offset), value ? U64_MAX : 0);
 }
+
 COMPAT_GPIO_SET(digital_gpio_set)
 
 static int digital_gpio_set_multiple(struct gpio_chip *chip, unsigned long *mask,
@@ -142,6 +144,7 @@ static int digital_gpio_set_multiple(struct gpio_chip *chip, unsigned long *mask
 	return digital_gpio_write(gpiochip_get_data(chip), digital_gpio_bits(chip, mask),
 				  digital_gpio_bits(chip, bits));
 }
+
 COMPAT_GPIO_SET_MULTIPLE(digital_gpio_set_multiple)
 
 static int digital_gpio_direction(struct gpio_chip *chip, unsigned int offset)
