@@ -59,7 +59,8 @@ dkms_build clone "$other"
 cp "package/dkms/databoard/$version"/*/*/module/*.ko* "$cache/kernel-$1/build/.config" "$out/headers"
 cat >"$out/headers/Makefile" <<'END'
 modules:
-	for module in $$(make -sf $(M)/tools/packaging/modules.mk CONFIG=$(CURDIR)/.config); do \
+	for module in $$(MAKEFLAGS= make -sf $(M)/tools/packaging/modules.mk \
+			CONFIG=$(CURDIR)/.config); do \
 		xz -dcf $${module##*/}.ko* >$(M)/$$module.ko || exit; \
 	done
 clean:
