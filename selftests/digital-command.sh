@@ -9,13 +9,13 @@ test_get_and_set_take_lines_by_name_by_number_or_whole_on_every_card() {
 
 	rack_load cards=1:4005,2:4006,3:4008,4:4011,5:4103,6:4095,8:4085,9:4013
 	for card in 1 2 3 4 8 9; do
-		sim_set rack0/$card/inputs 0x42
-		same '1 0 1' "$(databoard get $card in1 2 "databoard0.$card-IN6")"
+		sim_set rack0/"$card"/inputs 0x42
+		same '1 0 1' "$(databoard get "$card" in1 2 "databoard0.$card-IN6")"
 	done
 	for card in 1 2 5 6 8 9; do
-		databoard set $card 1
-		databoard set 0.$card out0=toggle 1=1
-		same 0x2 "$(sim_get rack0/$card/outputs)"
+		databoard set "$card" 1
+		databoard set "0.$card" out0=toggle 1=1
+		same 0x2 "$(sim_get rack0/"$card"/outputs)"
 	done
 	databoard set databoard0.5-out15=1 08=1
 	same 'outputs 0x8102' "$(databoard get /dev/databoard0.5)"

@@ -12,9 +12,9 @@ test_edges_on_irq_9_prove_the_line() {
 		for (;;) { sysseek P, 0x2009, 0; syswrite P, chr(++$n & 1); select undef, undef, undef, 0.01 }' &
 	await test -e /proc/$!/fd/3
 	modprobe pc4680 io=0x300
-	same 9 "$(<$BUS/irq)"
+	same 9 "$(<"$BUS/irq")"
 	has "$(grep ' 9:' /proc/interrupts)" pc4680.0
-	[ "$(<$BUS/interrupts)" -ge 3 ]
+	[ "$(<"$BUS/interrupts")" -ge 3 ]
 }
 
 test_an_io_check_nmi_makes_outputs_safe_and_is_rearmed() {
@@ -23,9 +23,9 @@ test_an_io_check_nmi_makes_outputs_safe_and_is_rearmed() {
 	same ff "$(written 300 1)"
 	# The watchdog's shortest timeout is no time at all.
 	printf '\x0f' | dd of=/dev/port bs=1 seek=$((0x443)) status=none
-	await grep -q failed $BUS/state
+	await grep -q failed "$BUS/state"
 	same 11 "$(written 300 1)"
-	same 1 "$(<$BUS/power_failures)"
+	same 1 "$(<"$BUS/power_failures")"
 	rmmod pc4680
 	same '08 00' "$(written 61 2)"
 	same 0 "$(logged 'IOCK error')"

@@ -50,10 +50,10 @@ test_irq_9_is_shared_with_acpi_and_does_not_storm_when_it_sticks() {
 		open P, "+<", "/dev/port"; sysseek P, 0x2009, 0; syswrite P, chr 1' &
 	await test -e ready
 	modprobe pc4680 io=0x300
-	same 9 "$(<$BUS/irq)"
+	same 9 "$(<"$BUS/irq")"
 	has "$(grep ' 9:' /proc/interrupts)" 'acpi, pc4680.0'
 
-	await grep -q irq-fault $BUS/state
+	await grep -q irq-fault "$BUS/state"
 	before=$(irq9_count) seconds=$SECONDS
 	sleep 2
 	# ACPI's handler still runs, ten times a second.

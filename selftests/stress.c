@@ -4,6 +4,7 @@
  * and tty users, and live interrupts. Machine: smp
  */
 #include <glob.h>
+#include <limits.h>
 #include <linux/rtc.h>
 #include <signal.h>
 #include <sys/mman.h>
