@@ -11,7 +11,7 @@
 release=$(uname -r)
 
 it_all_works() {
-	same '' "$(grep -E 'databoard|pc4680' /proc/modules /proc/ioports)"
+	same '' "$(grep -E 'databoard|pc4680' /proc/modules /proc/ioports || true)"
 	load_installed_rack
 	has "$(modinfo -n databoard-digital)" /updates/dkms/
 	opto_is_read_by_the_group_alone
