@@ -23,6 +23,7 @@ test_no_mutated_command_line_or_program_file_trips_a_sanitizer() {
 	export UBSAN_OPTIONS=exitcode=99:log_path=$PWD/report
 	mkdir work
 	(cd work && ../fuzzer $rounds <../examples) || fail "$(cat report.*)"
+	same '' "$(cat report.* 2>/dev/null)"
 }
 
 run_tests "$@"

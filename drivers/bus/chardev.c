@@ -254,9 +254,14 @@ static const struct file_operations databoard_fops = {
 void databoard_node_init(struct databoard_node *node, struct databoard_bus *bus,
 			 struct databoard_card *card)
 {
+	/* A call on the bus may take cards_lock, under which a card's calls are shut out. */
+	static struct lock_class_key bus_calls;
+
 	node->bus = bus;
 	node->card = card;
 	init_rwsem(&node->calls);
+	if (!card)
+		lockdep_set_class(&node->calls, &bus_calls);
 	INIT_LIST_HEAD(&node->files);
 	cdev_init(&node->cdev, &databoard_fops);
 	node->cdev.owner = THIS_MODULE;

@@ -12,8 +12,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/time.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "linked.h"
@@ -96,6 +96,7 @@ static void run_mutated(char *line)
 	static char words[MAX_WORDS][WORD_SIZE];
 	char *word, *argv[MAX_WORDS + 1] = {};
 	int edits = 1 + random() % 3, argc = 0;
+	timer_t timer;
 
 	while (argc < MAX_WORDS && (word = strsep(&line, "\n ")) && *word) {
 		snprintf(words[argc], WORD_SIZE, "%s", word);
@@ -112,7 +113,8 @@ static void run_mutated(char *line)
 	}
 
 	/* Commands that run until they are stopped have parsed their arguments by then. */
-	setitimer(ITIMER_REAL, &(struct itimerval){ .it_value.tv_usec = 20000 }, NULL);
+	timer_create(CLOCK_MONOTONIC, &(struct sigevent){ .sigev_signo = SIGKILL }, &timer);
+	timer_settime(timer, 0, &(struct itimerspec){ .it_value.tv_nsec = 20000000 }, NULL);
 	exit(command_main(argc, argv) ? 1 : 0);
 }
 
@@ -135,7 +137,7 @@ int main(int argc, char **argv)
 		}
 		wait(&status);
 		if (WIFEXITED(status) ? WEXITSTATUS(status) == FOUND :
-					WTERMSIG(status) != SIGALRM) {
+					WTERMSIG(status) != SIGKILL) {
 			printf("round %ld, from %s", round, lines[round % count]);
 			return 1;
 		}
