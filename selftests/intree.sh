@@ -53,8 +53,9 @@ test_built_in_drivers_link_and_bring_up_a_rack() {
 		-serial file:console -kernel "$out/arch/x86/boot/bzImage" \
 		-append 'console=ttyS0 panic=-1 tsc=reliable no_timer_check'
 	has "$(<console)" 'databoard0 at 0x300'
+	has "$(<console)" 'icm7170'
 	has "$(<console)" 'Unable to mount root fs'
-	same '' "$(sed '/Kernel panic/,$d' console | grep -E 'WARNING|BUG|no driver knows|failed with')"
+	same '' "$(sed '/Kernel panic/,$d' console | grep -E 'WARNING|BUG|no driver knows|failed with|no card')"
 }
 
 test_the_same_modules_build_as_outside_the_tree() {

@@ -12,6 +12,8 @@
 
 /* With the last job and a bus's own run, this keeps within about 150 us. */
 #define DATABOARD_STRETCH_NS	(48 * NSEC_PER_USEC)
+/* Bounds loops that watch the time: a clock that counts jiffies stands still in here. */
+#define DATABOARD_STRETCH_STEPS	512
 /* A unit of rest pays for this much work. */
 #define DATABOARD_WORK_PER_REST	3
 /* More than this was not work: a virtual machine was kept from its CPU. */
@@ -89,17 +91,18 @@ static u64 databoard_run_due(u64 now, u64 until)
 	__must_hold(&databoard_jobs_lock)
 {
 	struct timerqueue_node *next;
+	unsigned int spins, jobs = DATABOARD_STRETCH_STEPS;
 	struct databoard_job *job;
 	u64 due;
 
-	while (now < until && (next = timerqueue_getnext(&databoard_jobs))) {
+	while (now < until && jobs-- && (next = timerqueue_getnext(&databoard_jobs))) {
 		due = next->expires;
 		if (due > now + DATABOARD_PACER_SPIN_NS)
 			break;
 		timerqueue_del(&databoard_jobs, next);
 		spin_unlock(&databoard_jobs_lock);
 
-		while (due > now)
+		for (spins = DATABOARD_STRETCH_STEPS; due > now && spins; spins--)
 			now = ktime_get_ns();
 		job = container_of(next, struct databoard_job, node);
 		job->run(job);

@@ -302,6 +302,9 @@ static bool twoport_is_bound(struct twoport_driver *driver)
 
 	if (driver->isa)
 		return driver->isa->dev.driver;
+	/* Built in, the driver stays for cards that come later. */
+	if (!__is_defined(MODULE))
+		return true;
 	dev = driver_find_next_device(&driver->platform->driver, NULL);
 	put_device(dev);
 	if (!dev)

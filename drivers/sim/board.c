@@ -14,7 +14,7 @@ static DEFINE_MUTEX(sim_attach_lock);
 static u8 sim_board_access(struct sim_board *board, unsigned int port, bool write, u8 value)
 {
 	struct sim_part *part = board->part;
-	u64 ends, now = ktime_get_boottime_ns();
+	u64 ends, spins, now = ktime_get_boottime_ns();
 	unsigned long flags;
 
 	spin_lock_irqsave(&sim_lock, flags);
@@ -33,9 +33,12 @@ static u8 sim_board_access(struct sim_board *board, unsigned int port, bool writ
 	sim_leave(part);
 	spin_unlock_irqrestore(&sim_lock, flags);
 
-	/* The model's own time is part of the access. */
-	while (ends > now && ktime_get_boottime_ns() < ends)
-		barrier();
+	/*
+	 * The model's own time is part of the access. A clock that counts jiffies stands
+	 * still while interrupts are off, hence the bound; no clock is read in under 8 ns.
+	 */
+	for (spins = (ends - now) / 8; spins && ktime_get_boottime_ns() < ends; spins--)
+		;
 	return value;
 }
 

@@ -6,8 +6,9 @@
  * shadows of write-only registers, and the files and their queues. Hold it for
  * at most 64 accesses, and never while waiting for a card.
  *
- * Lock order: cards_lock, the device lock, a node's calls, a file's config_lock,
- * the trigger registry, service_lock, the pacer, a trigger's lock, the bus lock.
+ * Lock order: the bus device's calls, cards_lock, the device lock, a card's calls,
+ * a file's config_lock, the trigger registry, service_lock, the pacer, a trigger's
+ * lock, the bus lock.
  */
 #ifndef _LINUX_DATABOARD_H
 #define _LINUX_DATABOARD_H
