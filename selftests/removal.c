@@ -116,6 +116,20 @@ RACK_TEST(a_card_can_be_deleted_under_gpiomon_and_declared_again)
 	EXPECT_EQ(0, logged("WARNING"));
 }
 
+RACK_TEST(an_open_tty_keeps_its_module_even_when_its_card_is_gone)
+{
+	int fd;
+
+	rack_load("cards=20:4117");
+	fd = open("/dev/ttyDB0", O_RDWR | O_NOCTTY | O_NONBLOCK);
+	ASSERT_LE(0, fd);
+	ASSERT_EQ(0, file_write(BUS "/delete_card", "20"));
+	EXPECT_EQ(EWOULDBLOCK, module_remove("databoard_serial"));
+	close(fd);
+	sleep_ns(SECOND);
+	EXPECT_EQ(0, module_remove("databoard_serial"));
+}
+
 RACK_TEST(every_module_unloads_and_reloads)
 {
 	const char *ours = "grep -E '^(databoard|pc4680|rtc_[him]|rtc_ca)' /proc/modules";

@@ -333,7 +333,12 @@ void serial_tty_remove(struct serial_card *serial)
 
 int __init serial_tty_init(void)
 {
-	return uart_register_driver(&serial_uart);
+	int err = uart_register_driver(&serial_uart);
+
+	/* The serial core ignores our owner, and would let us free the port of an open tty. */
+	if (!err)
+		serial_uart.tty_driver->owner = THIS_MODULE;
+	return err;
 }
 
 void serial_tty_exit(void)
