@@ -72,7 +72,9 @@ RACK_TEST(a_running_clock_is_read_in_any_mode_and_not_disturbed)
 RACK_TEST(a_lost_time_stays_lost_through_a_reload_until_it_is_set)
 {
 	/* The battery, a divider in reset, one for another crystal, and a set that never ended */
-	static const int faults[][2] = { { 13, 0 }, { REG_A, 0x70 }, { REG_A, 0 }, { REG_B, 0x82 } };
+	static const int faults[][2] = {
+		{ 13, 0 }, { REG_A, 0x70 }, { REG_A, 0 }, { REG_B, 0x82 }
+	};
 	int i, fd;
 
 	rack_load("cards=4:4011");

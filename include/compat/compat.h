@@ -26,11 +26,8 @@
 #define compat_uevent_const
 #endif
 
-#ifdef COMPAT_CONST_BUS
-#define compat_bus_type const struct bus_type
-#else
-#define compat_bus_type typeof(struct bus_type)
-#endif
+/* A bus type, const wherever the driver core lets it be */
+#define compat_bus_type typeof(*((struct device_driver *)NULL)->bus)
 
 #ifndef COMPAT_HRTIMER_SETUP
 static inline void hrtimer_setup(struct hrtimer *timer,

@@ -2,10 +2,8 @@
 /* The table of digital cards, from chapter 5 of the PC4680 manual. */
 #include "digital.h"
 
-#define SAFE(outputs, value)                                                        \
-	{                                                                           \
-		.name = "safe", .fallback = (value), .max = GENMASK((outputs)-1, 0) \
-	}
+#define SAFE(outputs, value) \
+	{ .name = "safe", .fallback = (value), .max = GENMASK((outputs) - 1, 0) }
 #define OPTIONS(...)	((const struct databoard_option[]){ __VA_ARGS__, {} })
 #define TYPE(...)	(&(const struct digital_type){ __VA_ARGS__ })
 
