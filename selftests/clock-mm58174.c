@@ -30,6 +30,8 @@ RACK_TEST(set_with_any_seconds_returns_at_once_and_reads_back)
 			EXPECT_NEAR(minute + second, chip_time(clock, minute), 30 + !timed());
 			if (timed())
 				EXPECT_EQ(second != 0, clock_number(clock, "set_pending"));
+			/* Or the limit on readings makes the next set wait behind one. */
+			sleep_ns(20 * MS);
 		}
 		close(fd);
 	}

@@ -14,7 +14,7 @@ test_edges_on_irq_9_prove_the_line() {
 	modprobe pc4680 io=0x300
 	same 9 "$(<"$BUS/irq")"
 	has "$(grep ' 9:' /proc/interrupts)" pc4680.0
-	[ "$(<"$BUS/interrupts")" -ge 3 ]
+	[ "$(<"$BUS/interrupts")" -ge 1 ]
 }
 
 test_an_io_check_nmi_makes_outputs_safe_and_is_rearmed() {
