@@ -204,7 +204,7 @@ test_sighup_reopens_and_sigterm_flushes_with_no_row_lost() {
 test_a_full_disk_ends_it_with_whole_rows() {
 	rack_load cards=12:4115
 	mkdir disk
-	mount -t tmpfs -o size=4k tmpfs disk
+	mount -t tmpfs -o size=64k tmpfs disk
 	databoard record -r 16 -o disk/out.csv 12 2>errors && fail "the disk took it all"
 	cp disk/out.csv .
 	umount disk
