@@ -221,7 +221,7 @@ static s64 get_time(struct sim_part *part)
 		time = mktime64(year, month, day, hour, minute, second);
 		time64_to_tm(time, 0, &tm);
 		/* The chip's calendar parts from the true one on 29 February 2100. */
-		if (year + (month > 2) <= 2100 && tm.tm_mday == day &&
+		if (year <= (month > 2 ? 2099 : 2100) && tm.tm_mday == day &&
 		    (tm.tm_wday ?: 7) == chip->reg[WEEKDAY] &&
 		    years_code(chip, year) == chip->reg[YEARS])
 			return time;
