@@ -10,7 +10,7 @@ RACK_TEST(the_manuals_example_and_the_driver_drive_the_same_pins)
 {
 	/* The arrow keys left, right, up and down */
 	static const int keys[] = { 2, 1, 3, 0 };
-	long long pins[16][COUNT(keys)];
+	long long pins[16][ARRAY_SIZE(keys)];
 	unsigned int motor, key;
 	int fd;
 
@@ -18,7 +18,7 @@ RACK_TEST(the_manuals_example_and_the_driver_drive_the_same_pins)
 	basic_inp(PORT_RESET);
 	basic_out(PORT_CS, 19);
 	for (motor = 0; motor < 16; motor++) {
-		for (key = 0; key < COUNT(keys); key++) {
+		for (key = 0; key < ARRAY_SIZE(keys); key++) {
 			basic_out(motor < 4 ? 0 : motor / 4 + 1, keys[key] << motor % 4 * 2);
 			pins[motor][key] = OUTPUTS;
 			EXPECT_EQ((long long)keys[key] << 2 * motor, pins[motor][key]);

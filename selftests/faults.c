@@ -5,6 +5,8 @@
 #include "digital.h"
 #include "harness.h"
 
+#define ON_BOTH_LINES(name)	LINE_TESTS(name, on_an_edge_line, "edge", on_a_level_line, "level")
+
 struct sources {
 	int card, rtc;
 	long long interrupts;
@@ -68,7 +70,7 @@ static void after_fault(struct __test_metadata *_metadata, const struct sources 
 	EXPECT_EQ(polls, file_number(BUS "/polls"));
 }
 
-static void resin_held_for_a_minute(struct __test_metadata *_metadata, const char *line)
+ON_BOTH_LINES(resin_held_for_a_minute)
 {
 	struct sources sources = begin(line);
 	int bus = bus_open(O_RDONLY);
@@ -91,17 +93,7 @@ static void resin_held_for_a_minute(struct __test_metadata *_metadata, const cha
 	after_fault(_metadata, &sources);
 }
 
-RACK_TEST(resin_held_for_a_minute_on_an_edge_line)
-{
-	resin_held_for_a_minute(_metadata, "edge");
-}
-
-RACK_TEST(resin_held_for_a_minute_on_a_level_line)
-{
-	resin_held_for_a_minute(_metadata, "level");
-}
-
-static void stuck_line(struct __test_metadata *_metadata, const char *line)
+ON_BOTH_LINES(stuck_line)
 {
 	struct sources sources = begin(line);
 
@@ -112,17 +104,7 @@ static void stuck_line(struct __test_metadata *_metadata, const char *line)
 	after_fault(_metadata, &sources);
 }
 
-RACK_TEST(stuck_line_on_an_edge_line)
-{
-	stuck_line(_metadata, "edge");
-}
-
-RACK_TEST(stuck_line_on_a_level_line)
-{
-	stuck_line(_metadata, "level");
-}
-
-static void undeclared_card(struct __test_metadata *_metadata, const char *line)
+ON_BOTH_LINES(undeclared_card)
 {
 	struct sources sources = begin(line);
 	long long selected = sim_get("rack0/selected");
@@ -139,17 +121,7 @@ static void undeclared_card(struct __test_metadata *_metadata, const char *line)
 	after_fault(_metadata, &sources);
 }
 
-RACK_TEST(undeclared_card_on_an_edge_line)
-{
-	undeclared_card(_metadata, "edge");
-}
-
-RACK_TEST(undeclared_card_on_a_level_line)
-{
-	undeclared_card(_metadata, "level");
-}
-
-static void chatter_at_50_khz(struct __test_metadata *_metadata, const char *line)
+ON_BOTH_LINES(chatter_at_50_khz)
 {
 	struct sources sources = begin(line);
 
@@ -169,17 +141,7 @@ static void chatter_at_50_khz(struct __test_metadata *_metadata, const char *lin
 	after_fault(_metadata, &sources);
 }
 
-RACK_TEST(chatter_at_50_khz_on_an_edge_line)
-{
-	chatter_at_50_khz(_metadata, "edge");
-}
-
-RACK_TEST(chatter_at_50_khz_on_a_level_line)
-{
-	chatter_at_50_khz(_metadata, "level");
-}
-
-static void pulled_cable(struct __test_metadata *_metadata, const char *line)
+ON_BOTH_LINES(pulled_cable)
 {
 	struct sources sources = begin(line);
 	int relays = card_open(5, O_RDWR), optos = card_open(6, O_RDWR);
@@ -200,16 +162,6 @@ static void pulled_cable(struct __test_metadata *_metadata, const char *line)
 	EXPECT_EQ(0, sim_get("rack0/6/outputs"));
 	sources.card = listen_to(8, INT(0), INT(0));
 	after_fault(_metadata, &sources);
-}
-
-RACK_TEST(pulled_cable_on_an_edge_line)
-{
-	pulled_cable(_metadata, "edge");
-}
-
-RACK_TEST(pulled_cable_on_a_level_line)
-{
-	pulled_cable(_metadata, "level");
 }
 
 RACK_TEST(a_source_that_is_stuck_at_load_and_unload_harms_neither)

@@ -11,7 +11,6 @@
 #include "harness.h"
 
 #define IOCTL(name)	{ #name, name }
-#define COUNT(array)	(sizeof(array) / sizeof(*(array)))
 #define GUARD		64
 #define CONSOLE_LEVEL	8
 /* A bad page, which KASAN sets; an oops; a warning */
@@ -55,12 +54,12 @@ static void fill(__u8 *argument, size_t size)
 	while (size && pokes--) {
 		if (size >= 4 && random() % 3)
 			memcpy(argument + random() % (reach / 4) * 4,
-			       &edges[random() % COUNT(edges)], 4);
+			       &edges[random() % ARRAY_SIZE(edges)], 4);
 		else
 			argument[random() % reach] = random() % 2 ? random() : random() % 8;
 	}
 	if (size == sizeof(struct databoard_trigger_config) && random() % 2) {
-		snprintf((char *)argument, size, "%s", triggers[random() % COUNT(triggers)]);
+		snprintf((char *)argument, size, "%s", triggers[random() % ARRAY_SIZE(triggers)]);
 		((struct databoard_trigger_config *)argument)->hz = (1 << random() % 8) & ~1;
 	}
 }
@@ -113,8 +112,8 @@ static void interrupt_call(int signal)
 RACK_TEST(no_ioctl_crashes_leaks_or_changes_anything_when_refused)
 {
 	struct itimerval often = { { 0, 20000 }, { 0, 20000 } };
-	long calls = 0, most = scaled(20000, 1000000), accepted[COUNT(ioctls)] = {};
-	size_t i, which, known[COUNT(ioctls)], count;
+	long calls = 0, most = scaled(20000, 1000000), accepted[ARRAY_SIZE(ioctls)] = {};
+	size_t i, which, known[ARRAY_SIZE(ioctls)], count;
 	struct databoard_event events[8];
 	int fd, writes_fd, used = 0;
 	glob_t devices;
@@ -132,11 +131,11 @@ RACK_TEST(no_ioctl_crashes_leaks_or_changes_anything_when_refused)
 			  (random() % 8 ? O_RDWR : O_RDONLY) | O_NONBLOCK);
 		ASSERT_LE(0, fd);
 		/* Each call once, then those that this device knows */
-		for (i = 0, count = 0; i < COUNT(ioctls) + 300; i++, calls++) {
-			which = i < COUNT(ioctls) ? i : known[random() % count];
+		for (i = 0, count = 0; i < ARRAY_SIZE(ioctls) + 300; i++, calls++) {
+			which = i < ARRAY_SIZE(ioctls) ? i : known[random() % count];
 			errno = fuzz_call(fd, which, writes_fd);
 			accepted[which] += !errno;
-			if (i < COUNT(ioctls) && errno != ENOTTY)
+			if (i < ARRAY_SIZE(ioctls) && errno != ENOTTY)
 				known[count++] = i;
 			if (random() % 16 == 0 && read(fd, events, random() % sizeof(events)) > 0)
 				ASSERT_NE(0, events[0].type);
@@ -146,10 +145,10 @@ RACK_TEST(no_ioctl_crashes_leaks_or_changes_anything_when_refused)
 	setitimer(ITIMER_REAL, &(struct itimerval){}, NULL);
 	end_fuzzing();
 
-	for (i = 0; i < COUNT(ioctls); i++)
+	for (i = 0; i < ARRAY_SIZE(ioctls); i++)
 		used += !!accepted[i];
-	TH_LOG("%ld calls; %d of %zu ioctls were also accepted", calls, used, COUNT(ioctls));
-	EXPECT_LE(COUNT(ioctls) * 3 / 4, used);
+	TH_LOG("%ld calls; %d of %zu ioctls were also accepted", calls, used, ARRAY_SIZE(ioctls));
+	EXPECT_LE(ARRAY_SIZE(ioctls) * 3 / 4, used);
 }
 
 static void mutate(char *text, size_t size)
@@ -161,8 +160,8 @@ static void mutate(char *text, size_t size)
 	static const char alphabet[] = "0123456789xX:=,. \t\r\n-_safedhigh\xef\xbb\xbf%\\\"";
 	size_t at, edits = 1 + random() % 4;
 
-	snprintf(text, size, "%s%s", seeds[random() % COUNT(seeds)],
-		 random() % 3 ? "" : seeds[random() % COUNT(seeds)]);
+	snprintf(text, size, "%s%s", seeds[random() % ARRAY_SIZE(seeds)],
+		 random() % 3 ? "" : seeds[random() % ARRAY_SIZE(seeds)]);
 	while (edits-- && *text) {
 		at = random() % strlen(text);
 		if (random() % 3 == 0) {

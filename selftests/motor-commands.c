@@ -89,7 +89,7 @@ RACK_TEST(ctrl_c_or_a_kill_stops_the_motor)
 
 	rack_load("cards=16:4066");
 	save("R 200\nN 50\nG\nD\n", 15);
-	for (i = 0; i < 2 * COUNT(commands); i++) {
+	for (i = 0; i < 2 * ARRAY_SIZE(commands); i++) {
 		long long steps = sim_get("rack0/16/steps");
 		int fd = card_open(16, O_RDWR);
 		pid_t child;
@@ -156,10 +156,10 @@ RACK_TEST(a_program_file_gives_the_same_result_however_it_was_saved)
 	size_t i;
 
 	rack_load("cards=16:4066");
-	for (i = 0; i < COUNT(forms) + 6; i++) {
-		size_t form = i - COUNT(forms);
+	for (i = 0; i < ARRAY_SIZE(forms) + 6; i++) {
+		size_t form = i - ARRAY_SIZE(forms);
 
-		if (i < COUNT(forms))
+		if (i < ARRAY_SIZE(forms))
 			save(forms[i], strlen(forms[i]));
 		else
 			save(wide, widen(wide, forms[1], form < 4 ? 2 : 4, form & 1, !(form & 2)));
@@ -190,7 +190,7 @@ RACK_TEST(an_error_in_a_program_names_its_line)
 	size_t i;
 
 	rack_load("cards=16:4066");
-	for (i = 0; i < COUNT(errors); i++) {
+	for (i = 0; i < ARRAY_SIZE(errors); i++) {
 		save(errors[i][0], strlen(errors[i][0]));
 		REFUSED(1, errors[i][1], "program 16 " FILE_NAME);
 	}

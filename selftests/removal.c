@@ -22,13 +22,6 @@ static pid_t blocked_reader(int fd, size_t size)
 	return pid;
 }
 
-static int exit_status(pid_t pid)
-{
-	int status;
-
-	return waitpid(pid, &status, 0) == pid && WIFEXITED(status) ? WEXITSTATUS(status) : -1;
-}
-
 RACK_TEST(a_removed_card_wakes_its_readers_and_gives_enodev_for_good)
 {
 	struct pollfd ready = { .events = POLLIN };

@@ -104,7 +104,7 @@ BOTH_WAYS(each_file_gets_the_events_that_it_chose)
 	must(call(other, DATABOARD_IOC_SERVO_WATCH, &zero));
 	AWAIT(ENABLES == (*line == 'e' ? 0xa7 : 0x27));
 
-	for (i = 0; i < COUNT(usual); i++) {
+	for (i = 0; i < ARRAY_SIZE(usual); i++) {
 		happen(usual[i]);
 		event = next_event(fd);
 		EXPECT_EQ(DATABOARD_EVENT_SERVO, event.type);

@@ -141,7 +141,7 @@ RACK_TEST(step_rates_agree_with_table_1_to_two_percent)
 
 	bare_rack();
 	basic_send("N 2");
-	for (i = 0; i < COUNT(table); i++)
+	for (i = 0; i < ARRAY_SIZE(table); i++)
 		EXPECT_NEAR(100 * table[i][1], 100 * measure(table[i][0], 1), 2 * table[i][1]);
 	/* Table 2 */
 	EXPECT_NEAR(970, 100 * measure(1, 5), 19);
@@ -160,10 +160,10 @@ RACK_TEST(the_phases_follow_table_4)
 	size_t i;
 
 	bare_rack();
-	for (i = 0; i < COUNT(full) + COUNT(half); i++) {
-		basic_send_all(i == COUNT(full) ? "H,O" : "O");
+	for (i = 0; i < ARRAY_SIZE(full) + ARRAY_SIZE(half); i++) {
+		basic_send_all(i == ARRAY_SIZE(full) ? "H,O" : "O");
 		sleep_ns(MS);
-		EXPECT_EQ(i < COUNT(full) ? full[i] : half[i - COUNT(full)],
+		EXPECT_EQ(i < ARRAY_SIZE(full) ? full[i] : half[i - ARRAY_SIZE(full)],
 			  sim_get("rack0/0/phases"));
 	}
 }
@@ -211,7 +211,7 @@ RACK_TEST(each_misuse_is_a_violation)
 	size_t i;
 
 	bare_rack();
-	for (i = 0; i < COUNT(misuses); i++) {
+	for (i = 0; i < ARRAY_SIZE(misuses); i++) {
 		basic_out(PORT_C1, 0x0b);
 		basic_send_all(misuses[i][0]);
 		sleep_ns(2 * MS);

@@ -199,7 +199,7 @@ static void limit_switches_are_events(struct __test_metadata *_metadata, const c
 
 	rack_load("cards=16:4066 line=%s", line);
 	fd = start(A_MOVE);
-	for (i = 0; i < COUNT(changes); i++) {
+	for (i = 0; i < ARRAY_SIZE(changes); i++) {
 		sim_set(changes[i][1], "rack0/16/limit%d", changes[i][0]);
 		event = next_event(fd);
 		EXPECT_EQ(DATABOARD_EVENT_STEPPER_LIMIT, event.type);

@@ -13,7 +13,6 @@
 #include "digital.h"
 #include "harness.h"
 
-#define COUNT(array)	(sizeof(array) / sizeof(*(array)))
 #define CARDS		"0:4012,8:4085,12:4115,16:4066,18:4002,20:4117,24:5070"
 
 static const struct {
@@ -150,23 +149,23 @@ RACK_TEST(cards_and_modules_come_and_go_under_their_users)
 	long *successes =
 		mmap(NULL, 4096, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
 	long round, reloads = 0, rounds = scaled(48, 1000);
-	pid_t pids[COUNT(users)];
+	pid_t pids[ARRAY_SIZE(users)];
 	size_t i;
 
 	if (!strcmp(getenv("DATABOARD_KERNEL") ?: "", "debug"))
 		rounds = 1000;
 	rack_load("cards=" CARDS);
 	toggle_inputs(8, INT(0) | 1, 20 * MS, 100000000);
-	for (i = 0; i < COUNT(users); i++)
+	for (i = 0; i < ARRAY_SIZE(users); i++)
 		pids[i] = start_user(users[i], &successes[i]);
 
 	for (round = 0; round < rounds; round++) {
-		i = round % COUNT(cards);
+		i = round % ARRAY_SIZE(cards);
 		if (round % 47 == 46) {
 			reloads += reload("pc4680");
 		} else if (round % 13 == 12) {
 			reloads += reload(cards[i].module);
-		} else if (round / COUNT(cards) % 2) {
+		} else if (round / ARRAY_SIZE(cards) % 2) {
 			rebind(cards[i].address);
 		} else {
 			ASSERT_EQ(0, file_write(BUS "/delete_card", cards[i].address));
@@ -177,13 +176,13 @@ RACK_TEST(cards_and_modules_come_and_go_under_their_users)
 
 	/* Everyone can still work. */
 	memset(successes, 0, 4096);
-	for (i = 0; i < COUNT(users); i++) {
+	for (i = 0; i < ARRAY_SIZE(users); i++) {
 		for (round = 0; round < 600 && !successes[i]; round++)
 			sleep_ns(100 * MS);
 		EXPECT_LT(0, successes[i])
 			TH_LOG("user %zu", i);
 	}
-	for (i = 0; i < COUNT(users); i++) {
+	for (i = 0; i < ARRAY_SIZE(users); i++) {
 		kill(pids[i], SIGKILL);
 		waitpid(pids[i], NULL, 0);
 	}

@@ -3,6 +3,7 @@
 #include <linux/rtc.h>
 
 #include "acquisition.h"
+#include "digital.h"
 #include "harness.h"
 
 #define MANY	120
@@ -234,12 +235,40 @@ RACK_TEST(edges_reserve_nothing_and_still_cannot_stall_the_machine)
 	}
 	/* Noticing a release takes a poll. */
 	ASSERT_EQ(0, file_write(BUS "/poll_period_us", "200"));
-	sim_set(BIT(32), "rack0/8/toggle_mask");
-	sim_set(210 * US, "rack0/8/toggle_ns");
-	sim_set(scaled(200, 5000), "rack0/8/toggle_count");
+	toggle_inputs(8, INT(0), 210 * US, scaled(200, 5000));
 	expect_a_live_machine(_metadata);
 	for (i = 0; i < 40; i++)
 		EXPECT_EQ(DATABOARD_EVENT_ANALOG, next_event(fds[i]).type);
+}
+
+RACK_TEST(crowds_of_sleeping_readers_are_all_woken_in_short_stretches)
+{
+	static const struct { int address; __u64 line; } inputs[] = {
+		{ 4, 1 }, { 5, 1 }, { 8, INT(0) }
+	};
+	pid_t readers[ARRAY_SIZE(inputs) * MANY / 2];
+	struct databoard_event event;
+	size_t i;
+
+	rack_load("cards=4:4011,5:4011,8:4085");
+	for (i = 0; i < ARRAY_SIZE(readers); i++) {
+		size_t which = i % ARRAY_SIZE(inputs);
+		int fd = listen_to(inputs[which].address, 0, inputs[which].line);
+
+		readers[i] = fork();
+		if (!readers[i]) {
+			alarm(600);
+			_exit(read(fd, &event, sizeof(event)) != sizeof(event) ||
+			      event.changed != inputs[which].line);
+		}
+		close(fd);
+	}
+	sleep_ns(SECOND);
+	for (i = 0; i < ARRAY_SIZE(inputs); i++)
+		toggle_inputs(inputs[i].address, inputs[i].line, 20 * MS, 1);
+	expect_a_live_machine(_metadata);
+	for (i = 0; i < ARRAY_SIZE(readers); i++)
+		EXPECT_EQ(0, exit_status(readers[i]));
 }
 
 RACK_TEST(sysfs_and_the_command_list_the_triggers)

@@ -24,6 +24,7 @@ static void databoard_bus_put(void *data)
 	mutex_lock(&bus->cards_lock);
 	databoard_cards_remove(bus, U64_MAX);
 	mutex_unlock(&bus->cards_lock);
+	databoard_wake_stop(bus);
 	put_device(&bus->node.dev);
 }
 
@@ -58,6 +59,7 @@ struct databoard_bus *devm_databoard_bus_alloc(struct device *parent, unsigned i
 	mutex_init(&bus->cards_lock);
 	databoard_poller_init(bus);
 	databoard_recover_init(bus);
+	databoard_wake_init(bus);
 	databoard_node_init(&bus->node, bus, NULL);
 	bus->node.dev.parent = parent;
 	bus->node.dev.type = &databoard_bus_device;

@@ -9,11 +9,17 @@
 #define DATABOARD_CS_UPPER	BIT(7)
 
 /*
- * An interrupt or poll serves no further client once it has made this many
- * accesses, and leaves the CPU to others for at least the pause.
+ * An interrupt or poll serves no further client once it has done this much work,
+ * and leaves the CPU to others for at least the pause.
  */
-#define DATABOARD_RUN_BUDGET	56
+#define DATABOARD_RUN_BUDGET	64
 #define DATABOARD_RUN_PAUSE_NS	(20 * NSEC_PER_USEC)
+
+/* All that has been done under the bus lock, counted in accesses */
+static inline unsigned long databoard_work(const struct databoard_bus *bus)
+{
+	return bus->accesses + bus->chores;
+}
 
 static inline struct databoard_node *to_databoard_node(const struct device *dev)
 {
@@ -75,6 +81,12 @@ struct databoard_client *databoard_next_client(struct databoard_bus *bus, unsign
 /* interrupt.c */
 void databoard_line_retry(struct databoard_bus *bus, u64 now);
 
+/* pacer.c */
+void databoard_pacer_disturb(void);
+
+/* ioctl.c */
+long databoard_ioctl(struct file *filp, unsigned int cmd, unsigned long arg);
+
 /* chardev.c */
 int databoard_chardev_init(void);
 void databoard_chardev_exit(void);
@@ -89,6 +101,10 @@ void databoard_queue_free(struct databoard_file *file);
 ssize_t databoard_queue_read(struct file *filp, char __user *buf, size_t count, loff_t *pos);
 __poll_t databoard_queue_poll(struct file *filp, struct poll_table_struct *wait);
 void databoard_announce(struct databoard_node *node, u16 type, u64 value);
+
+/* wake.c */
+void databoard_wake_init(struct databoard_bus *bus);
+void databoard_wake_stop(struct databoard_bus *bus);
 
 /* stream.c */
 int databoard_stream_start(struct databoard_file *file, void *arg);

@@ -48,21 +48,23 @@ static bool databoard_may_be_source(const struct databoard_client *client, unsig
 static unsigned int databoard_serve(struct databoard_bus *bus, unsigned int sources, u64 now,
 				    bool polled)
 {
-	unsigned long flags, first_access = READ_ONCE(bus->accesses);
 	struct databoard_client *client;
+	unsigned long flags, work = 0;
 	unsigned int pass, left;
 	bool spent = false;
 
 	for (pass = 0; sources && !spent && pass < DATABOARD_PASSES; pass++) {
 		left = DATABOARD_SLOTS;
 		flags = databoard_lock(bus);
+		if (!pass)
+			work = databoard_work(bus);
 		while (!spent && (client = databoard_next_client(bus, &bus->line.cursor, &left))) {
 			if (!databoard_may_be_source(client, sources))
 				continue;
 			databoard_unlock(bus, flags);
 			client->service(client, now, polled);
 			flags = databoard_lock(bus);
-			spent = bus->accesses - first_access >= DATABOARD_RUN_BUDGET;
+			spent = databoard_work(bus) - work >= DATABOARD_RUN_BUDGET;
 		}
 		databoard_unlock(bus, flags);
 
@@ -161,6 +163,7 @@ static irqreturn_t databoard_interrupt(int irq, void *data)
 			databoard_line_back_off(bus, DATABOARD_RUN_PAUSE_NS);
 	}
 	spin_unlock(&bus->service_lock);
+	databoard_pacer_disturb();
 	return IRQ_RETVAL(handled);
 }
 

@@ -40,18 +40,13 @@ struct platform_device *databoard_isa_add(const char *name, int id, unsigned int
 		.io_check = io_check,
 	};
 	struct platform_device *pdev;
-	struct device *other;
-	char device[32];
 
 	if (irq == 1 || irq > 15) {
 		pr_err("%s: irq=%u: an ISA slot has IRQ 2 to 15, and 0 means poll\n", name, irq);
 		return ERR_PTR(-EINVAL);
 	}
-	snprintf(device, sizeof(device), "%s.%d", name, id);
-	other = bus_find_device_by_name(&platform_bus_type, NULL, device);
-	put_device(other);
-	if (other) {
-		pr_err("%s: io=%#x: another module provides %s already\n", name, io, device);
+	if (databoard_board_exists(name, id)) {
+		pr_err("%s: io=%#x: another module provides %s.%d already\n", name, io, name, id);
 		return ERR_PTR(-EBUSY);
 	}
 	if (!request_region(io, size, name)) {

@@ -10,12 +10,14 @@
 
 #include "trigger-internal.h"
 
-/* With the last job and a bus's own run, this keeps within about 150 us. */
+/* With the last job and a bus's own run, this keeps within 150 us. */
 #define DATABOARD_STRETCH_NS	(48 * NSEC_PER_USEC)
 /* Bounds loops that watch the time: a clock that counts jiffies stands still in here. */
 #define DATABOARD_STRETCH_STEPS	512
 /* A unit of rest pays for this much work. */
 #define DATABOARD_WORK_PER_REST	3
+/* The least of a rest that must be left after a bus's interrupt or poll */
+#define DATABOARD_BREATH_NS	(12 * NSEC_PER_USEC)
 /* More than this was not work: a virtual machine was kept from its CPU. */
 #define DATABOARD_DEBT_MAX_NS	(4 * NSEC_PER_MSEC)
 
@@ -118,11 +120,13 @@ static void databoard_rest(u64 now)
 	databoard_pacer_wake(now + div_u64(databoard_debt_ns, DATABOARD_WORK_PER_REST));
 }
 
-static void databoard_stretch(u64 now)
+/* Interrupts have been off from "since". */
+static void databoard_stretch(u64 since, u64 now)
 	__must_hold(&databoard_jobs_lock)
 {
-	u64 paid = min(databoard_debt_ns, (now - databoard_stopped_at) * DATABOARD_WORK_PER_REST);
-	u64 began = now - (databoard_debt_ns - paid) - DATABOARD_PACER_WAKE_NS;
+	u64 from = max(since, databoard_stopped_at);
+	u64 paid = min(databoard_debt_ns, (from - databoard_stopped_at) * DATABOARD_WORK_PER_REST);
+	u64 began = from - (databoard_debt_ns - paid) - DATABOARD_PACER_WAKE_NS;
 	struct timerqueue_node *next;
 
 	databoard_pacer_expires = 0;
@@ -141,8 +145,8 @@ static void databoard_stretch(u64 now)
 		databoard_pacer_wake(next->expires);
 }
 
-/* Queue a job, and run it at once if that may be. Call without the bus lock. */
-void databoard_job_run(struct databoard_job *job)
+/* Queue a job, and run it in the interrupt that began at "since", if that may be. No bus lock. */
+void databoard_job_run(struct databoard_job *job, u64 since)
 {
 	unsigned long flags;
 	u64 now;
@@ -152,9 +156,24 @@ void databoard_job_run(struct databoard_job *job)
 	now = ktime_get_ns();
 	databoard_job_add(job, now);
 	if (databoard_pacer_state == DATABOARD_READY)
-		databoard_stretch(now);
+		databoard_stretch(since, now);
 	spin_unlock(&databoard_jobs_lock);
 	spin_unlock_irqrestore(&databoard_pacer_lock, flags);
+}
+
+/* A bus's interrupt or poll has just ended. If that filled a rest, it was none. */
+void databoard_pacer_disturb(void)
+{
+	unsigned long flags;
+	u64 until;
+
+	spin_lock_irqsave(&databoard_jobs_lock, flags);
+	if (databoard_pacer_state != DATABOARD_READY && databoard_pacer_expires) {
+		until = max(databoard_pacer_expires, ktime_get_ns() + DATABOARD_BREATH_NS);
+		databoard_pacer_expires = U64_MAX;
+		databoard_pacer_wake(until);
+	}
+	spin_unlock_irqrestore(&databoard_jobs_lock, flags);
 }
 
 static enum hrtimer_restart databoard_pacer_expired(struct hrtimer *timer)
@@ -172,7 +191,7 @@ static enum hrtimer_restart databoard_pacer_expired(struct hrtimer *timer)
 		databoard_rest(now);
 	} else if (now >= databoard_pacer_expires) {
 		/* Otherwise a run on another CPU has done the work, and set the timer anew. */
-		databoard_stretch(now);
+		databoard_stretch(now, now);
 	}
 	spin_unlock(&databoard_jobs_lock);
 	spin_unlock_irqrestore(&databoard_pacer_lock, flags);

@@ -57,6 +57,8 @@ void databoard_want(struct databoard_client *client, unsigned int wants, u32 per
 	lockdep_assert_held(&bus->lock);
 	if (period_us)
 		period_us = clamp_t(u32, period_us, DATABOARD_POLL_MIN_US, DATABOARD_POLL_MAX_US);
+	if (wants == client->wants && period_us == client->period_us)
+		return;
 	keep_due = databoard_is_polled(client) && period_us == client->period_us;
 	client->wants = wants;
 	client->period_us = period_us;
@@ -138,9 +140,13 @@ static void databoard_poller_rearm(struct databoard_bus *bus, u64 began)
 	u64 now = ktime_get_ns();
 	unsigned int slot;
 
-	for_each_set_bit(slot, bus->wanting, DATABOARD_SLOTS)
+	/* If the budget ran out, the client at the cursor is likely to be due already. */
+	for_each_set_bit_wrap(slot, bus->wanting, DATABOARD_SLOTS, bus->poller.cursor) {
 		if (databoard_is_served(bus->clients[slot]))
 			next = min(next, databoard_due(bus->clients[slot]));
+		if (next <= now)
+			break;
+	}
 
 	/* However slow the bus, a fifth of the CPU is left for the rest of the machine. */
 	bus->poller.expires = U64_MAX;
@@ -151,7 +157,7 @@ static void databoard_poller_rearm(struct databoard_bus *bus, u64 began)
 static enum hrtimer_restart databoard_poll(struct hrtimer *timer)
 {
 	struct databoard_bus *bus = container_of(timer, struct databoard_bus, poller.timer);
-	unsigned long outer, flags, first_access;
+	unsigned long outer, flags, work;
 	unsigned int left = DATABOARD_SLOTS;
 	struct databoard_client *client;
 	u64 now;
@@ -162,13 +168,13 @@ static enum hrtimer_restart databoard_poll(struct hrtimer *timer)
 	/* Nobody needs to wake the timer until it is rearmed below. */
 	bus->poller.expires = 0;
 	bus->poller.polls++;
-	first_access = bus->accesses;
+	work = databoard_work(bus);
 	databoard_unlock(bus, flags);
 
 	databoard_line_retry(bus, now);
 
 	flags = databoard_lock(bus);
-	while (bus->accesses - first_access < DATABOARD_RUN_BUDGET &&
+	while (databoard_work(bus) - work < DATABOARD_RUN_BUDGET &&
 	       (client = databoard_take_due(bus, now, &left))) {
 		databoard_unlock(bus, flags);
 		client->service(client, now, true);
@@ -177,6 +183,7 @@ static enum hrtimer_restart databoard_poll(struct hrtimer *timer)
 	databoard_poller_rearm(bus, now);
 	databoard_unlock(bus, flags);
 	spin_unlock_irqrestore(&bus->service_lock, outer);
+	databoard_pacer_disturb();
 	return HRTIMER_NORESTART;
 }
 

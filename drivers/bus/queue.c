@@ -35,7 +35,8 @@ void databoard_push(struct databoard_file *file, const struct databoard_event *e
 	if (kfifo_is_full(&queue->fifo))
 		kfifo_skip(&queue->fifo);
 	kfifo_put(&queue->fifo, record);
-	wake_up_poll(&file->wait, EPOLLIN | EPOLLRDNORM);
+	file->bus->chores++;
+	databoard_wake(file);
 }
 EXPORT_SYMBOL_GPL(databoard_push);
 
@@ -77,7 +78,7 @@ void databoard_announce(struct databoard_node *node, u16 type, u64 value)
 
 	databoard_push_all(node, &event);
 	list_for_each_entry(file, &node->files, list)
-		wake_up_all(&file->wait);
+		databoard_wake(file);
 }
 
 /**

@@ -7,11 +7,14 @@
 /* pacer.c */
 void databoard_pacer_init(void);
 void databoard_pacer_exit(void);
-void databoard_job_run(struct databoard_job *job);
+void databoard_job_run(struct databoard_job *job, u64 since);
 
 /* trigger.c */
 int databoard_trigger_init(void);
 void databoard_trigger_exit(void);
+
+/* tick.c */
+void databoard_trigger_serve(struct databoard_job *job);
 void databoard_trigger_fire_counted(struct databoard_trigger *trigger, u64 timestamp, u64 ticks);
 
 /* trigger-sysfs.c */

@@ -29,7 +29,7 @@ static u64 databoard_watchdog_fire(struct databoard_file *file)
 		.timestamp_ns = ktime_get_ns(),
 		.type = DATABOARD_EVENT_WATCHDOG,
 	});
-	wake_up_all(&file->wait);
+	databoard_wake(file);
 	return file->watchdog.cards;
 }
 

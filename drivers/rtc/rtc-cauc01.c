@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The CAUC01 clock card: an MM58174 behind two ports, with its interrupt timer. */
-#include "databoard-twoport.h"
+#include "twoport.h"
 #include "rtc-mm58174.h"
 
 /* In register 15, bits 0-2 choose the period. Bit 3 repeats it, and reads as "pending". */

@@ -368,8 +368,7 @@ static int hd146818_alarm_irq_enable(struct device *dev, unsigned int enabled)
 {
 	struct hd146818 *chip = dev_get_drvdata(dev);
 
-	/* RTC_AIE_OFF comes here even while update interrupts need the alarm. */
-	hd146818_enable(chip, HD_ALARM, enabled || chip->rtc->uie_rtctimer.enabled);
+	hd146818_enable(chip, HD_ALARM, databoard_rtc_needs_alarm(chip->rtc, enabled));
 	return 0;
 }
 

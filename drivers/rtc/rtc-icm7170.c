@@ -9,7 +9,7 @@
 #include <linux/delay.h>
 #include <linux/uaccess.h>
 
-#include "databoard-twoport.h"
+#include "twoport.h"
 
 /* Binary. Reading the hundredths latches the rest. */
 enum {
@@ -326,8 +326,7 @@ static int icm7170_alarm_irq_enable(struct device *dev, unsigned int enabled)
 {
 	struct icm7170 *icm = dev_get_drvdata(dev);
 
-	/* RTC_AIE_OFF comes here even while update interrupts need the alarm. */
-	enabled = enabled || icm->rtc->uie_rtctimer.enabled;
+	enabled = databoard_rtc_needs_alarm(icm->rtc, enabled);
 	spin_lock_irq(&icm->card.lock);
 	icm->alarm_polls = 0;
 	if (!icm->card.silenced)

@@ -502,8 +502,7 @@ static int mm58174_alarm_irq_enable(struct device *dev, unsigned int enabled)
 {
 	struct mm58174 *mm = dev_get_drvdata(dev);
 
-	/* RTC_AIE_OFF comes here even while update interrupts need the alarm. */
-	mm->alarm_enabled = enabled || mm->rtc->uie_rtctimer.enabled;
+	mm->alarm_enabled = databoard_rtc_needs_alarm(mm->rtc, enabled);
 	mm58174_schedule(mm, 0);
 	return 0;
 }

@@ -83,17 +83,6 @@ static const struct file_operations sim_ports_fops = {
 	.llseek = default_llseek,
 };
 
-static bool sim_id_is_free(const char *driver, int id)
-{
-	struct device *other;
-	char name[32];
-
-	snprintf(name, sizeof(name), "%s.%d", driver, id);
-	other = bus_find_device_by_name(&platform_bus_type, NULL, name);
-	put_device(other);
-	return !other;
-}
-
 /* Take the first number that no real board has. */
 int sim_board_attach(struct sim_board *board)
 {
@@ -102,7 +91,7 @@ int sim_board_attach(struct sim_board *board)
 	int id = 0;
 
 	mutex_lock(&sim_attach_lock);
-	while (id < SIM_MAX_IDS && !sim_id_is_free(driver, id))
+	while (id < SIM_MAX_IDS && databoard_board_exists(driver, id))
 		id++;
 	if (board->pdev)
 		pdev = board->pdev;

@@ -17,7 +17,7 @@ static void manual_get(__u8 reg)
 	};
 	size_t i;
 
-	for (i = 0; i < sizeof(steps) / sizeof(*steps); i++)
+	for (i = 0; i < ARRAY_SIZE(steps); i++)
 		out(steps[i][0], steps[i][0] == 12 ? reg : steps[i][1]);
 	inp(12);
 	out(14, 0x50);

@@ -73,7 +73,7 @@ int main(void)
 	uname(&kernel);
 	setvbuf(stdout, NULL, _IOLBF, 0);
 	printf("Simulated: Linux %s, 2 ns an instruction, 1 us an access\n", kernel.release);
-	for (i = 0; i < sizeof(parts) / sizeof(*parts); i++) {
+	for (i = 0; i < ARRAY_SIZE(parts); i++) {
 		putchar('\n');
 		parts[i]();
 		rack_unload();

@@ -52,7 +52,7 @@ void bench_clock(void)
 	run("touch /bin/sh /sbin/hwclock /etc/ld.so.cache $(ldd /sbin/hwclock | grep -o '/[^ ]*')");
 	setenv("LANG", "C", 1);
 	run("hwclock -w --noadjfile --utc");
-	for (i = 0; i < sizeof(clocks) / sizeof(*clocks); i++) {
+	for (i = 0; i < ARRAY_SIZE(clocks); i++) {
 		fd = rtc_open(clocks[i]);
 		for (round = 0; round < 100; round++) {
 			sleep_ns(37 * MS);
@@ -64,7 +64,7 @@ void bench_clock(void)
 		snprintf(what, sizeof(what), "RTC_RD_TIME, %s", clocks[i]);
 		print_times(what, times, 100);
 	}
-	for (i = 0; i < sizeof(clocks) / sizeof(*clocks); i++) {
+	for (i = 0; i < ARRAY_SIZE(clocks); i++) {
 		/* hwclock waits for a whole second, so each begins at the same point of one. */
 		clock_nanosleep(CLOCK_REALTIME, TIMER_ABSTIME,
 				&(struct timespec){ time(NULL) + 1, 100 * MS }, NULL);

@@ -26,6 +26,13 @@ FIXTURE_TEARDOWN(rack)
 
 #define RACK_TEST(name)	TEST_F_TIMEOUT(rack, name, 4 * 3600)
 
+/* Two cases with one body, which gets the simulator's wiring as "line" */
+#define LINE_TESTS(name, first, first_line, second, second_line) \
+	static void name##_on(struct __test_metadata *_metadata, const char *line); \
+	RACK_TEST(name##_##first) { name##_on(_metadata, first_line); } \
+	RACK_TEST(name##_##second) { name##_on(_metadata, second_line); } \
+	static void name##_on(struct __test_metadata *_metadata, const char *line)
+
 #define EXPECT_NEAR(wanted, seen, margin) do { \
 	long long __miss = (long long)(seen) - (long long)(wanted); \
 	\

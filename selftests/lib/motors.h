@@ -8,8 +8,6 @@
 
 #include "harness.h"
 
-#define COUNT(array)	(sizeof(array) / sizeof(*(array)))
-
 /* The converter's ports */
 enum { PORT_DATA, PORT_CS, PORT_C1, PORT_C2, PORT_C3, PORT_C4, PORT_RESET = 7 };
 #define PORT_STAT	PORT_CS
@@ -25,11 +23,7 @@ enum { PORT_DATA, PORT_CS, PORT_C1, PORT_C2, PORT_C3, PORT_C4, PORT_RESET = 7 };
 } while (0)
 
 /* A test that runs once with an interrupt line and once with none */
-#define BOTH_WAYS(name) \
-	static void name##_on(struct __test_metadata *_metadata, const char *line); \
-	RACK_TEST(name##_by_interrupt) { name##_on(_metadata, "edge"); } \
-	RACK_TEST(name##_by_polling) { name##_on(_metadata, "none"); } \
-	static void name##_on(struct __test_metadata *_metadata, const char *line)
+#define BOTH_WAYS(name)	LINE_TESTS(name, by_interrupt, "edge", by_polling, "none")
 
 /* One statement of interpreted BASIC takes about a millisecond. */
 static inline void basic_out(unsigned int port, __u8 value)
@@ -61,15 +55,6 @@ static inline struct databoard_event event_of(int fd, __u16 type)
 		event = next_event(fd);
 	} while (event.type != type);
 	return event;
-}
-
-static inline int exit_status(pid_t child)
-{
-	int status;
-
-	if (waitpid(child, &status, 0) != child)
-		fail("cannot wait for a child: %m");
-	return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
 }
 
 static inline bool bus_is_quiet(void)
@@ -138,7 +123,7 @@ static inline int axis_load(int fd, const char *text)
 		end = (char *)text + 1;
 		if (*end != ' ')
 			one.value = strtoul(end, &end, 10);
-		if (program.count++ < COUNT(program.instruction))
+		if (program.count++ < ARRAY_SIZE(program.instruction))
 			program.instruction[program.count - 1] = one;
 	}
 	error = call(fd, DATABOARD_IOC_STEPPER_LOAD, &program);

@@ -29,7 +29,7 @@ void rack_clear(void)
 	size_t i;
 	int error;
 
-	for (i = 0; i < sizeof(modules) / sizeof(*modules); i++) {
+	for (i = 0; i < ARRAY_SIZE(modules); i++) {
 		error = module_remove(modules[i]);
 		if (error && error != ENOENT)
 			fail("cannot unload %s: %s", modules[i], strerror(error));

@@ -41,6 +41,8 @@ __printf(1, 2) int sh(const char *format, ...);
 const char *output(void);
 /* The same, but fail the test unless it succeeds; returns output(). */
 __printf(1, 2) const char *run(const char *format, ...);
+/* Wait for a child: its exit status, or 128 and the signal that ended it */
+int exit_status(pid_t child);
 
 bool exists(const char *path);
 /* The contents less a last newline, in a buffer that the next call reuses */

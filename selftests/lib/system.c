@@ -90,6 +90,15 @@ const char *run(const char *format, ...)
 	return printed;
 }
 
+int exit_status(pid_t child)
+{
+	int status;
+
+	if (waitpid(child, &status, 0) != child)
+		fail("cannot wait for a child: %m");
+	return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+}
+
 bool exists(const char *path)
 {
 	return !access(path, F_OK);

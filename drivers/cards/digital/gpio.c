@@ -99,9 +99,8 @@ static int digital_gpio_get(struct gpio_chip *chip, unsigned int offset)
 static int digital_gpio_get_multiple(struct gpio_chip *chip, unsigned long *mask,
 				     unsigned long *bits)
 {
-	u64 levels = 0;
-	int err =
-		digital_gpio_read(gpiochip_get_data(chip), digital_gpio_bits(chip, mask), &levels);
+	u64 levels = 0, lines = digital_gpio_bits(chip, mask);
+	int err = digital_gpio_read(gpiochip_get_data(chip), lines, &levels);
 
 	bitmap_from_arr64(bits, &levels, chip->ngpio);
 	return err;

@@ -92,8 +92,8 @@ static void digital_arm(struct digital *dig)
 	u64 masked = digital_asserted(dig, dig->inputs) & ~type->either_level;
 	unsigned int wants = 0;
 
-	dig->armed = databoard_has_irq(dig->card->bus) ? dig->watched & type->irq_lines & ~masked :
-							 0;
+	if (databoard_has_irq(dig->card->bus))
+		dig->armed = dig->watched & type->irq_lines & ~masked;
 	digital_write_control(dig);
 	if (dig->armed)
 		wants |= DATABOARD_WANT_IRQ;
@@ -108,8 +108,11 @@ void digital_rewatch(struct digital *dig)
 	struct databoard_file *file;
 
 	dig->watched = dig->gpio_edges.rising | dig->gpio_edges.falling | dig->trigger_lines;
-	databoard_for_each_file(file, dig->card) dig->watched |= digital_file(file)->watch.rising |
-								 digital_file(file)->watch.falling;
+	databoard_for_each_file(file, dig->card) {
+		const struct databoard_watch *watch = &digital_file(file)->watch;
+
+		dig->watched |= watch->rising | watch->falling;
+	}
 	if (!dig->watched)
 		dig->settling = false;
 	if (dig->card->driver)

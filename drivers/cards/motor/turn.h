@@ -71,7 +71,7 @@ static inline void motor_end_turn(struct motor_turn *turn, struct databoard_card
 	turn->caller = NULL;
 	turn->busy = false;
 	databoard_for_each_file(file, card)
-		wake_up_all(&file->wait);
+		databoard_wake(file);
 }
 
 #endif

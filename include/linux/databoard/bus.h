@@ -113,6 +113,11 @@ struct databoard_bus {
 	unsigned long accesses;		/* a converter adds those to its own chips */
 	unsigned long hold_began;
 	unsigned long longest_hold;	/* in accesses */
+	unsigned long chores;		/* time spent on readers, counted in accesses */
+	unsigned int hold_wakes;	/* files woken since the lock was taken */
+	struct databoard_file *woken;	/* the last of them */
+	struct list_head unwoken;
+	struct work_struct wake_work;
 	int selected;			/* the last CS, or -1 if unknown */
 	unsigned long selected_at;
 	struct databoard_file *lighter;
@@ -150,6 +155,7 @@ static inline unsigned long databoard_lock(struct databoard_bus *bus)
 
 	spin_lock_irqsave(&bus->lock, flags);
 	bus->hold_began = bus->accesses;
+	bus->hold_wakes = 0;
 	return flags;
 }
 

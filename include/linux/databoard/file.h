@@ -95,6 +95,7 @@ struct databoard_watchdog {
  * @card: its card, or NULL on the bus device
  * @list: in the node's files
  * @wait: woken by a record, by the watchdog, and when the card or rack fails
+ * @unwoken: in the bus's list, while @wait is still to be woken
  * @config_lock: serialises changes of trigger
  * @writable: it was opened for writing
  * @listening: it collects records
@@ -112,6 +113,7 @@ struct databoard_file {
 	struct databoard_card *card;
 	struct list_head list;
 	wait_queue_head_t wait;
+	struct list_head unwoken;
 	struct mutex config_lock;	/* see above */
 	bool writable;
 	bool listening;
@@ -129,6 +131,7 @@ struct databoard_file {
 /* With the bus lock held: */
 int databoard_may_change(struct databoard_file *file);
 void databoard_listen(struct databoard_file *file);
+void databoard_wake(struct databoard_file *file);
 void databoard_push(struct databoard_file *file, const struct databoard_event *event);
 void databoard_push_all(struct databoard_node *node, const struct databoard_event *event);
 void databoard_count_lost(struct databoard_file *file, u32 records);

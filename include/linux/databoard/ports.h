@@ -4,9 +4,7 @@
 #define _LINUX_DATABOARD_PORTS_H
 
 #include <linux/notifier.h>
-#include <linux/types.h>
-
-struct platform_device;
+#include <linux/platform_device.h>
 
 /**
  * struct databoard_ports - the platform data of a board
@@ -28,6 +26,18 @@ struct databoard_ports {
 	struct atomic_notifier_head *io_check;
 	const char *cards;
 };
+
+/* Real boards and simulated ones share their drivers' device numbers. */
+static inline bool databoard_board_exists(const char *driver, int id)
+{
+	struct device *other;
+	char name[32];
+
+	snprintf(name, sizeof(name), "%s.%d", driver, id);
+	other = bus_find_device_by_name(&platform_bus_type, NULL, name);
+	put_device(other);
+	return other;
+}
 
 struct platform_device *databoard_isa_add(const char *name, int id, unsigned int io,
 					  unsigned int size, unsigned int irq,

@@ -9,4 +9,10 @@ struct rtc_device *devm_databoard_rtc_allocate(struct device *parent, const char
 					       void *drvdata);
 int devm_databoard_rtc_register(struct rtc_device *rtc, const struct attribute_group **groups);
 
+/* RTC_AIE_OFF reaches alarm_irq_enable() even while update interrupts need the alarm. */
+static inline bool databoard_rtc_needs_alarm(const struct rtc_device *rtc, bool asked)
+{
+	return asked || rtc->uie_rtctimer.enabled;
+}
+
 #endif

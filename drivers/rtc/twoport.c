@@ -1,17 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * What the two-port clock cards share: their address, their interrupt line or the
- * polling that stands in for it, and the users of their periodic interrupt.
+ * What the two-port clock cards share: their interrupt line or the polling that
+ * stands in for it, and the users of their periodic interrupt.
  */
 #include <linux/interrupt.h>
 
-#include "databoard-twoport.h"
-
-#define TWOPORT_PORTS		2
-#define TWOPORT_MAX_CARDS	8
-/* Both cards were made for addresses that are the motherboard's on a PC. */
-#define TWOPORT_FIRST_IO	0x100
-#define TWOPORT_LAST_IO		0xfffe
+#include "twoport.h"
 
 /**
  * twoport_rearm() - choose the time of the next poll, as after a change of the alarm
@@ -183,7 +177,9 @@ static struct attribute *twoport_attrs[] = {
 	&dev_attr_interval_count.attr,
 	NULL
 };
-ATTRIBUTE_GROUPS(twoport);
+
+static const struct attribute_group twoport_group = { .attrs = twoport_attrs };
+const struct attribute_group *twoport_groups[] = { &twoport_group, NULL };
 
 /**
  * twoport_init() - make a card's ports usable
@@ -269,88 +265,3 @@ int devm_twoport_start(struct twoport *card, const struct twoport_chip *chip)
 	       devm_databoard_trigger_register(dev, &card->trigger);
 }
 EXPORT_SYMBOL_GPL(devm_twoport_start);
-
-static int twoport_add_isa(struct twoport_driver *driver)
-{
-	const char *name = driver->platform->driver.name;
-	struct platform_device *pdev;
-	struct device *other;
-	char taken[32];
-	int id;
-
-	if (driver->io < TWOPORT_FIRST_IO || driver->io > TWOPORT_LAST_IO || driver->io & 1) {
-		pr_err("%s: io=%#x: give the even address, %#x to %#x, that the card's adapter decodes\n",
-		       name, driver->io, TWOPORT_FIRST_IO, TWOPORT_LAST_IO);
-		return -EINVAL;
-	}
-	for (id = 0; id < TWOPORT_MAX_CARDS; id++) {
-		snprintf(taken, sizeof(taken), "%s.%d", name, id);
-		other = bus_find_device_by_name(&platform_bus_type, NULL, taken);
-		put_device(other);
-		if (!other)
-			break;
-	}
-	pdev = databoard_isa_add(name, id, driver->io, TWOPORT_PORTS, driver->irq, NULL);
-	if (!IS_ERR(pdev))
-		driver->isa = pdev;
-	return PTR_ERR_OR_ZERO(pdev);
-}
-
-static bool twoport_is_bound(struct twoport_driver *driver)
-{
-	struct device *dev;
-
-	if (driver->isa)
-		return driver->isa->dev.driver;
-	/* Built in, the driver stays for cards that come later. */
-	if (!__is_defined(MODULE))
-		return true;
-	dev = driver_find_next_device(&driver->platform->driver, NULL);
-	put_device(dev);
-	if (!dev)
-		pr_err("%s: no card; give its address, as in io=0x2a0\n",
-		       driver->platform->driver.name);
-	return dev;
-}
-
-/**
- * twoport_driver_register() - bind the card at io=, and any that the platform offers
- * @driver: with its name and its probe and shutdown operations
- * @owner: its module
- *
- * Return: 0, or an error after a message if there is no card.
- */
-int twoport_driver_register(struct twoport_driver *driver, struct module *owner)
-{
-	int err;
-
-	driver->platform->driver.dev_groups = twoport_groups;
-	driver->platform->driver.probe_type = PROBE_FORCE_SYNCHRONOUS;
-	err = __platform_driver_register(driver->platform, owner);
-	if (err)
-		return err;
-	if (driver->io || driver->irq)
-		err = twoport_add_isa(driver);
-	if (!err && !twoport_is_bound(driver))
-		err = -ENODEV;
-	if (err)
-		twoport_driver_unregister(driver);
-	return err;
-}
-EXPORT_SYMBOL_GPL(twoport_driver_register);
-
-/**
- * twoport_driver_unregister() - undo twoport_driver_register()
- * @driver: the driver
- */
-void twoport_driver_unregister(struct twoport_driver *driver)
-{
-	platform_driver_unregister(driver->platform);
-	if (driver->isa)
-		databoard_isa_remove(driver->isa, TWOPORT_PORTS);
-}
-EXPORT_SYMBOL_GPL(twoport_driver_unregister);
-
-MODULE_DESCRIPTION("Two-port clock cards");
-MODULE_IMPORT_NS("DATABOARD");
-MODULE_LICENSE("GPL");

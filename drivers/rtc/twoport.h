@@ -80,6 +80,8 @@ void twoport_init(struct twoport *card, struct platform_device *pdev);
 int devm_twoport_start(struct twoport *card, const struct twoport_chip *chip);
 void twoport_shutdown(struct platform_device *pdev);
 
+extern const struct attribute_group *twoport_groups[];
+
 struct twoport_driver {
 	struct platform_driver *platform;
 	unsigned int io, irq;
