@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Each allocation in each probe fails in turn. Machine: timed, Debug only */
+/* Each allocation in each probe fails in turn. Machine: timed, Debug only, Slow */
 
 #include "harness.h"
 

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
 # The udev rule and the units, under the real systemd, on each of the four clocks.
-# Machine: systemd-clock
+# Machine: systemd-clock, Slow
 # shellcheck source=selftests/lib/tap.sh
 . "$(dirname "$0")/lib/tap.sh"
 

@@ -10,20 +10,6 @@
 #include "clocks.h"
 #include "harness.h"
 
-/* How far the device's next second is ahead of the system's */
-static long long device_offset_ns(const struct clock *clock)
-{
-	int fd = rtc_open(clock->name);
-	long long offset;
-
-	if (call(fd, RTC_UIE_ON, NULL) || !rtc_wait(fd, 10 * SECOND))
-		fail("%s: no update interrupt", clock->name);
-	offset = -realtime_ns();
-	offset += rtc_get(fd) * SECOND;
-	close(fd);
-	return offset;
-}
-
 #define MEMORY	"/dev/shm/clock-root"
 
 static int real_root = -1;
@@ -73,7 +59,7 @@ RACK_TEST(plain_hwclock_w_is_right_within_20_ms)
 			sim_set(time(NULL) + 1000, "%s/time", clock->chip);
 			sleep_ns(7137 * MS * round);
 			run("hwclock -w -f /dev/%s", rtc_name(clock->name));
-			at_once = device_offset_ns(clock);
+			at_once = device_offset_ns(clock->name);
 			clock_settle(clock);
 			settled = sim_get("%s/offset_ns", clock->chip);
 			TH_LOG("%s: %+.1f ms at once, the chip %+.1f ms", clock->name,
@@ -97,7 +83,7 @@ RACK_TEST(write_back_unit_is_as_right_through_its_link)
 		sim_set(time(NULL) + 1000, "%s/time", clock->chip);
 		EXPECT_EQ(0, sh("%s%s", command, clock->name));
 		unlink(link);
-		EXPECT_NEAR(0, device_offset_ns(clock), timed() ? 20 * MS : 2 * SECOND);
+		EXPECT_NEAR(0, device_offset_ns(clock->name), timed() ? 20 * MS : 2 * SECOND);
 	}
 }
 

@@ -2,7 +2,7 @@
 # shellcheck shell=bash
 # Installing, using and removing it all: from the Debian packages, and from a clone of
 # what is committed. DKMS runs here in full, but dkms-build.bash has done the compiling.
-# Machine: systemd-dkms. Long only.
+# Machine: systemd-dkms, Slow. Long only.
 # shellcheck source=selftests/lib/tap.sh
 . "$(dirname "$0")/lib/tap.sh"
 # shellcheck source=selftests/udev-lib.bash

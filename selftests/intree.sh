@@ -2,7 +2,7 @@
 # shellcheck shell=bash
 # The drivers grafted into Debian's kernel source. The tree stays in build/intree,
 # so that only the first run compiles the whole kernel. Also a build for a lean one.
-# Machine: host. Long only.
+# Machine: host, Slow. Long only.
 # shellcheck source=selftests/lib/tap.sh
 . "$(dirname "$0")/lib/tap.sh"
 # shellcheck source=tools/vm/lib.sh

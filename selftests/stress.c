@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * Cards and modules come and go under open files, blocked readers, GPIO, IIO, clock
- * and tty users, and live interrupts. Machine: smp
+ * and tty users, and live interrupts. Machine: smp, Slow
  */
 #include <glob.h>
 #include <limits.h>

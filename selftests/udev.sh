@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
 # Links and permissions under the real udev, and the units as they are installed.
-# Machine: systemd-installed
+# Machine: systemd-installed, Slow
 # shellcheck source=selftests/lib/tap.sh
 . "$(dirname "$0")/lib/tap.sh"
 # shellcheck source=selftests/udev-lib.bash

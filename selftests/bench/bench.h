@@ -7,7 +7,9 @@
 void bench_accesses(void);
 void bench_latency(void);
 void bench_clock(void);
+void bench_bare_access(void);
 void bench_event_rate(void);
+void bench_interrupt_rate(void);
 void bench_sample_rate(void);
 void bench_scaling(void);
 
@@ -17,5 +19,8 @@ void print_times(const char *what, __u64 *ns, size_t count);
 void load_many(const char *type, int count);
 /* The longest time in one hardware interrupt while this long passes, in microseconds */
 long longest_interrupt(__u64 ns);
+/* The slab memory that the kernel has allocated since memory_watch(), and not freed */
+void memory_watch(void);
+long memory_kib(void);
 
 #endif

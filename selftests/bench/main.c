@@ -4,8 +4,6 @@
 
 #include "bench.h"
 
-#define TRACING	"/sys/kernel/tracing/"
-
 static int compare(const void *a, const void *b)
 {
 	return (*(const __u64 *)a > *(const __u64 *)b) - (*(const __u64 *)a < *(const __u64 *)b);
@@ -28,44 +26,11 @@ void load_many(const char *type, int count)
 	rack_load("cards=%s", cards);
 }
 
-/* The simulator's line comes by irq_work, and every hrtimer by the local timer. */
-static void trace_interrupts(const char *on)
-{
-	if (file_write(TRACING "events/irq_vectors/enable", on))
-		fail("cannot trace interrupts");
-}
-
-long longest_interrupt(__u64 ns)
-{
-	double time, began = 0, longest = 0;
-	char line[256], event[64];
-	FILE *trace;
-
-	close(open(TRACING "trace", O_WRONLY | O_TRUNC));
-	trace_interrupts("1");
-	sleep_ns(ns);
-	trace_interrupts("0");
-
-	trace = fopen(TRACING "trace", "r");
-	while (trace && fgets(line, sizeof(line), trace)) {
-		if (sscanf(line, "%*[^]]] %*s %lf: %63[a-z_]", &time, event) != 2)
-			continue;
-		if (strstr(event, "_entry"))
-			began = time;
-		else if (began && time - began > longest)
-			longest = time - began;
-	}
-	if (!longest)
-		fail("the trace shows no interrupt");
-	fclose(trace);
-	return longest * 1e6 + 0.5;
-}
-
 int main(void)
 {
 	void (*const parts[])(void) = {
-		bench_accesses, bench_latency, bench_clock, bench_event_rate, bench_sample_rate,
-		bench_scaling,
+		bench_accesses, bench_latency, bench_clock, bench_bare_access, bench_event_rate,
+		bench_interrupt_rate, bench_sample_rate, bench_scaling,
 	};
 	struct utsname kernel;
 	size_t i;

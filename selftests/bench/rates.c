@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The highest rates with no loss, and how cost grows with cards and readers. */
+/* The highest rates with no loss. */
 #include "bench.h"
 
-#define CARDS	60
-#define EDGES	60
+#define CARDS		60
+#define EDGES		60
+#define REQUESTS	2000
 
 /* Take what is waiting, and return how many records that was; -1 if any were lost. */
 static long drain(int fd)
@@ -40,6 +41,33 @@ static bool edges_all_arrive(const int *fds, __u64 period_ns)
 	return all;
 }
 
+/* Reads with nothing between them, which take the simulator a little more than its 1 us */
+void bench_bare_access(void)
+{
+	struct databoard_raw_transfer transfer = {};
+	__u64 took[2];
+	int i, fd;
+
+	rack_load("cards=24:5070");
+	fd = card_open(24, O_RDWR);
+	for (i = 0; i < DATABOARD_RAW_MAX_STEPS; i++) {
+		transfer.step[i].op = DATABOARD_RAW_READ;
+		transfer.step[i].port = DATABOARD_RAW_DATA;
+	}
+	for (i = 0; i < 2; i++) {
+		__u64 began = now_ns();
+
+		transfer.count = i ? DATABOARD_RAW_MAX_STEPS : 1;
+		for (int round = 0; round < 100; round++)
+			if (call(fd, DATABOARD_IOC_RAW_TRANSFER, &transfer))
+				fail("cannot read the 5070: %m");
+		took[i] = now_ns() - began;
+	}
+	printf("Back to back, an access takes %.2f us; the bus lock is held for %lld of them\n",
+	       (took[1] - took[0]) / 1e5 / (DATABOARD_RAW_MAX_STEPS - 1),
+	       file_number(BUS "/longest_hold"));
+}
+
 /* Polled cards give the most events for their accesses: one for every four. */
 void bench_event_rate(void)
 {
@@ -61,7 +89,38 @@ void bench_event_rate(void)
 	printf("  %.0f events a second, %.0f%% of what the bus can carry\n",
 	       CARDS * 1e6 / period_us, 100.0 * CARDS * 4 / period_us);
 	for (i = 0; i < CARDS; i++)
-		toggle_inputs(i, 1, period_us * US, 1000);
+		toggle_inputs(i, 1, period_us * US, 1000000);
+	print_holds();
+}
+
+static bool requests_all_arrive(int fd, __u64 period_ns)
+{
+	toggle_inputs(8, INT(0), period_ns / 2, 2 * REQUESTS);
+	/* Long enough for a line that was taken to chatter to be used again */
+	sleep_ns(REQUESTS * period_ns + 200 * MS);
+	return drain(fd) == REQUESTS;
+}
+
+void bench_interrupt_rate(void)
+{
+	unsigned int period_us = 40;
+	double each;
+	int fd;
+
+	rack_load("cards=8:4085");
+	sim_set(1, "rack0/8/latching");
+	fd = listen_to(8, 0, INT(0));
+	call_with(fd, DATABOARD_IOC_SET_QUEUE, 4096);
+	do {
+		period_us += 2;
+		accesses();
+	} while (period_us < 2000 && !requests_all_arrive(fd, period_us * US));
+	each = (double)accesses() / REQUESTS;
+
+	printf("A 4085 that interrupts loses no request at one in %u us:\n", period_us);
+	printf("  %.0f events a second of %.0f accesses, %.0f%% of what the bus can carry\n",
+	       1e6 / period_us, each, 100 * each / period_us);
+	toggle_inputs(8, INT(0), period_us * US / 2, 1000000);
 	print_holds();
 }
 
@@ -103,69 +162,4 @@ void bench_sample_rate(void)
 	printf("  %u samples a second, %.0f%% of what the card and the bus can carry\n",
 	       32 * config.hz, 100 * 32 * config.hz / most);
 	print_holds();
-}
-
-static long kernel_kib(void)
-{
-	const char *text = file_text("/proc/meminfo");
-
-	return atol(strstr(text, "SUnreclaim:") + strlen("SUnreclaim:"));
-}
-
-static void scale_cards(int count)
-{
-	struct databoard_rack_inputs inputs;
-	char list[1024] = "";
-	long before, after;
-	__u64 began;
-	int i, bus;
-
-	load_many("4011", count);
-	for (i = 0; i < count; i++)
-		sprintf(list + strlen(list), "%d:4011,", i);
-	file_write(BUS "/delete_card", list);
-	run("for cache in /sys/kernel/slab/*/shrink; do echo 1 >$cache; done");
-	before = kernel_kib();
-	file_write(BUS "/new_card", list);
-	after = kernel_kib();
-
-	bus = bus_open(O_RDONLY);
-	accesses();
-	began = now_ns();
-	for (i = 0; i < 100; i++)
-		call(bus, DATABOARD_IOC_READ_RACK, &inputs);
-	began = now_ns() - began;
-	printf("%3d cards:   reading them all takes %3lld accesses and %5.1f us; %4ld KiB\n", count,
-	       accesses() / 100, began / 1e5, after - before);
-	rack_unload();
-}
-
-static void scale_readers(int count)
-{
-	long before, after, longest;
-	int i;
-
-	rack_load("cards=8:4085");
-	sim_set(1, "rack0/8/latching");
-	run("for cache in /sys/kernel/slab/*/shrink; do echo 1 >$cache; done");
-	before = kernel_kib();
-	for (i = 0; i < count; i++)
-		listen_to(8, 0, INT(0));
-	after = kernel_kib();
-
-	accesses();
-	toggle_inputs(8, INT(0), 2 * MS, 100);
-	longest = longest_interrupt(250 * MS);
-	printf("%3d readers: an edge takes %3lld accesses and %3ld us in the handler; %4ld KiB\n",
-	       count, accesses() / 50, longest, after - before);
-	rack_unload();
-}
-
-void bench_scaling(void)
-{
-	scale_cards(6);
-	scale_cards(60);
-	scale_readers(1);
-	scale_readers(10);
-	scale_readers(100);
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Latencies, and the clocks beside the PC's own. */
 #include "bench.h"
+#include "clocks.h"
 
 #define ROUNDS	1000
 
@@ -27,33 +28,18 @@ void bench_latency(void)
 	print_times("4085 edge to a waiting reader", woken, ROUNDS);
 }
 
-/* How far after the system's second the clock's turns over, found by reading it */
-static double turnover_ms(int fd)
-{
-	time_t first = rtc_get(fd), second;
-	struct timespec now;
-
-	while ((second = rtc_get(fd)) == first)
-		sleep_ns(500 * US);
-	clock_gettime(CLOCK_REALTIME, &now);
-	return (now.tv_sec - second) * 1e3 + now.tv_nsec / 1e6;
-}
-
 void bench_clock(void)
 {
-	static const char *const clocks[] = { "rtc_cmos", "hd146818", "4012", "cauc01", "icm7170" };
+	static const char *const names[] = { "rtc_cmos", "hd146818", "4012", "cauc01", "icm7170" };
 	__u64 times[100], began;
 	char what[64];
 	size_t i, round;
 	int fd;
 
 	rack_load("clocks=1 cards=0:4012");
-	/* A wait for the host's files makes guest time jump. Touching one copies it to memory. */
-	run("touch /bin/sh /sbin/hwclock /etc/ld.so.cache $(ldd /sbin/hwclock | grep -o '/[^ ]*')");
-	setenv("LANG", "C", 1);
 	run("hwclock -w --noadjfile --utc");
-	for (i = 0; i < ARRAY_SIZE(clocks); i++) {
-		fd = rtc_open(clocks[i]);
+	for (i = 0; i < ARRAY_SIZE(names); i++) {
+		fd = rtc_open(names[i]);
 		for (round = 0; round < 100; round++) {
 			sleep_ns(37 * MS);
 			began = now_ns();
@@ -61,19 +47,17 @@ void bench_clock(void)
 			times[round] = now_ns() - began;
 		}
 		close(fd);
-		snprintf(what, sizeof(what), "RTC_RD_TIME, %s", clocks[i]);
+		snprintf(what, sizeof(what), "RTC_RD_TIME, %s", names[i]);
 		print_times(what, times, 100);
 	}
-	for (i = 0; i < ARRAY_SIZE(clocks); i++) {
+	for (i = 0; i < ARRAY_SIZE(names); i++) {
 		/* hwclock waits for a whole second, so each begins at the same point of one. */
 		clock_nanosleep(CLOCK_REALTIME, TIMER_ABSTIME,
 				&(struct timespec){ time(NULL) + 1, 100 * MS }, NULL);
 		began = now_ns();
-		run("hwclock -w --noadjfile --utc -f /dev/%s", rtc_name(clocks[i]));
+		run("hwclock -w --noadjfile --utc -f /dev/%s", rtc_name(names[i]));
 		began = now_ns() - began;
-		fd = rtc_open(clocks[i]);
-		printf("hwclock -w, %-32s takes %5.2f s, and leaves it %+.1f ms ahead\n", clocks[i],
-		       began / 1e9, -turnover_ms(fd));
-		close(fd);
+		printf("hwclock -w, %-32s takes %5.2f s, and leaves it %+.1f ms ahead\n", names[i],
+		       began / 1e9, device_offset_ns(names[i]) / 1e6);
 	}
 }

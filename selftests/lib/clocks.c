@@ -155,3 +155,16 @@ int rtc_set_alarm(int fd, time_t time)
 	memcpy(&alarm.time, gmtime(&time), sizeof(alarm.time));
 	return call(fd, RTC_WKALM_SET, &alarm);
 }
+
+long long device_offset_ns(const char *name)
+{
+	int fd = rtc_open(name);
+	long long offset;
+
+	if (call(fd, RTC_UIE_ON, NULL) || !rtc_wait(fd, 10 * SECOND))
+		fail("%s: no update interrupt", name);
+	offset = -realtime_ns();
+	offset += rtc_get(fd) * SECOND;
+	close(fd);
+	return offset;
+}

@@ -58,5 +58,7 @@ void chip_write(const struct clock *clock, unsigned int reg, unsigned int value)
 /* The flags of the next interrupt, or 0 if none comes */
 unsigned int rtc_wait(int fd, __u64 timeout_ns);
 int rtc_set_alarm(int fd, time_t time);
+/* How far the device's next second is ahead of the system's */
+long long device_offset_ns(const char *name);
 
 #endif
