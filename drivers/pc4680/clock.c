@@ -14,6 +14,8 @@ struct pc4680_clock {
 	struct pc4680 *pc;
 	struct hd146818 chip;
 	struct databoard_client client;
+	unsigned int proofs;	/* interrupts that found the clock pending */
+	struct completion proven;
 	char name[DATABOARD_NAME_SIZE];
 	char nvram_name[DATABOARD_NAME_SIZE];
 };
@@ -79,37 +81,24 @@ static void pc4680_clock_want(struct hd146818 *chip, u32 period_us)
 
 static void pc4680_clock_service(struct databoard_client *client, u64 timestamp, bool polled)
 {
-	hd146818_service(&container_of(client, struct pc4680_clock, client)->chip, timestamp,
-			 polled);
-}
+	struct pc4680_clock *clock = container_of(client, struct pc4680_clock, client);
 
-struct pc4680_proof {
-	struct databoard_listener listener;
-	struct completion done;
-	unsigned int ticks;
-};
-
-static void pc4680_proof_tick(struct databoard_listener *listener,
-			      const struct databoard_tick *tick)
-{
-	struct pc4680_proof *proof = container_of(listener, struct pc4680_proof, listener);
-
-	if (!tick->polled && ++proof->ticks == PC4680_PROOF_TICKS)
-		complete(&proof->done);
+	hd146818_service(&clock->chip, timestamp, polled);
+	if (!polled && clock->proofs < PC4680_PROOF_TICKS && ++clock->proofs == PC4680_PROOF_TICKS)
+		complete(&clock->proven);
 }
 
 /* Jumper S1 cannot be seen, and on some machines the line does not work even with it. */
 static bool pc4680_ticks_interrupt(struct pc4680_clock *clock)
 {
-	struct pc4680_proof proof = { .listener.tick = pc4680_proof_tick };
+	struct databoard_listener listener = {};
 	bool proven;
 	u32 hz = 0;
 
-	init_completion(&proof.done);
-	if (databoard_trigger_attach(&proof.listener, clock->name, &hz))
+	if (databoard_trigger_attach(&listener, clock->name, &hz))
 		return false;
-	proven = wait_for_completion_timeout(&proof.done, HZ + PC4680_PROOF_TICKS * HZ / hz);
-	databoard_trigger_detach(&proof.listener);
+	proven = wait_for_completion_timeout(&clock->proven, HZ + PC4680_PROOF_TICKS * HZ / hz);
+	databoard_trigger_detach(&listener);
 	return proven;
 }
 
@@ -160,6 +149,7 @@ struct databoard_trigger *pc4680_clock_setup(struct pc4680 *pc, unsigned int irq
 	snprintf(clock->nvram_name, sizeof(clock->nvram_name), "databoard%u-nvram",
 		 pc->bus->number);
 	clock->pc = pc;
+	init_completion(&clock->proven);
 	clock->client.service = pc4680_clock_service;
 	clock->client.cost = PC4680_CLOCK_READ_COST;
 	clock->chip.dev = pc->dev;
