@@ -90,6 +90,7 @@ static int databoard_card_create(struct databoard_bus *bus, const struct databoa
 	card->address = entry->address;
 	strscpy(card->type, entry->type, sizeof(card->type));
 	card->options = kstrdup(entry->options, GFP_KERNEL);
+	INIT_WORK(&card->complaint_work, databoard_complaint_work);
 	databoard_node_init(&card->node, bus, card);
 	dev = databoard_dev(card);
 	dev->parent = get_device(&bus->node.dev);

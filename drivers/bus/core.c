@@ -88,6 +88,7 @@ static void databoard_deactivate(struct device *dev)
 	databoard_client_remove(&card->client);
 	if (driver->remove)
 		driver->remove(card);
+	flush_work(&card->complaint_work);
 }
 
 static int databoard_probe(struct device *dev)

@@ -62,6 +62,9 @@ void databoard_card_secure(struct databoard_card *card);
 int databoard_cards_add(struct databoard_bus *bus, const char *text);
 int databoard_cards_delete(struct databoard_bus *bus, const char *text);
 
+/* complain.c */
+void databoard_complaint_work(struct work_struct *work);
+
 /* transfer.c, with the bus lock held */
 void databoard_send_reset(struct databoard_bus *bus);
 unsigned int databoard_pending(struct databoard_bus *bus);

@@ -144,5 +144,7 @@ long databoard_ioctl(struct file *filp, unsigned int cmd, unsigned long arg)
 		err = call ? databoard_copy_and_run(file, call, (void __user *)arg) : -ENOTTY;
 	}
 	up_read(&node->calls);
+	if (err == -ETIMEDOUT && file->card)
+		flush_work(&file->card->complaint_work);
 	return err;
 }

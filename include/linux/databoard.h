@@ -4,7 +4,7 @@
  *
  * One spinlock a bus, "the bus lock", covers the ports, the selected card, the
  * shadows of write-only registers, and the files and their queues. Hold it for
- * at most 64 accesses, and never while waiting for a card.
+ * at most 64 accesses, and never while waiting for a card or writing to the log.
  *
  * Lock order: the bus device's calls, cards_lock, the device lock, a card's calls,
  * a file's config_lock, the trigger registry, service_lock, the pacer, a trigger's
@@ -20,7 +20,8 @@
 #include <linux/module.h>
 #include <uapi/linux/databoard.h>
 
-#define DATABOARD_MAX_OPTIONS	8
+#define DATABOARD_MAX_OPTIONS		8
+#define DATABOARD_COMPLAINT_SIZE	96
 
 /**
  * struct databoard_option - a ``name=value`` that a declaration may carry
@@ -66,6 +67,8 @@ struct databoard_id {
  * @client: how the driver asks for interrupts and polls
  * @driver: set while the card is active; under the bus lock
  * @probe_error: why the last probe failed
+ * @complaint: private: see databoard_complain(); under the bus lock
+ * @complaint_work: private
  */
 struct databoard_card {
 	struct databoard_node node;
@@ -80,6 +83,8 @@ struct databoard_card {
 	struct databoard_client client;
 	const struct databoard_driver *driver;
 	int probe_error;
+	char complaint[DATABOARD_COMPLAINT_SIZE];
+	struct work_struct complaint_work;
 };
 
 /**
@@ -159,5 +164,6 @@ int databoard_usable(struct databoard_card *card);
 u8 databoard_read(struct databoard_card *card, enum databoard_input input);
 u16 databoard_read_groups(struct databoard_card *card);
 void databoard_write(struct databoard_card *card, enum databoard_output output, u8 value);
+__printf(2, 3) void databoard_complain(struct databoard_card *card, const char *format, ...);
 
 #endif

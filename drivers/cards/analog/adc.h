@@ -4,7 +4,6 @@
 
 #include <linux/databoard.h>
 #include <linux/databoard/pacer.h>
-#include <linux/workqueue.h>
 
 #define ADC_CHANNELS	DATABOARD_ANALOG_CHANNELS
 #define ADC_BITS	12
@@ -39,7 +38,6 @@ struct adc {
 	u8 mode;
 	u32 conversion_ns;		/* 0 until probe has measured it */
 	struct databoard_job job;
-	struct work_struct complaint;
 
 	struct list_head triggered;	/* scans that go first */
 	struct list_head asked;

@@ -118,18 +118,10 @@ static void adc_step(struct databoard_job *job)
 	}
 	if (err == -ETIMEDOUT && !adc->stuck) {
 		adc->stuck = true;
-		schedule_work(&adc->complaint);
+		databoard_complain(adc->card,
+				   "a conversion did not end within 5 ms; is the card seated?");
 	}
 	databoard_unlock(adc->card->bus, flags);
-}
-
-/* A console can take longer than interrupts may be off. */
-static void adc_complain(struct work_struct *work)
-{
-	struct adc *adc = container_of(work, struct adc, complaint);
-
-	dev_err_ratelimited(databoard_dev(adc->card),
-			    "a conversion did not end within 5 ms; is the card seated?\n");
 }
 
 static void adc_submit(struct adc *adc, struct adc_scan *scan, struct list_head *queue)
@@ -237,7 +229,6 @@ void adc_init(struct adc *adc)
 {
 	INIT_LIST_HEAD(&adc->triggered);
 	INIT_LIST_HEAD(&adc->asked);
-	INIT_WORK(&adc->complaint, adc_complain);
 	databoard_job_init(&adc->job, adc_step);
 	/* What looks busy may be an output card, which a write would switch. */
 	adc->busy = true;
@@ -251,7 +242,6 @@ void adc_stop(struct adc *adc)
 	unsigned long flags;
 
 	databoard_job_end(&adc->job);
-	cancel_work_sync(&adc->complaint);
 	flags = databoard_lock(adc->card->bus);
 	adc_fail_all(adc, -ENODEV);
 	databoard_unlock(adc->card->bus, flags);

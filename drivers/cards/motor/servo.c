@@ -146,9 +146,8 @@ static void servo_write_next(struct servo *servo)
 
 static void servo_time_out(struct servo *servo, u8 status)
 {
-	dev_err_ratelimited(databoard_dev(servo->card),
-			    "the 4002 was not ready for two seconds (status %#04x)%s\n", status,
-			    servo->sent ? "; resetting it" : "");
+	databoard_complain(servo->card, "the 4002 was not ready for two seconds (status %#04x)%s",
+			   status, servo->sent ? "; resetting it" : "");
 	/* The next command must not be taken for the rest of this one. */
 	if (servo->sent)
 		servo_reset(servo, -ETIMEDOUT);

@@ -210,9 +210,8 @@ void stepper_reset_and_wait(struct stepper *axis)
 
 static void stepper_time_out(struct stepper *axis)
 {
-	dev_err_ratelimited(databoard_dev(axis->card),
-			    "the 4066 was not ready for a second (status %#04x)%s\n",
-			    (u8)~axis->status, axis->sent ? "; resetting it" : "");
+	databoard_complain(axis->card, "the 4066 was not ready for a second (status %#04x)%s",
+			   (u8)~axis->status, axis->sent ? "; resetting it" : "");
 	if (axis->sent) {
 		stepper_reset(axis, DATABOARD_STOP_TIMEOUT);
 	} else {
@@ -301,8 +300,8 @@ void stepper_service(struct databoard_client *client, u64 timestamp, bool polled
 		if (axis->phase == STEPPER_RESETTING || (axis->status & STEPPER_MOTION_DONE)) {
 			stepper_end_pulse(axis);
 		} else {
-			dev_err_ratelimited(databoard_dev(axis->card),
-					    "the 4066 did not confirm an abort; resetting it\n");
+			databoard_complain(axis->card,
+					   "the 4066 did not confirm an abort; resetting it");
 			stepper_reset(axis, DATABOARD_STOP_TIMEOUT);
 		}
 	}
