@@ -7,7 +7,6 @@
 void bench_accesses(void);
 void bench_latency(void);
 void bench_clock(void);
-void bench_bare_access(void);
 void bench_event_rate(void);
 void bench_interrupt_rate(void);
 void bench_sample_rate(void);

@@ -29,8 +29,8 @@ void load_many(const char *type, int count)
 int main(void)
 {
 	void (*const parts[])(void) = {
-		bench_accesses, bench_latency, bench_clock, bench_bare_access, bench_event_rate,
-		bench_interrupt_rate, bench_sample_rate, bench_scaling,
+		bench_accesses, bench_latency, bench_clock, bench_event_rate, bench_interrupt_rate,
+		bench_sample_rate, bench_scaling,
 	};
 	struct utsname kernel;
 	size_t i;

@@ -41,33 +41,6 @@ static bool edges_all_arrive(const int *fds, __u64 period_ns)
 	return all;
 }
 
-/* Reads with nothing between them, which take the simulator a little more than its 1 us */
-void bench_bare_access(void)
-{
-	struct databoard_raw_transfer transfer = {};
-	__u64 took[2];
-	int i, fd;
-
-	rack_load("cards=24:5070");
-	fd = card_open(24, O_RDWR);
-	for (i = 0; i < DATABOARD_RAW_MAX_STEPS; i++) {
-		transfer.step[i].op = DATABOARD_RAW_READ;
-		transfer.step[i].port = DATABOARD_RAW_DATA;
-	}
-	for (i = 0; i < 2; i++) {
-		__u64 began = now_ns();
-
-		transfer.count = i ? DATABOARD_RAW_MAX_STEPS : 1;
-		for (int round = 0; round < 100; round++)
-			if (call(fd, DATABOARD_IOC_RAW_TRANSFER, &transfer))
-				fail("cannot read the 5070: %m");
-		took[i] = now_ns() - began;
-	}
-	printf("Back to back, an access takes %.2f us; the bus lock is held for %lld of them\n",
-	       (took[1] - took[0]) / 1e5 / (DATABOARD_RAW_MAX_STEPS - 1),
-	       file_number(BUS "/longest_hold"));
-}
-
 /* Polled cards give the most events for their accesses: one for every four. */
 void bench_event_rate(void)
 {
