@@ -290,12 +290,35 @@ RACK_TEST(one_timer_polls_at_the_period_and_refuses_what_the_bus_cannot_carry)
 	EXPECT_EQ(ERANGE, file_write(POLL_PERIOD, "1000001"));
 	EXPECT_EQ(0, file_write(POLL_PERIOD, "200"));
 	EXPECT_EQ(0, file_write(POLL_PERIOD, "10000"));
+	EXPECT_EQ(10000, file_number(POLL_PERIOD));
+	EXPECT_EQ(39, file_number(BUS ".39/address"));
 
 	for (i = 0; i < 10; i++)
 		listen_to(i, 1, 1);
 	polls = file_number(BUS "/polls");
 	sleep_ns(SECOND);
 	EXPECT_NEAR(100, file_number(BUS "/polls") - polls, timed() ? 1 : 30);
+
+	polls = file_number(BUS "/poll_overruns");
+	sim_set(30000, "rack0/stall_us");
+	sim_set(1, "rack0/stall_after");
+	sleep_ns(100 * MS);
+	EXPECT_LE(polls + 10, file_number(BUS "/poll_overruns"));
+}
+
+RACK_TEST(a_trigger_ends_the_edges_that_a_file_got_by_default)
+{
+	int fd;
+
+	rack_load("cards=4:4011");
+	fd = card_open(4, O_RDONLY);
+	EXPECT_EQ(DATABOARD_EVENT_STATE, next_event(fd).type);
+	ASSERT_EQ(0, call(fd, DATABOARD_IOC_SET_TRIGGER,
+			  &(struct databoard_trigger_config){ .hz = 16 }));
+	next_event(fd);
+	toggle_inputs(4, 1, 20 * MS, 20);
+	for (int i = 0; i < 8; i++)
+		EXPECT_EQ(DATABOARD_EVENT_INPUTS, next_event(fd).type);
 }
 
 RACK_TEST(a_trigger_samples_a_card_at_ticks_or_at_an_edge)

@@ -154,6 +154,21 @@ BOTH_WAYS(closing_sends_the_last_character_and_leaves_the_card_quiet)
 	EXPECT_TRUE(bus_is_quiet());
 }
 
+RACK_TEST(what_came_while_it_was_closed_is_dropped_and_a_break_is_not_sent)
+{
+	int tty, far;
+
+	load("", "edge");
+	far = far_end();
+	put(far, "x");
+	sleep_ns(500 * MS);
+	tty = tty_open(0, 0);
+	put(far, "y");
+	EXPECT_STREQ("y", get(tty, "y"));
+	tcsendbreak(tty, 0);
+	EXPECT_EQ(1, logged("cannot send a break"));
+}
+
 RACK_TEST(modem_lines_and_spare_lines_share_their_registers)
 {
 	struct databoard_serial_outputs outputs = { .mask = 7, .value = 7 };

@@ -125,6 +125,22 @@ BOTH_WAYS(each_file_gets_the_events_that_it_chose)
 	EXPECT_EQ(0, ENABLES);
 }
 
+RACK_TEST(reading_the_data_port_leaves_a_waiting_event_to_the_listeners)
+{
+	__u32 data;
+	int fd;
+
+	rack_load("cards=18:4002 line=none");
+	must(file_write(BUS "/poll_period_us", "1000000"));
+	sim_set(0x5a, "rack0/18/reply");
+	fd = card_open(18, O_RDWR);
+	has_event(fd, 0);
+	happen(DATABOARD_SERVO_REACHED);
+	must(call(fd, DATABOARD_IOC_SERVO_READ_DATA, &data));
+	EXPECT_EQ(0x5a, data);
+	EXPECT_EQ(DATABOARD_SERVO_REACHED, event_of(fd, DATABOARD_EVENT_SERVO).changed);
+}
+
 BOTH_WAYS(a_card_that_restarts_itself_is_reported)
 {
 	int fd, raises;

@@ -51,6 +51,25 @@ BOTH_WAYS(an_abort_stops_every_motion_for_good)
 	}
 }
 
+RACK_TEST(an_axis_that_ignores_an_abort_or_is_busy_unasked_is_reset)
+{
+	long long resets;
+	int fd;
+
+	rack_load("cards=16:4066");
+	fd = start(A_MOVE);
+	resets = sim_get("rack0/16/resets");
+	sim_set(1, "rack0/16/ignores_abort");
+	must(call(fd, DATABOARD_IOC_STEPPER_ABORT, NULL));
+	EXPECT_TRUE(axis_stays_stopped());
+	EXPECT_EQ(resets + 1, sim_get("rack0/16/resets"));
+	EXPECT_EQ(1, logged("did not confirm an abort"));
+
+	sim_set(0, "rack0/16/hang_after");
+	must(call(fd, DATABOARD_IOC_STEPPER_ABORT, NULL));
+	EXPECT_EQ(resets + 2, sim_get("rack0/16/resets"));
+}
+
 RACK_TEST(an_absolute_move_finds_the_position_again_after_an_abort)
 {
 	int fd;

@@ -144,6 +144,7 @@ RACK_TEST(entering_jog_mode_takes_no_step)
 
 RACK_TEST(external_direction_starts_as_asked_and_loses_the_position)
 {
+	long long stopped_at;
 	int fd;
 
 	rack_load("cards=16:4066");
@@ -155,6 +156,13 @@ RACK_TEST(external_direction_starts_as_asked_and_loses_the_position)
 	AWAIT(POSITION > 20);
 	must(axis_line(fd, DATABOARD_STEPPER_LINE_CLOCKWISE, false));
 	AWAIT(POSITION < 0);
+
+	must(call(fd, DATABOARD_IOC_STEPPER_ABORT, NULL));
+	must(axis_line(fd, DATABOARD_STEPPER_LINE_CLOCKWISE, true));
+	stopped_at = POSITION;
+	must(MOVE(fd, BY(-10), .rate = 240));
+	axis_arrival(fd);
+	EXPECT_EQ(stopped_at - 10, POSITION);
 }
 
 RACK_TEST(with_the_trigger_line_each_step_waits_for_a_pulse)

@@ -59,7 +59,7 @@ struct axis {
 	unsigned int phase;
 	s64 rate, control, enables;
 	s64 position, steps, step_ns, characters, resets;
-	s64 limit1, limit2, character_us, hang_after, reset_clears_control;
+	s64 limit1, limit2, character_us, hang_after, ignores_abort, reset_clears_control;
 };
 
 static struct axis *to_axis(struct sim_part *part)
@@ -418,7 +418,7 @@ static void axis_write(struct sim_part *part, unsigned int port, u8 value)
 	struct chip *chip = &axis->chip;
 
 	if (port == SIM_OUT_C1) {
-		axis_control(axis, value);
+		axis_control(axis, axis->ignores_abort ? value | NOT_ABORT : value);
 	} else if (port == SIM_OUT_C4) {
 		axis->enables = value;
 	} else if (port != SIM_OUT_DATA) {
@@ -502,6 +502,7 @@ static const struct sim_attr axis_attrs[] = {
 	{ SIM_KNOB(struct axis, limit2, 0, 1) },
 	{ SIM_KNOB(struct axis, character_us, 1, 10 * USEC_PER_SEC) },
 	{ SIM_KNOB(struct axis, hang_after, -1, S32_MAX) },
+	{ SIM_KNOB(struct axis, ignores_abort, 0, 1) },
 	{ SIM_KNOB(struct axis, reset_clears_control, 0, 1) },
 	{}
 };
