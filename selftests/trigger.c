@@ -248,7 +248,7 @@ RACK_TEST(crowds_of_sleeping_readers_are_all_woken_in_short_stretches)
 	};
 	pid_t readers[ARRAY_SIZE(inputs) * MANY / 2];
 	struct databoard_event event;
-	size_t i;
+	size_t i, failed = 0;
 
 	rack_load("cards=4:4011,5:4011,8:4085");
 	for (i = 0; i < ARRAY_SIZE(readers); i++) {
@@ -268,7 +268,8 @@ RACK_TEST(crowds_of_sleeping_readers_are_all_woken_in_short_stretches)
 		toggle_inputs(inputs[i].address, inputs[i].line, 20 * MS, 1);
 	expect_a_live_machine(_metadata);
 	for (i = 0; i < ARRAY_SIZE(readers); i++)
-		EXPECT_EQ(0, exit_status(readers[i]));
+		failed += !!exit_status(readers[i]);
+	EXPECT_EQ(0, failed);
 }
 
 RACK_TEST(sysfs_and_the_command_list_the_triggers)
