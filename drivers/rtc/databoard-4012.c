@@ -373,14 +373,15 @@ static void db4012_remove(struct databoard_card *card)
 	struct db4012 *db = databoard_drvdata(card);
 	unsigned long flags;
 
+	/* First, since nothing serves its interrupt any more */
+	flags = databoard_lock(card->bus);
+	databoard_write(card, DATABOARD_OUT_C4, 0);
+	databoard_unlock(card->bus, flags);
+
 	cancel_work_sync(&db->readers_work);
 	databoard_trigger_detach(&db->listener);
 	if (!IS_ERR_OR_NULL(db->chip))
 		mm58174_stop(db->chip);
-
-	flags = databoard_lock(card->bus);
-	databoard_write(card, DATABOARD_OUT_C4, 0);
-	databoard_unlock(card->bus, flags);
 }
 
 static const struct databoard_id db4012_ids[] = {
