@@ -202,7 +202,8 @@ void stepper_reset_and_wait(struct stepper *axis)
 
 	stepper_reset(axis, DATABOARD_STOP_SAFE);
 	databoard_unlock(bus, flags);
-	msleep(STEPPER_PULSE_MS);
+	/* Not msleep(), which is short if jiffies lag as it begins */
+	usleep_range(STEPPER_PULSE_MS * USEC_PER_MSEC, (STEPPER_PULSE_MS + 5) * USEC_PER_MSEC);
 	flags = databoard_lock(bus);
 	stepper_end_pulse(axis);
 	databoard_unlock(bus, flags);
