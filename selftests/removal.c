@@ -109,6 +109,21 @@ RACK_TEST(a_card_can_be_deleted_under_gpiomon_and_declared_again)
 	EXPECT_EQ(0, logged("WARNING"));
 }
 
+RACK_TEST(gpiochips_can_come_while_one_that_has_gone_is_still_open)
+{
+	char chip[32];
+
+	rack_load("cards=8:4085");
+	snprintf(chip, sizeof(chip), "/dev/%s", gpio_chip("databoard0.8"));
+	ASSERT_LE(0, open(chip, O_RDONLY));
+	ASSERT_EQ(0, file_write(BUS "/delete_card", "8"));
+	ASSERT_EQ(0, file_write(BUS "/new_card", "8:4085"));
+	ASSERT_EQ(0, module_remove("pc4680"));
+	run("modprobe pc4680");
+	EXPECT_HAS(run("gpiofind databoard0.8-int0"), " 32");
+	EXPECT_HAS(run("gpiofind databoard0-ic15-c2"), " 1");
+}
+
 RACK_TEST(an_open_tty_keeps_its_module_even_when_its_card_is_gone)
 {
 	int fd;

@@ -137,12 +137,12 @@ int pc4680_spare_register(struct pc4680 *pc)
 	spare->chip.owner = THIS_MODULE;
 	spare->chip.base = -1;
 	spare->chip.ngpio = ARRAY_SIZE(pc4680_pins);
-	spare->chip.names = spare->names;
 	spare->chip.free = pc4680_spare_free;
 	spare->chip.get_direction = pc4680_spare_direction;
 	spare->chip.direction_input = pc4680_spare_input;
 	spare->chip.direction_output = pc4680_spare_set;
 	spare->chip.get = pc4680_spare_get;
 	spare->chip.set = pc4680_spare_set_op;
-	return devm_gpiochip_add_data(pc->dev, &spare->chip, spare);
+	return devm_compat_gpio_name_lines(&spare->chip, spare->names) ?:
+	       devm_gpiochip_add_data(pc->dev, &spare->chip, spare);
 }

@@ -2,7 +2,31 @@
 #ifndef _COMPAT_GPIO_H
 #define _COMPAT_GPIO_H
 
+#include <linux/device.h>
 #include <linux/gpio/driver.h>
+#include <linux/property.h>
+
+static inline void compat_gpio_forget_names(void *node)
+{
+	fwnode_remove_software_node(node);
+}
+
+/*
+ * In place of a chip's "names", before it is added. Linux 6.1 compares those with
+ * every chip's, and follows a NULL pointer in one that is removed but still open.
+ */
+static inline int devm_compat_gpio_name_lines(struct gpio_chip *gc, const char **names)
+{
+	const struct property_entry properties[] = {
+		PROPERTY_ENTRY_STRING_ARRAY_LEN("gpio-line-names", names, gc->ngpio),
+		{}
+	};
+
+	gc->fwnode = fwnode_create_software_node(properties, NULL);
+	if (IS_ERR(gc->fwnode))
+		return PTR_ERR(gc->fwnode);
+	return devm_add_action_or_reset(gc->parent, compat_gpio_forget_names, gc->fwnode);
+}
 
 /*
  * Given "int fn(...)", COMPAT_GPIO_SET(fn) defines fn_op() and

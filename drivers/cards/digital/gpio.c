@@ -2,7 +2,6 @@
 /* A digital card as a gpiochip: its inputs, then its outputs. */
 #include <compat/gpio.h>
 #include <linux/databoard/holder.h>
-#include <linux/delay.h>
 #include <linux/gpio/consumer.h>
 #include <linux/irq.h>
 #include <linux/irqdomain.h>
@@ -20,11 +19,11 @@ struct digital_gpio {
 	const char *names[DIGITAL_MAX_LINES];
 	char name_text[DIGITAL_MAX_LINES][20];
 	char label[16];
+	bool added;
 
 	/* Under the bus lock: */
 	struct digital *dig;		/* NULL once the card is gone */
 	unsigned int requested;
-	unsigned long last_freed;
 	u32 claimed;
 
 	/* Written under each interrupt's own raw lock, where the bus lock cannot be taken: */
@@ -62,7 +61,6 @@ static void digital_gpio_free(struct gpio_chip *chip, unsigned int offset)
 		gpio->dig->claimed &= ~(gpio->claimed & line);
 	gpio->claimed &= ~line;
 	gpio->requested--;
-	gpio->last_freed = jiffies;
 	databoard_unlock(gpio->bus, flags);
 }
 
@@ -248,12 +246,17 @@ static bool digital_gpio_seal(struct databoard_holder *holder)
 {
 	struct digital_gpio *gpio = (void *)holder->priv;
 	unsigned long flags = databoard_lock(gpio->bus);
+	struct gpio_chip *chip = &gpio->chip;
 	bool unused = !gpio->requested;
+	const char *label;
+	int line;
 
 	databoard_unlock(gpio->bus, flags);
+	if (!unused || !gpio->added)
+		return unused;
 	/* gpiolib still has work to do on a line after it has told us that it is free. */
-	if (unused && time_in_range(jiffies, gpio->last_freed, gpio->last_freed + HZ / 50))
-		msleep(20);
+	for_each_requested_gpio(chip, line, label)
+		unused = false;
 	return unused;
 }
 
@@ -275,7 +278,6 @@ int digital_gpio_add(struct digital *dig)
 	gpio->holder = holder;
 	gpio->bus = dig->card->bus;
 	gpio->inputs = dig->card->info.inputs;
-	gpio->last_freed = jiffies - HZ;
 	gpio->dig = dig;
 	dig->gpio = gpio;
 
@@ -289,7 +291,6 @@ int digital_gpio_add(struct digital *dig)
 	}
 	strscpy(gpio->label, dev_name(dev), sizeof(gpio->label));
 	chip->label = gpio->label;
-	chip->names = gpio->names;
 	chip->parent = &holder->dev;
 	chip->owner = THIS_MODULE;
 	chip->base = -1;
@@ -310,7 +311,9 @@ int digital_gpio_add(struct digital *dig)
 	}
 
 	/* Before 6.2 a kernel has room for only so many GPIO lines, and a full rack has more. */
-	err = devm_gpiochip_add_data(&holder->dev, chip, gpio);
+	err = devm_compat_gpio_name_lines(chip, gpio->names) ?:
+	      devm_gpiochip_add_data(&holder->dev, chip, gpio);
+	gpio->added = !err;
 	if (err != -ENOSPC)
 		return err;
 	dev_warn(dev, "the kernel has no GPIO numbers left; use /dev/%s\n", dev_name(dev));
