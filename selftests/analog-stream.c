@@ -105,9 +105,9 @@ RACK_TEST(the_highest_rate_that_is_offered_loses_nothing)
 {
 	/* The conversion time, the channels, and the fewest samples a second to accept */
 	static const __u32 cases[][3] = {
-		{ 25000, 0x1, 20000 }, { 25000, 0xff, 28000 }, { 25000, ~0U, 28000 },
+		{ 25000, 0x1, 20000 }, { 25000, 0xff, 27600 }, { 25000, ~0U, 27600 },
 		{ 8000, 0xff, 45000 }, { 3000, ~0U, 70000 }, { 0, 0xff, 70000 }, { 0, ~0U, 90000 },
-		{ 50000, 0xff, 16000 },
+		{ 50000, 0xff, 14900 },
 	};
 	struct tally tally;
 	__u32 hz, more;

@@ -21,11 +21,13 @@
 /* The conversion time is unknown; converters of its day took tens of microseconds. */
 #define ADC_TIMEOUT_NS		(5 * NSEC_PER_MSEC)
 #define ADC_TURN_TIMEOUT	(5 * HZ)
-#define ADC_MEASURE_ROUNDS	4
+#define ADC_MEASURE_ROUNDS	16
+/* So that a first poll that came just in time during the measuring always does */
+#define ADC_MARGIN_NS		300
 
 /* C1, C2, STAT and DATA, and the job that makes them */
 #define ADC_SAMPLE_ACCESSES	6
-/* The measured time is too short by a poll or two. */
+/* Room for a poll that finds the card busy all the same */
 #define ADC_POLL_NS		1000
 
 struct adc_request {
@@ -208,18 +210,23 @@ struct databoard_load adc_load(const struct adc *adc, u32 channels)
 /*
  * See that the card converts, and how fast. The time for which it is seen busy
  * can only be too short, however slow this machine is; each round begins to poll
- * where the last left off, and so comes closer.
+ * where the last left off, and so comes closer, until its first poll is enough.
  */
 int adc_measure(struct adc *adc)
 {
 	struct adc_scan scan = { .channels = BIT(0) };
-	unsigned long flags;
 	int round, err = 0;
+	bool done = false;
 
-	for (round = 0; round < ADC_MEASURE_ROUNDS && !err; round++) {
+	for (round = 1; !done && !err; round++) {
+		unsigned long flags;
+
 		err = adc_scan_now(adc, &scan);
 		flags = databoard_lock(adc->card->bus);
+		done = adc->conversion_ns == adc->longest_busy_ns || round == ADC_MEASURE_ROUNDS;
 		adc->conversion_ns = adc->longest_busy_ns;
+		if (done && adc->conversion_ns)
+			adc->conversion_ns += ADC_MARGIN_NS;
 		databoard_unlock(adc->card->bus, flags);
 	}
 	return err;
