@@ -93,8 +93,9 @@ static int fuzz_call(int fd, size_t which, int writes_fd)
 
 	if (memcmp((__u8 *)before + size, (__u8 *)after + size, GUARD))
 		fail("%s wrote past its argument", ioctls[which].name);
+	/* The upper half must be the kernel's doing: beside our own ~0, any count looks like one. */
 	for (i = 0; i < size / 8; i++)
-		if (after[i] != before[i] && after[i] >> 47 == 0x1ffff &&
+		if ((after[i] ^ before[i]) >> 32 && after[i] >> 47 == 0x1ffff &&
 		    (__s64)after[i] < -(1LL << 24))
 			fail("%s returned %#llx, a kernel address", ioctls[which].name, after[i]);
 	/* A result that cannot be delivered is found out last. */
