@@ -142,6 +142,22 @@ RACK_TEST(entering_jog_mode_takes_no_step)
 	}
 }
 
+RACK_TEST(a_first_call_that_is_refused_does_not_even_reset_the_chip)
+{
+	int fd;
+
+	rack_load("cards=16:4066:limit=abort");
+	fd = card_open(16, O_RDWR);
+	sim_set(1, "rack0/16/limit1");
+	EXPECT_EQ(-DATABOARD_RULE_RATE, MOVE(fd, BY(10), .rate = 255));
+	EXPECT_EQ(-DATABOARD_RULE_LIMIT, MOVE(fd, BY(10), .rate = 240));
+	EXPECT_EQ(-DATABOARD_RULE_NO_PROGRAM, axis_do(fd, DATABOARD_STEPPER_RUN_PROGRAM));
+	EXPECT_EQ(-DATABOARD_RULE_UNSET, axis_load(fd, "G"));
+	EXPECT_EQ(0, sim_get("rack0/16/resets"));
+	must(axis_do(fd, DATABOARD_STEPPER_SET_HOME));
+	EXPECT_EQ(1, sim_get("rack0/16/resets"));
+}
+
 RACK_TEST(external_direction_starts_as_asked_and_loses_the_position)
 {
 	long long stopped_at;

@@ -219,8 +219,10 @@ static void stepper_add_position(struct stepper_batch *batch, s32 position)
 	}
 }
 
-void stepper_add_move(struct stepper_batch *batch, const struct databoard_stepper_move *move)
+void stepper_add_move(struct stepper_batch *batch, const void *arg)
 {
+	const struct databoard_stepper_move *move = arg;
+
 	if (move->slope)
 		stepper_add(batch, 'S', move->slope);
 	else if (batch->after.slope)
@@ -283,7 +285,7 @@ static void stepper_rehearse(struct stepper_batch *batch, struct stepper_state *
 	batch->index = 0;
 }
 
-void stepper_add_action(struct stepper_batch *batch, u32 action)
+void stepper_add_command(struct stepper_batch *batch, const void *arg)
 {
 	static const char letters[] = {
 		[DATABOARD_STEPPER_INITIALISE] = 'I',
@@ -293,6 +295,8 @@ void stepper_add_action(struct stepper_batch *batch, u32 action)
 		[DATABOARD_STEPPER_FULL_CURRENT] = 'C',
 		[DATABOARD_STEPPER_EXTERNAL_DIRECTION] = 'L',
 	};
+	const struct databoard_stepper_command *command = arg;
+	u32 action = command->action;
 
 	switch (action) {
 	case DATABOARD_STEPPER_INITIALISE ... DATABOARD_STEPPER_EXTERNAL_DIRECTION:
@@ -317,9 +321,9 @@ void stepper_add_action(struct stepper_batch *batch, u32 action)
 	}
 }
 
-void stepper_add_program(struct stepper_batch *batch,
-			 const struct databoard_stepper_program *program)
+void stepper_add_program(struct stepper_batch *batch, const void *arg)
 {
+	const struct databoard_stepper_program *program = arg;
 	unsigned int i, bytes = 0, jog_or_loop = 0;
 	struct stepper_state trial;
 

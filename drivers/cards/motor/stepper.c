@@ -29,20 +29,6 @@ static int stepper_take_turn(struct databoard_file *file, unsigned long *flags)
 	return err;
 }
 
-/* Returns with an empty batch, or an error. */
-static int stepper_prepare(struct databoard_file *file, unsigned long *flags)
-{
-	struct stepper *axis = databoard_drvdata(file->card);
-	int err = stepper_take_turn(file, flags);
-
-	if (err)
-		return err;
-	if (stepper_moving(axis))
-		return -EBUSY;
-	stepper_begin(&axis->batch, axis);
-	return 0;
-}
-
 /* Which end a switch guards is a matter of wiring, so only the caller knows the way off it. */
 static bool stepper_at_limit(const struct stepper *axis, u32 call_flags)
 {
@@ -50,85 +36,87 @@ static bool stepper_at_limit(const struct stepper *axis, u32 call_flags)
 	       !(call_flags & DATABOARD_STEPPER_LEAVE_LIMIT);
 }
 
-static int stepper_submit(struct databoard_file *file, unsigned long *flags, u32 call_flags,
-			  u32 *rule)
+/* A call that sends commands: "add" puts those of "arg" in a batch. */
+struct stepper_request {
+	void (*add)(struct stepper_batch *batch, const void *arg);
+	const void *arg;
+	u32 flags;
+	u32 *rule, *index;
+};
+
+static int stepper_compose(struct databoard_file *file, const struct stepper_request *request)
 {
 	struct stepper *axis = databoard_drvdata(file->card);
 	struct stepper_batch *batch = &axis->batch;
 
+	if (stepper_moving(axis))
+		return -EBUSY;
+	stepper_begin(batch, axis);
+	request->add(batch, request->arg);
 	/* A short motion can end before the caller gets to its first read(). */
-	if (batch->awaited && !batch->rule)
+	if (batch->awaited && !batch->rule && !stepper_at_limit(axis, request->flags))
 		databoard_listen(file);
-	if (batch->awaited && stepper_at_limit(axis, call_flags))
+	if (batch->awaited && stepper_at_limit(axis, request->flags))
 		stepper_refuse(batch, DATABOARD_RULE_LIMIT);
-	*rule = batch->rule;
-	if (batch->rule)
-		return -ERANGE;
 
-	stepper_send(axis);
-	return motor_await_result(&axis->turn, file, flags);
+	*request->rule = batch->rule;
+	if (request->index)
+		*request->index = batch->index;
+	return batch->rule ? -ERANGE : 0;
+}
+
+static int stepper_submit(struct databoard_file *file, const struct stepper_request *request)
+{
+	struct stepper *axis = databoard_drvdata(file->card);
+	unsigned long flags;
+	int err;
+
+	if (request->flags & ~DATABOARD_STEPPER_LEAVE_LIMIT)
+		return -EINVAL;
+
+	flags = databoard_lock(file->bus);
+	err = databoard_may_change(file);
+	/* Taking the first turn resets the chip, which a call that is refused must not do. */
+	if (!err && axis->untouched) {
+		stepper_look(axis);
+		err = stepper_compose(file, request);
+	}
+	if (!err)
+		err = stepper_take_turn(file, &flags) ?: stepper_compose(file, request);
+	if (!err) {
+		stepper_send(axis);
+		err = motor_await_result(&axis->turn, file, &flags);
+	}
+	databoard_unlock(file->bus, flags);
+	return err;
 }
 
 static int stepper_move(struct databoard_file *file, void *arg)
 {
-	struct stepper *axis = databoard_drvdata(file->card);
 	struct databoard_stepper_move *move = arg;
-	unsigned long flags;
-	int err;
+	const struct stepper_request request = { stepper_add_move, move, move->flags, &move->rule };
 
-	if (move->reserved || (move->flags & ~DATABOARD_STEPPER_LEAVE_LIMIT))
-		return -EINVAL;
-
-	flags = databoard_lock(file->bus);
-	err = stepper_prepare(file, &flags);
-	if (!err) {
-		stepper_add_move(&axis->batch, move);
-		err = stepper_submit(file, &flags, move->flags, &move->rule);
-	}
-	databoard_unlock(file->bus, flags);
-	return err;
+	return move->reserved ? -EINVAL : stepper_submit(file, &request);
 }
 
 static int stepper_command(struct databoard_file *file, void *arg)
 {
-	struct stepper *axis = databoard_drvdata(file->card);
 	struct databoard_stepper_command *command = arg;
-	unsigned long flags;
-	int err;
+	const struct stepper_request request = {
+		stepper_add_command, command, command->flags, &command->rule, &command->index
+	};
 
-	if (command->flags & ~DATABOARD_STEPPER_LEAVE_LIMIT)
-		return -EINVAL;
-
-	flags = databoard_lock(file->bus);
-	err = stepper_prepare(file, &flags);
-	if (!err) {
-		stepper_add_action(&axis->batch, command->action);
-		command->index = axis->batch.index;
-		err = stepper_submit(file, &flags, command->flags, &command->rule);
-	}
-	databoard_unlock(file->bus, flags);
-	return err;
+	return stepper_submit(file, &request);
 }
 
 static int stepper_load(struct databoard_file *file, void *arg)
 {
-	struct stepper *axis = databoard_drvdata(file->card);
 	struct databoard_stepper_program *program = arg;
-	unsigned long flags;
-	int err;
+	const struct stepper_request request = {
+		stepper_add_program, program, 0, &program->rule, &program->index
+	};
 
-	if (program->reserved)
-		return -EINVAL;
-
-	flags = databoard_lock(file->bus);
-	err = stepper_prepare(file, &flags);
-	if (!err) {
-		stepper_add_program(&axis->batch, program);
-		program->index = axis->batch.index;
-		err = stepper_submit(file, &flags, 0, &program->rule);
-	}
-	databoard_unlock(file->bus, flags);
-	return err;
+	return program->reserved ? -EINVAL : stepper_submit(file, &request);
 }
 
 static int stepper_change_lines(struct databoard_file *file, void *arg)

@@ -67,10 +67,10 @@ struct stepper {
 /* stepper-rules.c */
 void stepper_begin(struct stepper_batch *batch, const struct stepper *axis);
 void stepper_refuse(struct stepper_batch *batch, u32 rule);
-void stepper_add_move(struct stepper_batch *batch, const struct databoard_stepper_move *move);
-void stepper_add_action(struct stepper_batch *batch, u32 action);
-void stepper_add_program(struct stepper_batch *batch,
-			 const struct databoard_stepper_program *program);
+/* Each takes the argument of its ioctl. */
+void stepper_add_move(struct stepper_batch *batch, const void *arg);
+void stepper_add_command(struct stepper_batch *batch, const void *arg);
+void stepper_add_program(struct stepper_batch *batch, const void *arg);
 
 /* stepper-axis.c, with the bus lock held */
 bool stepper_moving(const struct stepper *axis);
