@@ -512,6 +512,7 @@ const struct sim_model sim_4066 = {
 	.size = sizeof(struct axis),
 	.attrs = axis_attrs,
 	.addresses = BIT_ULL(16) | BIT_ULL(17),
+	.c4_only_enables = true,
 	.init = axis_init,
 	.reset = axis_reset,
 	.run = axis_run,

@@ -90,7 +90,6 @@ void sim_rack_write(struct sim_rack *rack, unsigned int port, u8 value)
 		rack->selected = value;
 		return;
 	}
-	rack->user_writes += in_task() && !(current->flags & PF_KTHREAD);
 	if (rack->needs_reset)
 		sim_violation(rack->converter, "a write before reset, which any card may take");
 
@@ -100,6 +99,8 @@ void sim_rack_write(struct sim_rack *rack, unsigned int port, u8 value)
 			      rack->selected);
 		return;
 	}
+	if (port != SIM_OUT_C4 || !card->model->c4_only_enables)
+		rack->user_writes += in_task() && !(current->flags & PF_KTHREAD);
 	card->model->write(card, port, value);
 	sim_leave(card);
 }

@@ -49,6 +49,7 @@ struct sim_attr {
  * @data: the model's own
  * @attrs: what the side channel shows and sets; ends with an empty entry
  * @addresses: for a card, where the default rack has one
+ * @c4_only_enables: for a card, C4 holds interrupt enables and nothing else
  * @driver: for a board in the PC, the name of its platform device and module
  * @io: for a board, its first port
  * @ports: for a board, how many it has
@@ -71,6 +72,7 @@ struct sim_model {
 	const void *data;
 	const struct sim_attr *attrs;
 	u64 addresses;
+	bool c4_only_enables;
 	const char *driver;
 	unsigned int io;
 	unsigned int ports;
