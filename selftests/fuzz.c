@@ -93,7 +93,7 @@ static int fuzz_call(int fd, size_t which, int writes_fd)
 
 	if (memcmp((__u8 *)before + size, (__u8 *)after + size, GUARD))
 		fail("%s wrote past its argument", ioctls[which].name);
-	/* The upper half must be the kernel's doing: beside our own ~0, any count looks like one. */
+	/* Only if the kernel wrote the upper half: beside our own ~0, any count looks so. */
 	for (i = 0; i < size / 8; i++)
 		if ((after[i] ^ before[i]) >> 32 && after[i] >> 47 == 0x1ffff &&
 		    (__s64)after[i] < -(1LL << 24))
