@@ -165,10 +165,11 @@ static void expect_a_live_machine(struct __test_metadata *_metadata)
 {
 	struct spin spin = spin_for(scaled(40, 500) * MS);
 
-	TH_LOG("interrupts off for %llu us at most; %u%% of the CPU left", spin.longest_ns / US,
-	       spin.percent);
+	TH_LOG("kept from the CPU for %llu us at most, and %llu at a tick; %u%% of it left",
+	       spin.longest_ns / US, spin.longest_at_tick_ns / US, spin.percent);
 	if (timed()) {
 		EXPECT_GE(150 * US, spin.longest_ns);
+		EXPECT_GE(MS, spin.longest_at_tick_ns);
 		EXPECT_LE(15, spin.percent);
 	}
 }

@@ -58,20 +58,34 @@ void adc_set_conversion(long ns)
 		fail("cannot declare the 4115 again");
 }
 
+/* Changes at each of the kernel's ticks */
+static long jiffy(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+	return now.tv_nsec;
+}
+
 struct spin spin_for(__u64 ns)
 {
-	__u64 now, last, began, own = 0;
+	__u64 now, last, began, own = 0, *longest;
+	long before, between, after;
 	struct spin spin = {};
 
 	if (sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ 1 }))
 		fail("cannot take the CPU: %m");
+	before = jiffy();
 	began = now_ns();
-	for (last = began; last - began < ns; last = now) {
+	between = jiffy();
+	for (last = began; last - began < ns; last = now, before = between, between = after) {
 		now = now_ns();
+		after = jiffy();
 		if (now - last < 2 * US)
 			own += now - last;
-		if (now - last > spin.longest_ns)
-			spin.longest_ns = now - last;
+		longest = before == after ? &spin.longest_ns : &spin.longest_at_tick_ns;
+		if (now - last > *longest)
+			*longest = now - last;
 	}
 	sched_setscheduler(0, SCHED_OTHER, &(struct sched_param){});
 	spin.percent = own * 100 / (last - began);

@@ -24,9 +24,14 @@ unsigned int step_code(unsigned int channel, unsigned long conversion);
 /* Change the model's conversion time, and let the driver measure it anew. */
 void adc_set_conversion(long ns);
 
-/* The longest that a spinning task was kept from the CPU, and its share; for 0.9 s at most */
+/*
+ * The longest that a spinning task was kept from the CPU, and its share; for 0.9 s
+ * at most. The kernel's own tick is kept apart: the softirqs that follow it take
+ * any time, with interrupts on, and so join the interrupts before and after them.
+ */
 struct spin {
 	__u64 longest_ns;
+	__u64 longest_at_tick_ns;
 	unsigned int percent;
 };
 
