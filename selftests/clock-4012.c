@@ -186,6 +186,23 @@ RACK_TEST(interval_clock_arrives_as_events_at_each_jumper_setting)
 	}
 }
 
+RACK_TEST(interval_is_measured_rightly_when_the_cpu_is_taken_away)
+{
+	static const int stalls_us[] = { 2000, 12000, 95000 };
+
+	load("");
+	for (int ms = 1; ms <= 100; ms *= 10) {
+		sim_set(ms, "rack0/0/interval_ms");
+		for (int access = 1; access < 36; access += ms == 1 ? 2 : 11) {
+			ASSERT_EQ(0, file_write(BUS "/delete_card", "0"));
+			sim_set(stalls_us[access % ARRAY_SIZE(stalls_us)], "rack0/stall_us");
+			sim_set(access, "rack0/stall_after");
+			ASSERT_EQ(0, file_write(BUS "/new_card", "0:4012"));
+			EXPECT_EQ(ms, file_number(BUS ".0/interval_ms"));
+		}
+	}
+}
+
 RACK_TEST(missed_intervals_are_a_gap_in_the_sequence)
 {
 	struct databoard_event first, event;

@@ -13,6 +13,8 @@
 #define DB4012_REWRITES		16
 /* Not slept: without high-resolution timers that would hide a 1 ms interval. */
 #define DB4012_CLOSE_LOOK_US	100
+#define DB4012_CLOSE_LOOKS	30
+#define DB4012_CLOSE_RESTARTS	8
 /* Jumpers 2 to 7 count years from this one. */
 #define DB4012_JUMPER_EPOCH	2020
 
@@ -123,12 +125,12 @@ static u8 db4012_jumpers(u8 status)
  */
 static int db4012_measure(struct databoard_card *card)
 {
-	int look, status, last = 0, interval_ms = 0;
+	int look, status, last = 0, interval_ms = 0, restarts = DB4012_CLOSE_RESTARTS;
 	u64 before, last_before = 0, before_flip = 0, span;
 
 	/* 3 ms of close looks, then at least 240 ms */
 	for (look = 0; look < 150; look++, last = status, last_before = before) {
-		if (look < 30)
+		if (look < DB4012_CLOSE_LOOKS)
 			udelay(DB4012_CLOSE_LOOK_US);
 		else
 			usleep_range(2000, 2500);
@@ -136,6 +138,13 @@ static int db4012_measure(struct databoard_card *card)
 		status = db4012_status(card);
 		if (status < 0)
 			return status;
+		/* Only close looks can see 1 ms, so they begin again if the CPU was taken away. */
+		if (look && look < DB4012_CLOSE_LOOKS && restarts &&
+		    ktime_get_ns() - last_before >= NSEC_PER_MSEC) {
+			restarts--;
+			look = 0;
+			interval_ms = 0;
+		}
 		if (!look || (status ^ last) != DB4012_STAT_INTERVAL)
 			continue;
 
