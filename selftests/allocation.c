@@ -52,6 +52,8 @@ RACK_TEST(every_card_driver_survives)
 	for (card = cards; *card; card++)
 		fail_in_turn(BUS "/new_card", *card, BUS "/delete_card", *card);
 	EXPECT_STREQ("databoard0", run("ls /sys/bus/databoard/devices"));
+	ASSERT_EQ(0, module_remove("pc4680"));
+	EXPECT_STREQ("", run("ls /sys/kernel/software_nodes"));
 }
 
 RACK_TEST(every_board_driver_survives)

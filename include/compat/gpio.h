@@ -6,9 +6,16 @@
 #include <linux/gpio/driver.h>
 #include <linux/property.h>
 
+struct compat_gpio_names {
+	struct software_node node;
+	struct property_entry properties[2];
+};
+
+/* Drops the spare reference, and the first unless the node has gone with that. */
 static inline void compat_gpio_forget_names(void *node)
 {
-	fwnode_remove_software_node(node);
+	software_node_unregister(node);
+	software_node_unregister(node);
 }
 
 /*
@@ -17,15 +24,23 @@ static inline void compat_gpio_forget_names(void *node)
  */
 static inline int devm_compat_gpio_name_lines(struct gpio_chip *gc, const char **names)
 {
-	const struct property_entry properties[] = {
-		PROPERTY_ENTRY_STRING_ARRAY_LEN("gpio-line-names", names, gc->ngpio),
-		{}
-	};
+	struct compat_gpio_names *own = devm_kzalloc(gc->parent, sizeof(*own), GFP_KERNEL);
+	int err;
 
-	gc->fwnode = fwnode_create_software_node(properties, NULL);
-	if (IS_ERR(gc->fwnode))
-		return PTR_ERR(gc->fwnode);
-	return devm_add_action_or_reset(gc->parent, compat_gpio_forget_names, gc->fwnode);
+	if (!own)
+		return -ENOMEM;
+	own->properties[0] = PROPERTY_ENTRY_STRING_ARRAY_LEN("gpio-line-names", names, gc->ngpio);
+	own->node.properties = own->properties;
+	err = software_node_register(&own->node);
+	if (err)
+		return err;
+
+	/*
+	 * Short of memory for the node's sysfs links, the driver core takes no
+	 * reference to it, and yet drops one later. So hold a spare.
+	 */
+	gc->fwnode = fwnode_handle_get(software_node_fwnode(&own->node));
+	return devm_add_action_or_reset(gc->parent, compat_gpio_forget_names, &own->node);
 }
 
 /*
