@@ -197,7 +197,7 @@ RACK_TEST(interval_is_measured_rightly_when_the_cpu_is_taken_away)
 			ASSERT_EQ(0, file_write(BUS "/delete_card", "0"));
 			sim_set(stalls_us[access % ARRAY_SIZE(stalls_us)], "rack0/stall_us");
 			sim_set(access, "rack0/stall_after");
-			ASSERT_EQ(0, file_write(BUS "/new_card", "0:4012"));
+			ASSERT_EQ(0, declare_4012(""));
 			EXPECT_EQ(ms, file_number(BUS ".0/interval_ms"));
 		}
 	}
