@@ -4,7 +4,7 @@
 # The interface stays as it was released. abi.txt may gain lines, from
 # lib/abi-dump, but none of its lines may ever change. Machine: host
 # shellcheck source=selftests/lib/tap.sh
-. "$(dirname "$0")/lib/tap.sh"
+. "$DATABOARD_TOP/selftests/lib/tap.sh"
 
 tests=$DATABOARD_TOP/selftests
 

@@ -3,7 +3,7 @@
 # The udev rule and the units, under the real systemd, on each of the four clocks.
 # Machine: systemd-clock, Slow
 # shellcheck source=selftests/lib/tap.sh
-. "$(dirname "$0")/lib/tap.sh"
+. "$DATABOARD_TOP/selftests/lib/tap.sh"
 
 WANTS=/etc/systemd/system/sysinit.target.wants
 CLOCKS=(hd146818 4012 cauc01 icm7170)

@@ -3,13 +3,13 @@
 # What every subcommand has in common: its help, the man page and the completion.
 # Machine: host
 # shellcheck source=selftests/lib/tap.sh
-. "$(dirname "$0")/lib/tap.sh"
+. "$DATABOARD_TOP/selftests/lib/tap.sh"
 
 here=$DATABOARD_TOP/tools/databoard
 PATH=$here:$PATH
 
 commands() {
-	sed -n '/^static const struct command /,/^};/s/^\t\.name = "\(.*\)",/\1/p' "$here"/*.c
+	find "$here" -name "*.c" -exec sed -n '/^static const struct command /,/^};/s/^\t\.name = "\(.*\)",/\1/p' {} +
 }
 
 # Given an empty name, getopt lists all that it knows, whatever the help says.

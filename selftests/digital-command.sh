@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # databoard list, scan, get, set, watch, top, blink and sim. Machine: timed
 # shellcheck source=selftests/lib/tap.sh
-. "$(dirname "$0")/lib/tap.sh"
+. "$DATABOARD_TOP/selftests/lib/tap.sh"
 
 test_get_and_set_take_lines_by_name_by_number_or_whole_on_every_card() {
 	local card

@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
 # Installing, using and removing it all: from the Debian packages, and from a clone of
-# what is committed. DKMS runs here in full, but dkms-build.bash has done the compiling.
+# what is committed. DKMS runs here in full, but lib/dkms-build has done the compiling.
 # Machine: systemd-dkms, Slow. Long only.
 # shellcheck source=selftests/lib/tap.sh
-. "$(dirname "$0")/lib/tap.sh"
-# shellcheck source=selftests/udev-lib.bash
-. "$(dirname "$0")/udev-lib.bash"
+. "$DATABOARD_TOP/selftests/lib/tap.sh"
+# shellcheck source=selftests/lib/udev.sh
+. "$DATABOARD_TOP/selftests/lib/udev.sh"
 
 release=$(uname -r)
 

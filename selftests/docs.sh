@@ -3,7 +3,7 @@
 # Nothing that a user can reach is missing from the manual.
 # Machine: host
 # shellcheck source=selftests/lib/tap.sh
-. "$(dirname "$0")/lib/tap.sh"
+. "$DATABOARD_TOP/selftests/lib/tap.sh"
 
 top=$DATABOARD_TOP
 manual=$top/Documentation

@@ -3,7 +3,7 @@
 # databoard doctor on a healthy rack, and with each fault that it looks for.
 # Machine: timed
 # shellcheck source=selftests/lib/tap.sh
-. "$(dirname "$0")/lib/tap.sh"
+. "$DATABOARD_TOP/selftests/lib/tap.sh"
 
 TRACE=/sys/kernel/tracing
 

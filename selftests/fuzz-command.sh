@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # Seeded fuzzing of the command's parsers, from its own examples. Machine: host
 # shellcheck source=selftests/lib/tap.sh
-. "$(dirname "$0")/lib/tap.sh"
+. "$DATABOARD_TOP/selftests/lib/tap.sh"
 
 test_no_mutated_command_line_or_program_file_trips_a_sanitizer() {
 	local top=$DATABOARD_TOP rounds=2000 command flags

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # Most PCs with ISA slots are 32-bit. Machine: host, Long only
 # shellcheck source=selftests/lib/tap.sh
-. "$(dirname "$0")/lib/tap.sh"
+. "$DATABOARD_TOP/selftests/lib/tap.sh"
 
 test_every_module_builds_and_links_for_i386() {
 	local top=$DATABOARD_TOP native

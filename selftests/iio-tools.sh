@@ -2,7 +2,7 @@
 # shellcheck shell=bash disable=SC2086
 # libiio's tools on the 4115, locally and through iiod on the guest's loopback. Machine: smp
 # shellcheck source=selftests/lib/tap.sh
-. "$(dirname "$0")/lib/tap.sh"
+. "$DATABOARD_TOP/selftests/lib/tap.sh"
 
 # use URI
 use() {

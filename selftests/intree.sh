@@ -4,7 +4,7 @@
 # so that only the first run compiles the whole kernel. Also a build for a lean one.
 # Machine: host, Slow. Long only.
 # shellcheck source=selftests/lib/tap.sh
-. "$(dirname "$0")/lib/tap.sh"
+. "$DATABOARD_TOP/selftests/lib/tap.sh"
 # shellcheck source=tools/vm/lib.sh
 . "$DATABOARD_TOP/tools/vm/lib.sh"
 

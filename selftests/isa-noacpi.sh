@@ -2,9 +2,9 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # IRQ 9 as a plain ISA edge, and a real I/O-check NMI. Machine: isa-noacpi
 # shellcheck source=selftests/lib/tap.sh
-. "$(dirname "$0")/lib/tap.sh"
+. "$DATABOARD_TOP/selftests/lib/tap.sh"
 # shellcheck source=selftests/lib/isa.sh
-. "$(dirname "$0")/lib/isa.sh"
+. "$DATABOARD_TOP/selftests/lib/isa.sh"
 
 test_edges_on_irq_9_prove_the_line() {
 	# Each byte lowers or raises the line.

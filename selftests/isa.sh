@@ -2,9 +2,9 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # Real inb(), outb() and IRQ 9, on a PC where ACPI has that line. Machine: isa
 # shellcheck source=selftests/lib/tap.sh
-. "$(dirname "$0")/lib/tap.sh"
+. "$DATABOARD_TOP/selftests/lib/tap.sh"
 # shellcheck source=selftests/lib/isa.sh
-. "$(dirname "$0")/lib/isa.sh"
+. "$DATABOARD_TOP/selftests/lib/isa.sh"
 
 test_cards_are_read_and_written_through_real_ports() {
 	modprobe pc4680 io=0x300 irq=0 cards=4:4011,5:4103:safe=0x1234

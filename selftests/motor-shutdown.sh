@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # What reaches the motor cards as a machine is switched off. Machine: host
 # shellcheck source=selftests/lib/tap.sh
-. "$(dirname "$0")/lib/tap.sh"
+. "$DATABOARD_TOP/selftests/lib/tap.sh"
 
 # written PORT COUNT: the last bytes that were written to it
 written() {

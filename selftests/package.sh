@@ -3,7 +3,7 @@
 # What "make install" and "make deb" give, in scratch directories. dkms.sh installs it.
 # Machine: host
 # shellcheck source=selftests/lib/tap.sh
-. "$(dirname "$0")/lib/tap.sh"
+. "$DATABOARD_TOP/selftests/lib/tap.sh"
 # shellcheck source=tools/vm/lib.sh
 . "$DATABOARD_TOP/tools/vm/lib.sh"
 

@@ -5,7 +5,7 @@
 # the comment ".. guest". Each page gets a new rack, and one shell for all of its blocks.
 # Machine: timed
 # shellcheck source=selftests/lib/tap.sh
-. "$(dirname "$0")/lib/tap.sh"
+. "$DATABOARD_TOP/selftests/lib/tap.sh"
 
 # run_page FILE: the commands are on the standard input.
 run_page() {

@@ -2,7 +2,7 @@
 # shellcheck shell=bash disable=SC2086
 # databoard record: its formats, its files, its signals and its losses. Machine: timed
 # shellcheck source=selftests/lib/tap.sh
-. "$(dirname "$0")/lib/tap.sh"
+. "$DATABOARD_TOP/selftests/lib/tap.sh"
 
 # has_lines FILE COUNT
 has_lines() {

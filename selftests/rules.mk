@@ -3,17 +3,17 @@ KSELFTEST := $(DATABOARD_CACHE)/source/tools/testing/selftests
 TEST_CFLAGS := $(USER_CFLAGS) -O0 -Werror -Wno-maybe-uninitialized -isystem $(KSELFTEST) -Iselftests/lib \
 	-Ibuild/selftests
 TEST_LIB := $(patsubst selftests/lib/%.c,build/selftests/lib/%.o,$(wildcard selftests/lib/*.c))
-TEST_HEADERS := $(wildcard selftests/lib/*.h) $(UAPI)
-TEST_NAMES := $(or $(foreach test,$(TESTS),$(firstword $(subst :, ,$(test)))),*)
-TEST_PROGRAMS := $(patsubst selftests/%.c,build/selftests/bin/%,$(wildcard $(TEST_NAMES:%=selftests/%.c)))
-TEST_32 := $(patsubst selftests/%.c,%-32,$(shell grep -l '32-bit too' selftests/*.c))
-TEST_PROGRAMS += $(addprefix build/selftests/bin/,$(filter $(subst *,%,$(TEST_NAMES)),$(TEST_32)))
-TEST_PROGRAMS += $(if $(filter bench *,$(TEST_NAMES)),build/selftests/bin/bench)
+TEST_HEADERS := $(wildcard selftests/lib/*.h) $(UAPI) build/selftests/ioctls.h
+TEST_PROGRAMS = $(addprefix build/selftests/bin/, \
+	$(shell selftests/list $(TESTS) 2>/dev/null | sed -n 's/[: ].*\.c$$//p'))
 EXAMPLES := $(patsubst tools/examples/%.c,build/selftests/bin/example-%,$(wildcard tools/examples/*.c))
 
 .PHONY: test-programs
 .SECONDARY: $(TEST_LIB) $(TEST_LIB:.o=-32.o)
-test-programs: $(TEST_PROGRAMS) $(EXAMPLES) build/selftests/bin/kernel-rtctest
+test-programs: $(EXAMPLES) build/selftests/bin/kernel-rtctest
+ifneq ($(filter test-programs,$(MAKECMDGOALS)),)
+test-programs: $(if $(filter bench,$(TESTS)),build/selftests/bin/bench,$(TEST_PROGRAMS))
+endif
 
 build/selftests/lib/%.o: selftests/lib/%.c $(TEST_HEADERS)
 	@mkdir -p $(@D)
@@ -31,7 +31,6 @@ build/selftests/bin/%-32: selftests/%.c $(TEST_LIB:.o=-32.o) $(TEST_HEADERS)
 	@mkdir -p $(@D)
 	$(CC) -m32 $(TEST_CFLAGS) -s -o $@ $< $(TEST_LIB:.o=-32.o) -lm
 
-build/selftests/bin/fuzz build/selftests/bin/fuzz-32: build/selftests/ioctls.h
 build/selftests/ioctls.h: $(UAPI)
 	@mkdir -p $(@D)
 	sed -n '/_MAGIC[[:space:]]/!s/^#define \(DATABOARD_IOC_[A-Z0-9_]*\).*/IOCTL(\1),/p' $^ >$@

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # What reaches the ports as a machine is switched off. Machine: host
 # shellcheck source=selftests/lib/tap.sh
-. "$(dirname "$0")/lib/tap.sh"
+. "$DATABOARD_TOP/selftests/lib/tap.sh"
 
 test_outputs_go_safe_at_shutdown() {
 	DATABOARD_PORTS=$PWD "$DATABOARD_TOP/tools/vm/run" -k "$DATABOARD_KERNEL" -m isa -l console \

@@ -3,9 +3,9 @@
 # Links and permissions under the real udev, and the units as they are installed.
 # Machine: systemd-installed, Slow
 # shellcheck source=selftests/lib/tap.sh
-. "$(dirname "$0")/lib/tap.sh"
-# shellcheck source=selftests/udev-lib.bash
-. "$(dirname "$0")/udev-lib.bash"
+. "$DATABOARD_TOP/selftests/lib/tap.sh"
+# shellcheck source=selftests/lib/udev.sh
+. "$DATABOARD_TOP/selftests/lib/udev.sh"
 
 # leads LINK PART: to a device that has this in its path
 leads() {

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
-TOOL_OBJECTS := $(patsubst tools/databoard/%.c,build/tool/%.o,$(wildcard tools/databoard/*.c))
+TOOL_FILES := $(wildcard tools/databoard/*.[ch] tools/databoard/*/*.[ch])
+TOOL_OBJECTS := $(patsubst tools/databoard/%.c,build/tool/%.o,$(filter %.c,$(TOOL_FILES)))
 
 tool: tools/databoard/databoard
 	@:
@@ -7,7 +8,7 @@ tool: tools/databoard/databoard
 tools/databoard/databoard: $(TOOL_OBJECTS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -lm
 
-build/tool/%.o: tools/databoard/%.c $(wildcard tools/databoard/*.h) $(UAPI) VERSION
+build/tool/%.o: tools/databoard/%.c $(filter %.h,$(TOOL_FILES)) $(UAPI) VERSION
 	@mkdir -p $(@D)
 	$(CC) $(USER_CFLAGS) -Wextra -Wno-unused-parameter -DVERSION='"$(VERSION)"' \
-		$(CPPFLAGS) $(CFLAGS) -c -o $@ $<
+		-iquote tools/databoard -iquote tools/databoard/lib $(CPPFLAGS) $(CFLAGS) -c -o $@ $<
