@@ -8,12 +8,12 @@
  * has no alarm: a timer looks at the chip when the awaited second is due.
  */
 #include <compat/compat.h>
+#include <linux/databoard/mm58174.h>
 #include <linux/databoard/rtc.h>
 #include <linux/delay.h>
 #include <linux/module.h>
 #include <linux/uaccess.h>
 
-#include "rtc-mm58174.h"
 #include "rtc-phase.h"
 
 /* Those that take two digits have their units first. */

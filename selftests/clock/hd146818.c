@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* What is particular to the converter's clock; clock-*.c test all four. Machine: timed */
+/* What is particular to the converter's clock; other tests take all four. Machine: timed */
 #include <linux/rtc.h>
 
 #include "digital.h"

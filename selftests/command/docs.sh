@@ -47,7 +47,7 @@ test_every_module_parameter_is_described() {
 		case ${directory##*/} in
 		pc4680) page=setup ;;
 		sim) page=simulator ;;
-		rtc | clocks) page=clocks ;;
+		rtc | twoport) page=clocks ;;
 		*) page='*' ;;
 		esac
 		for name in $(names '\bmodule_param\w*\(\K\w+' "${directory#"$top/"}"); do

@@ -10,9 +10,10 @@ test_no_mutated_command_line_or_program_file_trips_a_sanitizer() {
 
 	[ -z "${DATABOARD_LONG:-}" ] || rounds=30000
 	flags=(-D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DVERSION='""' -I"$top/include/uapi"
+		-iquote "$top/tools/databoard" -iquote "$top/tools/databoard/lib"
 		'-fsanitize=address,undefined' -fno-sanitize-recover=all)
-	cc "${flags[@]}" -Dmain=command_main -c "$top"/tools/databoard/*.c
-	cc "${flags[@]}" -o fuzzer "$top/selftests/fuzz-command/main.c" ./*.o -lm \
+	cc "${flags[@]}" -Dmain=command_main -c "$top"/tools/databoard/{,*/}*.c
+	cc "${flags[@]}" -o fuzzer "$top/selftests/command/fuzzer/main.c" ./*.o -lm \
 		-Wl,--wrap=open64,--wrap=ioctl
 
 	# The others have nothing to parse, and would look at this machine.

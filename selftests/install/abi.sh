@@ -9,16 +9,16 @@
 tests=$DATABOARD_TOP/selftests
 
 test_every_number_and_layout_is_as_pinned_on_64_bits() {
-	"$tests/lib/abi-dump" -m64 | diff "$tests/abi.txt" -
+	"$tests/lib/abi-dump" -m64 | diff "$tests/install/abi.txt" -
 }
 
 test_every_number_and_layout_is_the_same_on_32_bits() {
-	"$tests/lib/abi-dump" -m32 | diff "$tests/abi.txt" -
+	"$tests/lib/abi-dump" -m32 | diff "$tests/install/abi.txt" -
 }
 
 test_no_two_ioctls_share_a_number() {
 	same '' "$(awk '/^DATABOARD_IOC_/ && !/MAGIC/ { print substr($2, length($2) - 1) }' \
-		"$tests/abi.txt" | sort | uniq -d)"
+		"$tests/install/abi.txt" | sort | uniq -d)"
 }
 
 run_tests "$@"

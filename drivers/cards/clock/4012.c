@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The DataBoard 4012: an MM58174, an interval clock, and seven jumpers. */
 #include <linux/databoard.h>
+#include <linux/databoard/mm58174.h>
 #include <linux/delay.h>
-
-#include "rtc-mm58174.h"
 
 /* Flips at each tick of the interval clock, and interrupts while it is 0 */
 #define DB4012_STAT_INTERVAL	BIT(0)

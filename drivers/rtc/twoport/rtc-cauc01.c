@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The CAUC01 clock card: an MM58174 behind two ports, with its interrupt timer. */
+#include <linux/databoard/mm58174.h>
+
 #include "twoport.h"
-#include "rtc-mm58174.h"
 
 /* In register 15, bits 0-2 choose the period. Bit 3 repeats it, and reads as "pending". */
 #define CAUC01_REPEAT	BIT(3)

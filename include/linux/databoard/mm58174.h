@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The MM58174 clock chip, as the cards that carry one see it. */
-#ifndef _RTC_MM58174_H
-#define _RTC_MM58174_H
+#ifndef _LINUX_DATABOARD_MM58174_H
+#define _LINUX_DATABOARD_MM58174_H
 
 #include <linux/types.h>
 
