@@ -17,7 +17,7 @@ export CONFIG_DATABOARD_RTC := $(call databoard-needs,RTC_CLASS,the clocks)
 export CONFIG_DATABOARD_NVMEM := $(subst m,y,$(call databoard-needs,NVMEM,the clock's RAM and the PROM))
 export CONFIG_DATABOARD_IIO := $(subst m,y,$(call databoard-needs,IIO IIO_TRIGGERED_BUFFER,the IIO devices))
 export CONFIG_DATABOARD_SERIAL := $(call databoard-needs,SERIAL_CORE,the 4117)
-export CONFIG_DATABOARD_SIM := $(call databoard-needs,DEBUG_FS,the simulator)
+export CONFIG_DATABOARD_SIM := $(call databoard-needs,DEBUG_FS IRQ_DOMAIN,the simulator)
 
 subdir-ccflags-y += $(foreach part,GPIO RTC NVMEM IIO, \
 	$(if $(CONFIG_DATABOARD_$(part)),-DCONFIG_DATABOARD_$(part)=1))

@@ -150,7 +150,7 @@ static int __init pc4680_outcome(void)
 {
 	unsigned int missing = pc4680_declared & ~pc4680_found;
 
-	if (pc4680_error || !__is_defined(MODULE))
+	if (pc4680_error || !pc4680_driver.driver.owner)
 		return pc4680_error;
 	if (!pc4680_found)
 		pr_err("no converter: give its address, as in io=0x300\n");

@@ -6,6 +6,7 @@
  */
 #include <linux/interrupt.h>
 #include <linux/irq.h>
+#include <linux/irqdomain.h>
 
 #include "sim.h"
 
@@ -75,11 +76,17 @@ static const struct irq_chip sim_line_chip = {
 
 int sim_line_create(struct sim_line *line, bool level)
 {
-	/* With no owner, so that the simulator can be unloaded under a driver */
-	int irq = __irq_alloc_descs(-1, 1, 1, NUMA_NO_NODE, NULL, NULL);
+	unsigned int irq;
 
-	if (irq < 0)
-		return irq;
+	/* No module owns a domain's interrupts, so the simulator can be unloaded under a driver. */
+	line->domain = irq_domain_create_linear(NULL, 1, &irq_domain_simple_ops, NULL);
+	if (!line->domain)
+		return -ENOMEM;
+	irq = irq_create_mapping(line->domain, 0);
+	if (!irq) {
+		irq_domain_remove(line->domain);
+		return -ENOMEM;
+	}
 	line->level = level;
 	line->masked = true;
 	line->work = IRQ_WORK_INIT_HARD(sim_line_deliver);
@@ -97,5 +104,6 @@ void sim_line_destroy(struct sim_line *line)
 	if (!line->irq)
 		return;
 	irq_work_sync(&line->work);
-	irq_free_desc(line->irq);
+	irq_dispose_mapping(line->irq);
+	irq_domain_remove(line->domain);
 }

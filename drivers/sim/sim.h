@@ -106,6 +106,7 @@ struct sim_part {
 enum sim_wiring { SIM_EDGE, SIM_LEVEL, SIM_OPEN, SIM_NONE };
 
 struct sim_line {
+	struct irq_domain *domain;
 	unsigned int irq;
 	bool level;
 	bool asserted;

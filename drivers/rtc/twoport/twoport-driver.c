@@ -36,7 +36,7 @@ static bool twoport_is_bound(struct twoport_driver *driver)
 	if (driver->isa)
 		return driver->isa->dev.driver;
 	/* Built in, the driver stays for cards that come later. */
-	if (!__is_defined(MODULE))
+	if (!driver->platform->driver.owner)
 		return true;
 	dev = driver_find_next_device(&driver->platform->driver, NULL);
 	put_device(dev);
@@ -47,21 +47,15 @@ static bool twoport_is_bound(struct twoport_driver *driver)
 }
 
 /**
- * twoport_driver_register() - bind the card at io=, and any that the platform offers
- * @driver: with its name and its probe and shutdown operations
- * @owner: its module
+ * twoport_driver_find_cards() - bind the card at io=, and see that there is some card
+ * @driver: just registered; it is unregistered on failure
  *
  * Return: 0, or an error after a message if there is no card.
  */
-int twoport_driver_register(struct twoport_driver *driver, struct module *owner)
+int twoport_driver_find_cards(struct twoport_driver *driver)
 {
-	int err;
+	int err = 0;
 
-	driver->platform->driver.dev_groups = twoport_groups;
-	driver->platform->driver.probe_type = PROBE_FORCE_SYNCHRONOUS;
-	err = __platform_driver_register(driver->platform, owner);
-	if (err)
-		return err;
 	if (driver->io || driver->irq)
 		err = twoport_add_isa(driver);
 	if (!err && !twoport_is_bound(driver))
@@ -70,7 +64,7 @@ int twoport_driver_register(struct twoport_driver *driver, struct module *owner)
 		twoport_driver_unregister(driver);
 	return err;
 }
-EXPORT_SYMBOL_GPL(twoport_driver_register);
+EXPORT_SYMBOL_GPL(twoport_driver_find_cards);
 
 /**
  * twoport_driver_unregister() - undo twoport_driver_register()

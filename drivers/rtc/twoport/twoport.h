@@ -88,8 +88,16 @@ struct twoport_driver {
 	struct platform_device *isa;
 };
 
-int twoport_driver_register(struct twoport_driver *driver, struct module *owner);
+int twoport_driver_find_cards(struct twoport_driver *driver);
 void twoport_driver_unregister(struct twoport_driver *driver);
+
+/* Inline, so that the card's module owns the platform driver. */
+static inline int twoport_driver_register(struct twoport_driver *driver)
+{
+	driver->platform->driver.dev_groups = twoport_groups;
+	driver->platform->driver.probe_type = PROBE_FORCE_SYNCHRONOUS;
+	return platform_driver_register(driver->platform) ?: twoport_driver_find_cards(driver);
+}
 
 /* Takes a platform driver, and gives its module the parameters io and irq. */
 #define module_twoport_driver(driver) \
@@ -98,8 +106,6 @@ void twoport_driver_unregister(struct twoport_driver *driver);
 	MODULE_PARM_DESC(io, "The data port; the next takes the register number (no default)"); \
 	module_param_hw_named(irq, card_driver.irq, uint, irq, 0444); \
 	MODULE_PARM_DESC(irq, "The interrupt line (default: 0, poll)"); \
-	module_driver(card_driver, twoport_driver_add, twoport_driver_unregister)
-
-#define twoport_driver_add(driver) twoport_driver_register(driver, THIS_MODULE)
+	module_driver(card_driver, twoport_driver_register, twoport_driver_unregister)
 
 #endif
