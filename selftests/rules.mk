@@ -1,48 +1,48 @@
 # SPDX-License-Identifier: GPL-2.0-only
 KSELFTEST := $(DATABOARD_CACHE)/source/tools/testing/selftests
 TEST_CFLAGS := $(USER_CFLAGS) -O0 -Werror -Wno-maybe-uninitialized -isystem $(KSELFTEST) -Iselftests/lib \
-	-Ibuild/selftests
-TEST_LIB := $(patsubst selftests/lib/%.c,build/selftests/lib/%.o,$(wildcard selftests/lib/*.c))
-TEST_HEADERS := $(wildcard selftests/lib/*.h) $(UAPI) build/selftests/ioctls.h
-TEST_PROGRAMS = $(addprefix build/selftests/bin/, \
-	$(shell selftests/list $(TESTS) 2>/dev/null | sed -n 's/[: ].*\.c$$//p'))
-EXAMPLES := $(patsubst tools/examples/%.c,build/selftests/bin/example-%,$(wildcard tools/examples/*.c))
+	-I$(OUT)/selftests
+TEST_LIB := $(patsubst selftests/lib/%.c,$(OUT)/selftests/lib/%.o,$(wildcard selftests/lib/*.c))
+TEST_HEADERS := $(wildcard selftests/lib/*.h) $(UAPI) $(OUT)/selftests/ioctls.h
+TEST_PROGRAMS = $(addprefix $(OUT)/selftests/bin/, \
+	$(filter-out $(UNWANTED),$(shell selftests/list $(TESTS) | sed -n 's/[: ].*\.c$$//p')))
+EXAMPLES := $(patsubst tools/examples/%.c,$(OUT)/selftests/bin/example-%,$(wildcard tools/examples/*.c))
 
 .PHONY: test-programs
 .SECONDARY: $(TEST_LIB) $(TEST_LIB:.o=-32.o)
-test-programs: $(EXAMPLES) build/selftests/bin/kernel-rtctest
+test-programs: $(EXAMPLES) $(OUT)/selftests/bin/kernel-rtctest
 ifneq ($(filter test-programs,$(MAKECMDGOALS)),)
-test-programs: $(if $(filter bench,$(TESTS)),build/selftests/bin/bench,$(TEST_PROGRAMS))
+test-programs: $(TEST_PROGRAMS)
 endif
 
-build/selftests/lib/%.o: selftests/lib/%.c $(TEST_HEADERS)
+$(OUT)/selftests/lib/%.o: selftests/lib/%.c $(TEST_HEADERS)
 	@mkdir -p $(@D)
 	$(CC) $(TEST_CFLAGS) -c -o $@ $<
 
-build/selftests/bin/%: selftests/%.c $(TEST_LIB) $(TEST_HEADERS)
+$(OUT)/selftests/bin/%: selftests/%.c $(TEST_LIB) $(TEST_HEADERS)
 	@mkdir -p $(@D)
 	$(CC) $(TEST_CFLAGS) -s -o $@ $< $(TEST_LIB) -lm
 
-build/selftests/lib/%-32.o: selftests/lib/%.c $(TEST_HEADERS)
+$(OUT)/selftests/lib/%-32.o: selftests/lib/%.c $(TEST_HEADERS)
 	@mkdir -p $(@D)
 	$(CC) -m32 $(TEST_CFLAGS) -c -o $@ $<
 
-build/selftests/bin/%-32: selftests/%.c $(TEST_LIB:.o=-32.o) $(TEST_HEADERS)
+$(OUT)/selftests/bin/%-32: selftests/%.c $(TEST_LIB:.o=-32.o) $(TEST_HEADERS)
 	@mkdir -p $(@D)
 	$(CC) -m32 $(TEST_CFLAGS) -s -o $@ $< $(TEST_LIB:.o=-32.o) -lm
 
-build/selftests/ioctls.h: $(UAPI)
+$(OUT)/selftests/ioctls.h: $(UAPI)
 	@mkdir -p $(@D)
 	sed -n '/_MAGIC[[:space:]]/!s/^#define \(DATABOARD_IOC_[A-Z0-9_]*\).*/IOCTL(\1),/p' $^ >$@
 
-build/selftests/bin/bench: $(wildcard selftests/bench/*) $(TEST_LIB) $(TEST_HEADERS)
+$(OUT)/selftests/bin/bench: $(wildcard selftests/bench/*) $(TEST_LIB) $(TEST_HEADERS)
 	@mkdir -p $(@D)
 	$(CC) $(TEST_CFLAGS) -O2 -s -o $@ $(filter %.c %.o,$^) -lm
 
-build/selftests/bin/example-%: tools/examples/%.c $(UAPI)
+$(OUT)/selftests/bin/example-%: tools/examples/%.c $(UAPI)
 	@mkdir -p $(@D)
 	$(CC) -std=gnu11 -O2 -Wall -Wextra -Werror -Iinclude/uapi -s -o $@ $<
 
-build/selftests/bin/kernel-rtctest:
+$(OUT)/selftests/bin/kernel-rtctest:
 	@mkdir -p $(@D)
-	$(CC) -O1 -D_GNU_SOURCE -I$(KSELFTEST) -s -o $@ $(KSELFTEST)/rtc/rtctest.c
+	$(CC) -O1 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 -I$(KSELFTEST) -s -o $@ $(KSELFTEST)/rtc/rtctest.c

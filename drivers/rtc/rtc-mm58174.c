@@ -594,7 +594,8 @@ static const struct attribute_group mm58174_group = {
 	.attrs = mm58174_attrs,
 	.is_visible = mm58174_attr_mode,
 };
-__ATTRIBUTE_GROUPS(mm58174);
+
+static const struct attribute_group *mm58174_groups[] = { &mm58174_group, NULL };
 
 /**
  * mm58174_stop() - stop the timer, as the machine shuts down

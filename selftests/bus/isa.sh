@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# Real inb(), outb() and IRQ 9, on a PC where ACPI has that line. Machine: isa
+# Real inb(), outb() and IRQ 9, on a PC where ACPI has that line. Needs ACPI. Machine: isa
 # shellcheck source=selftests/lib/tap.sh
 . "$DATABOARD_TOP/selftests/lib/tap.sh"
 # shellcheck source=selftests/lib/isa.sh

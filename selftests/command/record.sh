@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash disable=SC2086
-# databoard record: its formats, its files, its signals and its losses. Machine: timed
+# databoard record: its formats, its files, its signals and its losses. Needs 64-bit Python and sigrok. Machine: timed
 # shellcheck source=selftests/lib/tap.sh
 . "$DATABOARD_TOP/selftests/lib/tap.sh"
 

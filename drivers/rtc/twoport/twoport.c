@@ -180,6 +180,7 @@ static struct attribute *twoport_attrs[] = {
 
 static const struct attribute_group twoport_group = { .attrs = twoport_attrs };
 const struct attribute_group *twoport_groups[] = { &twoport_group, NULL };
+EXPORT_SYMBOL_GPL(twoport_groups);
 
 /**
  * twoport_init() - make a card's ports usable
