@@ -86,7 +86,7 @@ RACK_TEST(a_card_can_be_deleted_under_gpiomon_and_declared_again)
 	output = gpio_request("databoard0.8", 36, 1, GPIO_V2_LINE_FLAG_OUTPUT, 1, 0);
 	pid = fork();
 	if (!pid)
-		_exit(execlp("gpiomon", "gpiomon", "--silent", chip, "0", "32", NULL));
+		_exit(execlp("gpiod", "gpiod", "monitor", chip, "0", "32", NULL));
 	while (!sim_get("rack0/8/control"))
 		sleep_ns(100 * MS);
 	toggle_inputs(8, INT(0) | 1, 20 * MS, 1000000);
@@ -101,11 +101,11 @@ RACK_TEST(a_card_can_be_deleted_under_gpiomon_and_declared_again)
 	EXPECT_EQ(0, sim_get("rack0/8/outputs"));
 
 	close(output);
-	kill(pid, SIGTERM);
-	EXPECT_EQ(0, exit_status(pid));
+	kill(pid, SIGKILL);
+	EXPECT_EQ(128 + SIGKILL, exit_status(pid));
 	sleep_ns(SECOND);
 	EXPECT_FALSE(exists(chip));
-	EXPECT_STREQ("1", run("gpioget databoard0.8 1"));
+	EXPECT_STREQ("1", run("gpiod get %s 1", gpio_chip("databoard0.8")));
 	EXPECT_EQ(0, logged("WARNING"));
 }
 
@@ -120,8 +120,8 @@ RACK_TEST(gpiochips_can_come_while_one_that_has_gone_is_still_open)
 	ASSERT_EQ(0, file_write(BUS "/new_card", "8:4085"));
 	ASSERT_EQ(0, module_remove("pc4680"));
 	run("modprobe pc4680");
-	EXPECT_HAS(run("gpiofind databoard0.8-int0"), " 32");
-	EXPECT_HAS(run("gpiofind databoard0-ic15-c2"), " 1");
+	EXPECT_STREQ("32", run("gpiod find databoard0.8-int0"));
+	EXPECT_STREQ("1", run("gpiod find databoard0-ic15-c2"));
 }
 
 RACK_TEST(an_open_tty_keeps_its_module_even_when_its_card_is_gone)

@@ -3,13 +3,14 @@
 # The commands that the README and the manual offer for the simulated rack, as they stand.
 # In the README they are the blocks after "<!-- guest -->", and in the manual those after
 # the comment ".. guest". Each page gets a new rack, and one shell for all of its blocks.
+# A line whose comment ends in "libgpiod 1" or "libgpiod 2" runs with that version alone.
 # Machine: timed
 # shellcheck source=selftests/lib/tap.sh
 . "$DATABOARD_TOP/selftests/lib/tap.sh"
 
 # run_page FILE: the commands are on the standard input.
 run_page() {
-	cat >commands
+	grep -v "# .*libgpiod $((3 - $(gpiod version)))\$" >commands || true
 	[ -s commands ] || fail "$1 has no block for the guest"
 	modprobe --first-time databoard-sim
 	timeout 600 bash -exo pipefail commands </dev/null >output 2>&1 || fail "$1: $(<output)"

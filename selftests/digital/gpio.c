@@ -18,12 +18,13 @@ static struct gpio_v2_line_event gpio_event(int fd)
 RACK_TEST(gpiod_tools_work_on_every_card)
 {
 	const struct digital_card *card;
-	char label[16], text[64];
+	char label[16], chip[32], text[64];
 	unsigned int last;
 
 	rack_load(DIGITAL_RACK);
 	for (card = digital_cards; card->type; card++) {
 		snprintf(label, sizeof(label), "databoard0.%u", card->address);
+		snprintf(chip, sizeof(chip), "%s", gpio_chip(label));
 		snprintf(text, sizeof(text), "[%s] (%u lines)", label,
 			 card->inputs + card->outputs);
 		EXPECT_HAS(run("gpiodetect"), text);
@@ -31,27 +32,28 @@ RACK_TEST(gpiod_tools_work_on_every_card)
 		if (card->inputs) {
 			last = card->inputs - 1;
 			sim_set(BIT(last), "rack0/%u/inputs", card->address);
-			EXPECT_STREQ("0 1", run("gpioget %s 0 %u", label, last));
+			EXPECT_STREQ("0 1", run("gpiod get %s 0 %u", chip, last));
 			toggle_inputs(card->address, BIT(last), 200 * MS, 1000000);
-			EXPECT_STREQ("1\n1", run("gpiomon -r -n2 -F%%e %s %u", label, last));
+			snprintf(text, sizeof(text), "%u\n%u", last, last);
+			EXPECT_STREQ(text, run("gpiod rising 2 %s %u", chip, last));
 			sim_set(0, "rack0/%u/toggle_count", card->address);
 		}
 		if (card->outputs) {
 			last = card->inputs + card->outputs - 1;
-			run("gpioset %s %u=0 %u=1", label, card->inputs, last);
+			run("gpiod set %s %u=0 %u=1", chip, card->inputs, last);
 			EXPECT_EQ(BIT(card->outputs - 1),
 				  sim_get("rack0/%u/outputs", card->address) &
 					  (BIT(card->outputs - 1) | 1));
-			EXPECT_STREQ("0 1", run("gpioget %s %u %u", label, card->inputs, last));
+			EXPECT_STREQ("0 1", run("gpiod get %s %u %u", chip, card->inputs, last));
 		}
 		snprintf(text, sizeof(text), "%u\n%u", card->inputs, card->outputs);
-		run("gpioinfo %s >/dev/shm/lines", label);
-		sh("cd /dev/shm; grep -c '.-in.* input' lines; grep -c '.-out.* output' lines");
+		run("gpiod info %s >/dev/shm/lines", chip);
+		sh("cd /dev/shm; grep -c '.-in.*input' lines; grep -c '.-out.*output' lines");
 		EXPECT_STREQ(text, output());
 	}
-	EXPECT_HAS(run("gpiofind databoard0.8-in31"), " 31");
-	EXPECT_HAS(run("gpiofind databoard0.8-int0"), " 32");
-	EXPECT_HAS(run("gpiofind databoard0.8-out1"), " 37");
+	EXPECT_STREQ("31", run("gpiod find databoard0.8-in31"));
+	EXPECT_STREQ("32", run("gpiod find databoard0.8-int0"));
+	EXPECT_STREQ("37", run("gpiod find databoard0.8-out1"));
 }
 
 RACK_TEST(a_bouncing_opto_input_gives_one_debounced_edge_each_way)

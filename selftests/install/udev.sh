@@ -41,8 +41,8 @@ test_the_group_may_use_the_rack_and_nobody_else() {
 	opto_is_read_by_the_group_alone
 	member databoard set 5 out1=1
 	same 2 $(($(sim_get rack0/5/outputs)))
-	same 0 "$(member gpioget /dev/databoard/gpiochip-0.4 2)"
-	refused 1 'Permission denied' outsider gpioget /dev/databoard/gpiochip-0.4 2
+	same 0 "$(member gpiod get /dev/databoard/gpiochip-0.4 2)"
+	refused 1 'Permission denied' outsider gpiod get /dev/databoard/gpiochip-0.4 2
 
 	same 2171 "$(member cat "$iio/in_voltage3_raw")"
 	refused 1 'Permission denied' outsider cat "$iio/in_voltage3_raw"
