@@ -22,9 +22,55 @@ static int irq_count;
 module_param_hw_array(irq, uint, irq, &irq_count, 0444);
 MODULE_PARM_DESC(irq, "The interrupt: 2 means 9, 0 means poll (default: 9 for the first converter)");
 
-static char *cards = "";
-module_param(cards, charp, 0444);
-MODULE_PARM_DESC(cards, "The cards, as [BUS.]ADDRESS:TYPE[:option=value]...,...");
+/* With its newline, it must fit a sysfs file. */
+static char cards[SZ_4K - 1];
+
+/* Whether the first "size" bytes of a list have this entry */
+static bool pc4680_has_entry(const char *list, size_t size, const char *entry, size_t length)
+{
+	size_t at;
+
+	for (at = 0; at < size; at += strcspn(list + at, ",") + 1)
+		if (strcspn(list + at, ",") == length && !strncasecmp(list + at, entry, length))
+			return true;
+	return false;
+}
+
+/*
+ * Each cards= adds to those before it, since a card that is dropped may be left conducting.
+ * modprobe adds its command line to its files, so what was said before may be said again.
+ */
+static int pc4680_add_cards(const char *list, const struct kernel_param *param)
+{
+	size_t length, earlier = strlen(cards), used = earlier;
+
+	for (; *list; list += length + !!list[length]) {
+		length = strcspn(list, ",");
+		if (!length || pc4680_has_entry(cards, earlier, list, length))
+			continue;
+		used += snprintf(cards + used, sizeof(cards) - used, "%s%.*s", used ? "," : "",
+				 (int)length, list);
+		if (used >= sizeof(cards)) {
+			pr_err("cards: more than %zu bytes; give the rest to new_card\n",
+			       sizeof(cards) - 1);
+			*cards = '\0';
+			return -ENOSPC;
+		}
+	}
+	return 0;
+}
+
+static int pc4680_show_cards(char *buffer, const struct kernel_param *param)
+{
+	return sysfs_emit(buffer, "%s\n", cards);
+}
+
+static const struct kernel_param_ops pc4680_cards_ops = {
+	.set = pc4680_add_cards,
+	.get = pc4680_show_cards,
+};
+module_param_cb(cards, &pc4680_cards_ops, NULL, 0444);
+MODULE_PARM_DESC(cards, "The cards, as [BUS.]ADDRESS:TYPE[:option=value]...,...; may be repeated");
 
 static char *prom[DATABOARD_MAX_BUSES];
 module_param_array(prom, charp, NULL, 0444);
@@ -153,7 +199,7 @@ static int __init pc4680_outcome(void)
 	if (pc4680_error || !pc4680_driver.driver.owner)
 		return pc4680_error;
 	if (!pc4680_found)
-		pr_err("no converter: give its address, as in io=0x300\n");
+		pr_err("no converter: give its address and all its cards, as io=PORT cards=ADDRESS:TYPE,...\n");
 	else if (missing)
 		pr_err("cards names bus %d, but there is no such converter\n", fls(missing) - 1);
 	return pc4680_found && !missing ? 0 : -ENODEV;

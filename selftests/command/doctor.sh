@@ -41,6 +41,66 @@ test_healthy_rack_passes_with_observations() {
 	found '.* 0 with a warning, 0 failed'
 }
 
+# configure LINE...: what modprobe.d says of the converter
+configure() {
+	mkdir -p /etc/modprobe.d
+	printf 'options pc4680 %s\n' "$@" >/etc/modprobe.d/rack.conf
+	trap 'rm -f /etc/modprobe.d/rack.conf' EXIT
+}
+
+test_a_line_for_each_card_declares_them_all() {
+	configure cards=4:4011 cards=1:4005 cards=5:4103:safe=1,
+	rack_load cards=1:4005,4:4011,5:4103,6:4095
+	rmmod pc4680
+	modprobe --first-time pc4680 cards=4:4011,6:4095
+	same 4:4011,1:4005,5:4103:safe=1,6:4095 "$(</sys/module/pc4680/parameters/cards)"
+	same '0xffff 0x1' "$(sim_get rack0/1/outputs) $(sim_get rack0/5/outputs)"
+	examine 0
+
+	rmmod pc4680
+	refused 1 '' modprobe pc4680 cards=1:4103
+	same 0xffff "$(sim_get rack0/1/outputs)"
+}
+
+test_cards_that_modprobe_cuts_off_are_named() {
+	configure 'cards=4:4011, 5:4103, 1:4005'
+	examine 1
+	found "FAILED pc4680 parameters .*'5:4103,'"
+	rack_load cards=1:4005,4:4011,5:4103
+	examine 1
+	found "FAILED pc4680 parameters .*'1:4005'"
+	same 2 "$(grep -c ^FAILED report)"
+
+	rm /etc/modprobe.d/rack.conf
+	rmmod pc4680
+	modprobe pc4680 cards=4:4011 card=1:4005 5:4103
+	examine 1
+	found "FAILED pc4680 parameters .*'card'"
+	found "FAILED pc4680 parameters .*'5:4103'"
+	same 2 "$(grep -c ^FAILED report)"
+
+	rmmod pc4680
+	modprobe pc4680 cards=1:4005,4:4011,5:4103
+	examine 0
+}
+
+test_no_hint_or_example_loads_the_driver_as_it_stands() {
+	local words
+
+	rack_load cards=1:4005
+	rmmod pc4680
+	{
+		databoard doctor || true
+		cd "$DATABOARD_TOP" && cat README.md Kconfig Documentation/*.rst tools/modprobe.d/* \
+			tools/databoard/databoard.1
+	} | grep -oE "(modprobe|options) pc4680 [a-z]+=[^'\`]*" | cut -d' ' -f3- | sort -u >hints
+	grep -q cards= hints
+	while read -ra words; do
+		refused 1 '' modprobe pc4680 "${words[@]}"
+	done <hints
+	same '1 0xffff' "$(sim_get rack0/resets) $(sim_get rack0/1/outputs)"
+}
+
 test_nothing_is_written_to_a_card_with_outputs() {
 	local resets
 

@@ -25,14 +25,6 @@ values() {
 	echo "${rows[*]#*,*,}"
 }
 
-# ends STATUS: the last background job exits so
-ends() {
-	local status=0
-
-	wait $! || status=$?
-	same "$1" $status
-}
-
 test_standard_parsers_read_any_name() {
 	# shellcheck disable=SC2016
 	local names=('a,"b"' $'two\nlines' '=1+1' 'Lösning $end #1 [0]' $'caf\xe9\\' lost)
@@ -91,7 +83,7 @@ test_changes_on_several_cards_come_in_order() {
 		sim_set rack0/4/inputs 0xfffc
 		sleep 0.2
 		sim_set rack0/8/inputs 0xfffffffff
-		ends 0
+		ends_with 0
 	done
 	same '1,1,0 1,0,0 0,0,0 0,1,0' "$(values out.csv)"
 	same '1,1,0 1,0,0 0,0,0 0,1,0' \
@@ -106,7 +98,7 @@ test_an_analog_change_must_exceed_the_deadband() {
 	sim_set rack0/12/in5_uv 9800
 	sleep 0.5
 	sim_set rack0/12/in5_uv 12200
-	ends 0
+	ends_with 0
 	same '2048,0 2053,0' "$(values out.csv)"
 }
 
@@ -117,7 +109,7 @@ test_an_edge_gives_a_row_and_a_duration_ends_without_one() {
 	databoard record -t databoard0.8-int0 -n 1 -o out.csv 12:25 8:int0 &
 	await has_lines out.csv 1
 	sim_set rack0/8/inputs 0xeffffffff
-	ends 0
+	ends_with 0
 	same 2.5000,0,0 "$(values out.csv)"
 }
 
@@ -174,7 +166,7 @@ test_it_overwrites_only_when_told_to() {
 	mkfifo pipe
 	databoard record -n 2 -o pipe 4:0 &
 	same '1,0 1,0' "$(values pipe)"
-	ends 0
+	ends_with 0
 }
 
 test_sighup_reopens_and_sigterm_flushes_with_no_row_lost() {
@@ -193,7 +185,7 @@ test_sighup_reopens_and_sigterm_flushes_with_no_row_lost() {
 	kill -HUP $!
 	await has_lines out.csv 3
 	kill -TERM $!
-	ends 0
+	ends_with 143
 
 	same "$(head -n1 old.csv)" "$(head -n1 out.csv)"
 	# Channel 3 is at code 2171, and the recorder has tried it once.
@@ -226,7 +218,7 @@ test_a_reader_that_leaves_or_never_reads_ends_it() {
 	databoard record -o pipe 4 2>errors &
 	await grep -qvx 0 /sys/class/databoard-trigger/databoard0-timer/ticks
 	kill -TERM $!
-	ends 1
+	ends_with 143
 	has "$(<errors)" 'its reader takes nothing'
 }
 
@@ -239,7 +231,7 @@ test_an_overflow_is_counted_in_the_rows_and_the_status() {
 	kill -STOP $!
 	sleep 11
 	kill -CONT $!
-	ends 1
+	ends_with 1
 	read -r rows lost < <(awk -F, 'NR > 1 { lost += $NF } END { print NR - 1, lost }' out.csv)
 	[ "$lost" -gt 100 ]
 	[ -z "${DATABOARD_TIMED:-}" ] || same 2800 $((rows + lost))
@@ -260,7 +252,7 @@ test_changes_that_overflow_the_queue_are_counted() {
 	await grep -qx 0 $SIM/rack0/4/toggle_count
 	kill -CONT $!
 	kill -TERM $!
-	ends 1
+	ends_with 143
 	read -r rows lost < <(awk -F, 'NR > 2 { lost += $NF } END { print NR - 2, lost }' out.csv)
 	[ -z "${DATABOARD_TIMED:-}" ] || same 2400 $((rows + lost))
 	has "$(<errors)" "$lost changes lost"
@@ -289,7 +281,7 @@ test_a_rack_without_power_leaves_blanks_and_a_silent_trigger_a_last_row() {
 	databoard reset
 	sleep 1
 	kill -TERM $!
-	ends 1
+	ends_with 143
 	has "$(values blank.csv)" ' ,0 1,0'
 	has "$(<errors)" 'the rack has failed'
 }
@@ -340,7 +332,7 @@ test_the_units_command_starts_a_file_at_each_start_and_reload() {
 	kill -HUP $!
 	sleep 1
 	kill -TERM $!
-	ends 0
+	ends_with 143
 	RECORD='-n 1 door=4:in0' bash -c "${command//%i/test}"
 	files=(databoard/test/20??????T??????Z*.csv)
 	same 3 ${#files[@]}

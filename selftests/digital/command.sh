@@ -51,6 +51,85 @@ test_set_can_leave_a_pulse_to_the_kernel() {
 	same '0x0 2' "$(sim_get rack0/5/outputs) $(sim_get rack0/5/output_edges)"
 }
 
+# pulsed CARD BEFORE DURING AFTER WORD...
+pulsed() {
+	databoard set "$1" "$2"
+	sim_set "rack0/$1/moved" 0
+	databoard set --pulse 20s "$1" "${@:5}"
+	same "$3" "$(sim_get "rack0/$1/outputs")"
+	sleep 21
+	same "$4" "$(sim_get "rack0/$1/outputs")"
+	same $((($2 ^ $3) | ($3 ^ $4))) $(($(sim_get "rack0/$1/moved")))
+}
+
+test_a_pulse_never_leaves_on_a_line_that_was_off() {
+	rack_load cards=1:4005,2:4006:safe=0xffffffff,5:4103
+	pulsed 5 0 0x8 0x0 0x0008
+	pulsed 5 0x100 0x103 0x100 3
+	pulsed 5 0x100 0x1 0x100 out0=1 out1=0 out8=0
+	pulsed 5 0x300 0x0 0x300 0
+	pulsed 1 0xffff 0xfffe 0xffff 0xfffe
+	pulsed 1 0xffff 0xfffd 0xffff out0=1 out1=0
+	pulsed 2 0xffffffff 0xfffffff7 0xffffffff 0xfffffff7
+	refused 1 'off already' databoard set --pulse 1s 5 out3=0
+	refused 1 'off already' databoard set --pulse 1s 1 out3=1
+	sleep 2
+	same '0x300 0xffff' "$(sim_get rack0/5/outputs) $(sim_get rack0/1/outputs)"
+}
+
+# Wait for an edge, and then switch, as a script would.
+watch_then_set() {
+	rm -f seen pid
+	bash -c 'echo $$ >pid && exec databoard watch "$@" >seen' - "$@" && databoard set 5 out0=1
+}
+
+test_watch_succeeds_only_if_the_edges_came() {
+	local signal lines
+
+	rack_load cards=4:4011,5:4103
+	for signal in TERM INT HUP; do
+		watch_then_set --falling --count 1 4 in0 &
+		await grep -qs state seen
+		kill -$signal "$(<pid)"
+		ends_with $((128 + $(kill -l $signal)))
+		rm seen
+	done
+	for lines in '--falling 4 in0' 4; do
+		# shellcheck disable=SC2086
+		watch_then_set --count 1 $lines 2>errors &
+		await grep -qs state seen
+		databoard reset
+		ends_with 1
+		has "$(<errors)" 'when the rack was reset'
+		rm seen
+	done
+	refused 1 'had not come' watch_then_set --ticks 8 -t 2s --falling --count 1 4 in0
+	same 0 "$(sim_get rack0/5/output_edges)"
+
+	rm seen
+	watch_then_set --falling --count 1 4 in0 &
+	await grep -qs state seen
+	sim_set rack0/4/inputs 0xfffe
+	ends_with 0
+	same 0x1 "$(sim_get rack0/5/outputs)"
+}
+
+# Under bash, which goes on after Ctrl-C unless the command died of it
+test_ctrl_c_stops_a_script_at_every_command_that_waits() {
+	local command
+
+	rack_load clocks=1
+	set -m
+	for command in 'watch 4' 'blink -t 1h 4' 'top -n 100000' 'record 4:in0' 'clock --drift 1h' \
+		'raw 24 delay:10s' 'move 16 60000 --wait' 'motor 19 1=cw --for 1h'; do
+		bash -c "databoard $command >/dev/null; databoard set 5 out0=1" &
+		sleep 5
+		kill -INT -- -$!
+		ends_with 130
+		[ "$(sim_get rack0/5/output_edges)" = 0 ] || fail "the script went on after $command"
+	done
+}
+
 test_watch_prints_edges_and_ticks_and_fails_when_time_runs_out() {
 	rack_load cards=4:4011,8:4085
 	databoard sim 4 toggle_mask=0b110 toggle_ns=200000000 toggle_count=100000
@@ -90,7 +169,7 @@ test_blink_selects_an_undeclared_card_by_turns() {
 	await selected 63
 	await selected 21
 	kill $!
-	wait $!
+	ends_with 143
 	same 63 "$(sim_get rack0/selected)"
 }
 

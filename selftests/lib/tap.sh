@@ -33,6 +33,14 @@ refused() {
 		fail "line ${BASH_LINENO[0]}: wanted status $1 and '$2', saw $status and '$text'"
 }
 
+# ends_with STATUS: the last background job does
+ends_with() {
+	local status=0
+
+	wait $! || status=$?
+	[ "$status" = "$1" ] || fail "line ${BASH_LINENO[0]}: wanted status $1, saw $status"
+}
+
 # await COMMAND...: try for 30 s
 await() {
 	local tries

@@ -102,7 +102,7 @@ RACK_TEST(ctrl_c_or_a_kill_stops_the_motor)
 			kill(child, SIGKILL);
 		else
 			press_ctrl_c(terminal);
-		EXPECT_EQ(i % 2 ? 128 + SIGKILL : 1, exit_status(child));
+		EXPECT_EQ(i % 2 ? 128 + SIGKILL : 128 + SIGINT, exit_status(child));
 		EXPECT_TRUE(axis_stays_stopped());
 		text = shown(terminal);
 		if (!i)
@@ -218,7 +218,7 @@ RACK_TEST(motor_sets_shows_and_times_the_motors)
 	child = in_background("motor 19 all=cw --for 1h", &terminal);
 	AWAIT(sim_get("rack0/19/outputs") == 0x55555555);
 	press_ctrl_c(terminal);
-	EXPECT_EQ(1, exit_status(child));
+	EXPECT_EQ(128 + SIGINT, exit_status(child));
 	EXPECT_EQ(0, sim_get("rack0/19/outputs"));
 }
 
@@ -244,7 +244,7 @@ RACK_TEST(servo_sends_commands_and_waits)
 			press_ctrl_c(terminal);
 		else
 			sim_set(DATABOARD_SERVO_REACHED, "rack0/18/events");
-		EXPECT_EQ(interrupt, exit_status(child));
+		EXPECT_EQ(interrupt ? 128 + SIGINT : 0, exit_status(child));
 		EXPECT_EQ(!interrupt, sim_get("rack0/18/started"));
 	}
 	run("databoard servo 18 --reset");

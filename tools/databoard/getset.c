@@ -90,6 +90,7 @@ COMMAND(get_command);
 struct change {
 	struct databoard_outputs outputs;
 	__u64 toggle;
+	bool whole;
 };
 
 static void parse_assignment(const struct device *card, char *text, struct change *change)
@@ -126,6 +127,7 @@ static struct change parse_change(const struct device *card, int argc, char **ar
 	if (optind == argc)
 		usage_error("give a value for all outputs, or LINE=LEVEL");
 	if (optind + 1 == argc && !strchr(argv[optind], '=')) {
+		change.whole = true;
 		change.outputs.mask = all;
 		change.outputs.value = parse_number(argv[optind], 0, all, "the value");
 		return change;
@@ -135,29 +137,43 @@ static struct change parse_change(const struct device *card, int argc, char **ar
 	return change;
 }
 
+/*
+ * The kernel ends a pulse at the opposite level. So a line that is off is never pulsed
+ * off, and a value for the whole card means the lines that it has on, if it has any.
+ */
+static void pulse_outputs(const struct device *card, const struct change *change, __u32 us)
+{
+	struct databoard_pulse pulse = { .mask = change->outputs.mask, .duration_us = us };
+	__u64 off = off_levels(card), to_on = (change->outputs.value ^ off) & pulse.mask, now;
+
+	if (change->toggle)
+		usage_error("a pulse needs a level, not toggle");
+	device_call(card, DATABOARD_IOC_GET_OUTPUTS, &now, "read the outputs back");
+	pulse.mask &= change->whole && to_on ? to_on : to_on | (now ^ off);
+	if (!pulse.mask)
+		die("%s: those outputs are off already, and a pulse would leave them on; %s",
+		    card->name, "pulse them to the other level");
+	pulse.value = change->outputs.value & pulse.mask;
+	device_call(card, DATABOARD_IOC_PULSE, &pulse, "pulse the outputs");
+}
+
 static int run_set(int argc, char **argv)
 {
-	struct databoard_pulse pulse = {};
 	struct change change;
 	struct device card;
-	__u64 us, lines;
+	__u64 us = 0, lines;
 
 	while (next_option(argc, argv) != -1) {
 		us = parse_duration(optarg, "the pulse") / 1000;
 		if (us < DATABOARD_PULSE_MIN_US || us > DATABOARD_PULSE_MAX_US)
 			usage_error("a pulse lasts from 100us to 1h, not %s", optarg);
-		pulse.duration_us = us;
 	}
 	need_operands(argc, argv, 1, INT_MAX);
 	digital_open(&card, argv, O_RDWR);
 	change = parse_change(&card, argc, argv);
 
-	if (pulse.duration_us) {
-		if (change.toggle)
-			usage_error("a pulse needs a level, not toggle");
-		pulse.mask = change.outputs.mask;
-		pulse.value = change.outputs.value;
-		device_call(&card, DATABOARD_IOC_PULSE, &pulse, "pulse the outputs");
+	if (us) {
+		pulse_outputs(&card, &change, us);
 		return EXIT_SUCCESS;
 	}
 	/* With two calls to make, the second must not be refused after the first. */
@@ -183,7 +199,8 @@ static const struct command set_command = {
 	.summary = "Set a digital card's outputs",
 	.help = " -p, --pulse TIME       go to the opposite level after TIME\n"
 		"\nA LINE is out3 or its number; a LEVEL is 0, 1 or toggle. Outputs keep their\n"
-		"level when the command ends.\n"
+		"level when the command ends. A pulse never leaves on a line that was off: with\n"
+		"a VALUE, it is given to the lines that the value has on, and to no others.\n"
 		"\nExamples:\n databoard set 5 out3=1 out4=0\n databoard set 5 0x0023\n"
 		" databoard set --pulse 250ms 5 0=1\n",
 	.short_options = "p:",

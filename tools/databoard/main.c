@@ -53,10 +53,22 @@ static void note_stop(int signal)
 
 void catch_stop(void)
 {
-	struct sigaction action = { .sa_handler = note_stop };
+	struct sigaction hangup, action = { .sa_handler = note_stop };
 
 	sigaction(SIGINT, &action, NULL);
 	sigaction(SIGTERM, &action, NULL);
+	if (!sigaction(SIGHUP, NULL, &hangup) && hangup.sa_handler != SIG_IGN)
+		sigaction(SIGHUP, &action, NULL);
+}
+
+/* A shell stops its script at Ctrl-C only if the command died of it, whatever its status. */
+static void end_by_signal(void)
+{
+	if (!stopped)
+		return;
+	fflush(stdout);
+	signal(stopped, SIG_DFL);
+	raise(stopped);
 }
 
 static int finish(int status)
@@ -139,6 +151,7 @@ int main(int argc, char **argv)
 	const struct command *const *commands;
 	size_t i, count = all_commands(&commands);
 
+	atexit(end_by_signal);
 	if (argc < 2) {
 		print_overview(stderr);
 		return EXIT_USAGE;

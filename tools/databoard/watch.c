@@ -13,7 +13,7 @@
 
 struct watch {
 	struct device device;
-	bool rising, falling;
+	bool rising, falling, edges;
 	__u64 debounce_us, count, deadline;
 	struct databoard_trigger_config ticks;
 	__u32 sequence;
@@ -83,6 +83,7 @@ static void choose_lines(struct watch *watch, int argc, char **argv)
 	choice.falling = watch->falling || !watch->rising ? lines : 0;
 	choice.debounced = choice.debounce_us ? lines : 0;
 	device_call(card, DATABOARD_IOC_WATCH, &choice, "choose the events");
+	watch->edges = true;
 }
 
 static void start_ticks(struct watch *watch)
@@ -95,15 +96,46 @@ static void start_ticks(struct watch *watch)
 }
 
 /* Return false at the deadline, and on a signal. */
-static bool wait_for_record(const struct watch *watch, const sigset_t *unblocked)
+static bool wait_for_record(const struct watch *watch)
 {
 	struct pollfd ready = { .fd = watch->device.fd, .events = POLLIN };
 	__u64 now = monotonic_ns(), left = watch->deadline - now;
 	struct timespec timeout = { left / 1000000000, left % 1000000000 };
+	sigset_t all, usual;
+	bool came;
 
 	if (watch->deadline && now >= watch->deadline)
 		return false;
-	return ppoll(&ready, 1, watch->deadline ? &timeout : NULL, unblocked) > 0;
+	sigfillset(&all);
+	sigprocmask(SIG_BLOCK, &all, &usual);
+	came = !stopped && ppoll(&ready, 1, watch->deadline ? &timeout : NULL, &usual) > 0;
+	sigprocmask(SIG_SETMASK, &usual, NULL);
+	return came;
+}
+
+/* Whether a record is of the kind that --count waits for */
+static bool is_awaited(const struct watch *watch, __u16 type)
+{
+	const struct device *device = &watch->device;
+
+	if (watch->edges)
+		return type == DATABOARD_EVENT_EDGE;
+	if (type == DATABOARD_EVENT_TICK || type > DATABOARD_EVENT_STATE)
+		return true;
+	/* Where nothing else can come, the notices about the rack are what is meant. */
+	return type != DATABOARD_EVENT_STATE && !watch->ticks.hz && !device->info.inputs &&
+	       (device->info.address == DATABOARD_ADDRESSES || is_digital(device));
+}
+
+/* After these, what was awaited may have been missed, and a script should not go on. */
+static void refuse_upset(const struct watch *watch, __u16 type)
+{
+	const char *upset = type == DATABOARD_EVENT_RESET ? "the rack was reset" :
+			    type == DATABOARD_EVENT_POWER_FAIL ? "the rack's power failed" :
+			    type == DATABOARD_EVENT_TRIGGER_GONE ? "the clock was removed" : NULL;
+
+	if (upset)
+		die("%llu records had not come when %s", watch->count, upset);
 }
 
 static bool print_records(struct watch *watch)
@@ -119,7 +151,9 @@ static bool print_records(struct watch *watch)
 		print_event(&watch->device, &events[i], lost);
 		watch->lost += lost;
 		watch->sequence = events[i].sequence + 1;
-		if (events[i].type != DATABOARD_EVENT_STATE && watch->count && !--watch->count)
+		if (watch->count && !is_awaited(watch, events[i].type))
+			refuse_upset(watch, events[i].type);
+		else if (watch->count && !--watch->count)
 			return false;
 	}
 	return !fflush(stdout);
@@ -149,7 +183,6 @@ static void parse_options(struct watch *watch, int argc, char **argv)
 static int watch_device(int argc, char **argv)
 {
 	__u32 queue = DATABOARD_QUEUE_MAX / 4;
-	sigset_t stops, unblocked;
 	struct watch watch = {};
 
 	parse_options(&watch, argc, argv);
@@ -166,11 +199,7 @@ static int watch_device(int argc, char **argv)
 		start_ticks(&watch);
 
 	catch_stop();
-	sigemptyset(&stops);
-	sigaddset(&stops, SIGINT);
-	sigaddset(&stops, SIGTERM);
-	sigprocmask(SIG_BLOCK, &stops, &unblocked);
-	while (wait_for_record(&watch, &unblocked) && print_records(&watch))
+	while (wait_for_record(&watch) && print_records(&watch))
 		;
 
 	if (watch.lost)
@@ -197,10 +226,11 @@ static const struct command watch_command = {
 	.help = " -r, --rising           only changes from 0 to 1\n"
 		" -f, --falling          only changes from 1 to 0\n"
 		" -d, --debounce TIME    a level counts once it has lasted this long\n"
-		" -n, --count N          stop after N records, besides the first state\n"
+		" -n, --count N          stop after N edges, ticks or other events of the card\n"
 		" -t, --timeout TIME     stop after this long\n"
 		" -T, --ticks HZ         a record at each tick of the converter's clock\n"
-		"\nThe status is 1 if records were lost, or the time was up before the count.\n"
+		"\nThe status is 1 if records were lost, or if the time was up, the rack was reset\n"
+		"or its power failed before the count.\n"
 		"\nExamples:\n databoard watch 4\n databoard watch --falling --count 1 8 int0\n"
 		" databoard watch --ticks 16 --count 16 databoard0\n",
 	.short_options = "rfd:n:t:T:",

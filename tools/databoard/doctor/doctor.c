@@ -56,8 +56,7 @@ int doctor_open(const char *name, const char *topic)
 	return fd;
 }
 
-/* Keep the drivers' last messages. The log may be for root alone. */
-static void read_log(void)
+void each_log_message(void (*take)(const char *message))
 {
 	int records, fd = open("/dev/kmsg", O_RDONLY | O_NONBLOCK | O_CLOEXEC);
 	char record[8192], *text;
@@ -74,12 +73,17 @@ static void read_log(void)
 		record[length] = '\0';
 		record[strcspn(record, "\n")] = '\0';
 		text = strchr(record, ';');
-		if (text && (strstr(text, "databoard") || strstr(text, "pc4680") ||
-			     strstr(text, "cauc01") || strstr(text, "icm7170")))
-			snprintf(log_lines[log_count++ % LOG_LINES], sizeof(*log_lines), "%s",
-				 text + 1);
+		if (text)
+			take(text + 1);
 	}
 	close(fd);
+}
+
+static void keep_if_ours(const char *text)
+{
+	if (strstr(text, "databoard") || strstr(text, "pc4680") || strstr(text, "cauc01") ||
+	    strstr(text, "icm7170"))
+		snprintf(log_lines[log_count++ % LOG_LINES], sizeof(*log_lines), "%s", text);
 }
 
 static void json_member(const char *before, const char *name, const char *value)
@@ -169,8 +173,9 @@ static int doctor(int argc, char **argv)
 	boards += examine_clocks();
 	if (!boards)
 		finding(FAILED, "pc4680", "window",
-			"no converter; run 'modprobe pc4680 io=0x300' with the address on switches 1 to 5");
-	read_log();
+			"no converter; run '" LOAD_HINT "' with the port on switches 1 to 5, and with every card: a 4005 that is left out conducts on all outputs");
+	examine_parameters();
+	each_log_message(keep_if_ours);
 	print_report();
 	return totals[FAILED] ? EXIT_FAILURE : EXIT_SUCCESS;
 }

@@ -19,6 +19,8 @@
 
 #define SYSFS_DEVICES	"/sys/bus/databoard/devices"
 #define MAX_BUSES	8
+/* Pasted as it stands this is refused, before the reset that would switch a 4005 on. */
+#define LOAD_HINT	"modprobe pc4680 io=PORT cards=ADDRESS:TYPE,..."
 
 /* EXIT_FAILURE is 1. */
 #define EXIT_USAGE	2
@@ -54,7 +56,10 @@ void need_operands(int argc, char **argv, int least, int most);
 __printf(1, 2) void __noreturn usage_error(const char *format, ...);
 __printf(1, 2) void __noreturn die(const char *format, ...);
 
-/* After catch_stop(), SIGINT and SIGTERM set "stopped" and interrupt system calls. */
+/*
+ * After catch_stop(), SIGINT, SIGTERM and SIGHUP set "stopped" and interrupt system calls.
+ * The command then tidies up, and however it exits, it ends by that signal.
+ */
 extern atomic_int stopped;
 void catch_stop(void);
 
@@ -102,5 +107,7 @@ const char *line_name(const struct device *card, struct line line);
 /* Cut databoard0.4-in3 in two and return in3; NULL if "spec" names no line. */
 char *split_line(char *spec);
 bool is_digital(const struct device *card);
+/* The level at which each output is off. A TTL line has none of its own: it is its safe level. */
+__u64 off_levels(const struct device *card);
 
 #endif

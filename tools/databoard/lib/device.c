@@ -34,8 +34,8 @@ const char *read_line(const char *format, ...)
 void need_driver(void)
 {
 	if (access(SYSFS_DEVICES, F_OK))
-		die("the drivers are not loaded; run '%s' for a rack, or '%s' to try them",
-		    "modprobe pc4680 io=0x300 cards=...", "modprobe databoard-sim");
+		die("the drivers are not loaded; run '%s' with every card of a rack, or '%s' to try them",
+		    LOAD_HINT, "modprobe databoard-sim");
 }
 
 static void __noreturn open_failed(const char *path, int error)

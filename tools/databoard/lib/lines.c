@@ -15,6 +15,22 @@ bool is_digital(const struct device *card)
 	return !ioctl(card->fd, DATABOARD_IOC_GET_OUTPUTS, &outputs);
 }
 
+__u64 off_levels(const struct device *card)
+{
+	const char *type = card->info.type, *options, *safe;
+	char text[32];
+	__u64 levels;
+
+	if (!strcmp(type, "4005"))
+		return (1ULL << card->info.outputs) - 1;
+	if (!strcmp(type, "4095") || !strcmp(type, "4103"))
+		return 0;
+	options = read_line(SYSFS_DEVICES "/%s/options", card->name) ?: "";
+	safe = strstr(options, "safe=");
+	return safe && sscanf(safe, "safe=%31[^:]", text) == 1 && read_number(text, &levels) ?
+	       levels : 0;
+}
+
 const char *line_name(const struct device *card, struct line line)
 {
 	static char name[16];

@@ -65,9 +65,7 @@ static void show_progress(const struct recording *rec, __u64 now)
 
 static void note_signal(int signal)
 {
-	if (signal == SIGHUP) {
-		hung_up = true;
-	} else if (signal == SIGALRM) {
+	if (signal == SIGALRM) {
 		out_of_patience = true;
 		alarm(1);
 	} else if (!stopped) {
@@ -76,9 +74,9 @@ static void note_signal(int signal)
 	}
 }
 
-static void note_hangup_as_stop(int signal)
+static void note_hangup(int signal)
 {
-	note_signal(SIGTERM);
+	hung_up = true;
 }
 
 static void catch_signals(const struct output *out)
@@ -93,8 +91,10 @@ static void catch_signals(const struct output *out)
 
 	/* With no file to reopen it means that the terminal has gone, unless under nohup. */
 	sigaction(SIGHUP, NULL, &old);
-	if (!out->path && !out->directory)
-		action.sa_handler = old.sa_handler == SIG_IGN ? SIG_IGN : note_hangup_as_stop;
+	if (out->path || out->directory)
+		action.sa_handler = note_hangup;
+	else if (old.sa_handler == SIG_IGN)
+		action.sa_handler = SIG_IGN;
 	sigaction(SIGHUP, &action, NULL);
 }
 
