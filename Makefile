@@ -100,7 +100,7 @@ test-released:
 	@$(MAKE) test TESTS=install/released
 
 test-fresh:
-	@tools/vm/fresh
+	@tools/vm/fresh $(if $(TESTS),TESTS="$(TESTS)")
 
 test-debug:
 	@$(SETUP) packages demo
