@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* databoard get and set: a digital card's lines, one by one or whole. */
+#include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
 
 #include "digital.h"
 
@@ -157,11 +159,28 @@ static void pulse_outputs(const struct device *card, const struct change *change
 	device_call(card, DATABOARD_IOC_PULSE, &pulse, "pulse the outputs");
 }
 
+/* As one write, which is taken or refused whole. The claim keeps what was read true. */
+static void set_and_toggle(const struct device *card, const struct change *change)
+{
+	struct databoard_outputs outputs = { .mask = change->outputs.mask | change->toggle };
+	__u64 now, none = 0;
+	int error;
+
+	device_call(card, DATABOARD_IOC_CLAIM_OUTPUTS, &outputs.mask, "set the outputs");
+	device_call(card, DATABOARD_IOC_GET_OUTPUTS, &now, "read the outputs back");
+	outputs.value = change->outputs.value | (~now & change->toggle);
+	error = ioctl(card->fd, DATABOARD_IOC_SET_OUTPUTS, &outputs) ? errno : 0;
+	/* With release=safe, lines that are still claimed at the exit would go back. */
+	ioctl(card->fd, DATABOARD_IOC_CLAIM_OUTPUTS, &none);
+	if (error)
+		device_failed(card, error, "set the outputs");
+}
+
 static int run_set(int argc, char **argv)
 {
 	struct change change;
 	struct device card;
-	__u64 us = 0, lines;
+	__u64 us = 0;
 
 	while (next_option(argc, argv) != -1) {
 		us = parse_duration(optarg, "the pulse") / 1000;
@@ -176,15 +195,13 @@ static int run_set(int argc, char **argv)
 		pulse_outputs(&card, &change, us);
 		return EXIT_SUCCESS;
 	}
-	/* With two calls to make, the second must not be refused after the first. */
-	lines = change.outputs.mask | change.toggle;
-	if (change.outputs.mask && change.toggle)
-		device_call(&card, DATABOARD_IOC_CLAIM_OUTPUTS, &lines, "set the outputs");
-	if (change.outputs.mask)
+	if (!change.toggle)
 		device_call(&card, DATABOARD_IOC_SET_OUTPUTS, &change.outputs, "set the outputs");
-	if (change.toggle)
+	else if (!change.outputs.mask)
 		device_call(&card, DATABOARD_IOC_TOGGLE_OUTPUTS, &change.toggle,
 			    "toggle the outputs");
+	else
+		set_and_toggle(&card, &change);
 	return EXIT_SUCCESS;
 }
 
