@@ -5,14 +5,16 @@
 . "$DATABOARD_TOP/selftests/lib/tap.sh"
 
 test_no_mutated_command_line_or_program_file_trips_a_sanitizer() {
-	local top=$DATABOARD_TOP rounds=2000 command flags
+	local top=$DATABOARD_TOP rounds=2000 command file flags
 	local databoard=$top/tools/databoard/databoard
 
 	[ -z "${DATABOARD_LONG:-}" ] || rounds=30000
 	flags=(-D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DVERSION='""' -I"$top/include/uapi"
 		-iquote "$top/tools/databoard" -iquote "$top/tools/databoard/lib"
 		'-fsanitize=address,undefined' -fno-sanitize-recover=all)
-	cc "${flags[@]}" -Dmain=command_main -c "$top"/tools/databoard/{,*/}*.c
+	for file in "$top"/tools/databoard/{,*/}*.c; do
+		cc "${flags[@]}" -Dmain=command_main -c -o "${file//\//_}.o" "$file"
+	done
 	cc "${flags[@]}" -o fuzzer "$top/selftests/command/fuzzer/main.c" ./*.o -lm \
 		-Wl,--wrap=open64,--wrap=ioctl
 
