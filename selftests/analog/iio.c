@@ -11,7 +11,7 @@
 struct scan {
 	__u16 code[3];
 	__u32 count;
-	__s64 time;
+	__aligned_u64 time;
 };
 
 /* The directory whose file holds this text, or NULL */
