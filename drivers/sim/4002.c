@@ -178,10 +178,10 @@ static int servo_last_show(struct seq_file *s, void *unused)
 	const struct servo *servo = s->private;
 	unsigned int i;
 
-	spin_lock_irq(&sim_lock);
+	raw_spin_lock_irq(&sim_lock);
 	for (i = 0; i < servo->length; i++)
 		seq_printf(s, i ? " %02x" : "%c", servo->bytes[i]);
-	spin_unlock_irq(&sim_lock);
+	raw_spin_unlock_irq(&sim_lock);
 	seq_putc(s, '\n');
 	return 0;
 }

@@ -209,11 +209,11 @@ static ssize_t line_read(struct file *filp, char __user *buf, size_t count, loff
 	struct uart *uart = filp->private_data;
 	u8 chunk[CHUNK];
 
-	spin_lock_irq(&sim_lock);
+	raw_spin_lock_irq(&sim_lock);
 	sim_enter(&uart->part, ktime_get_boottime_ns());
 	count = kfifo_out(&uart->outgoing, chunk, min(count, sizeof(chunk)));
 	sim_leave(&uart->part);
-	spin_unlock_irq(&sim_lock);
+	raw_spin_unlock_irq(&sim_lock);
 	return copy_to_user(buf, chunk, count) ? -EFAULT : count;
 }
 
@@ -226,11 +226,11 @@ static ssize_t line_write(struct file *filp, const char __user *buf, size_t coun
 	count = min(count, sizeof(chunk));
 	if (copy_from_user(chunk, buf, count))
 		return -EFAULT;
-	spin_lock_irq(&sim_lock);
+	raw_spin_lock_irq(&sim_lock);
 	sim_enter(&uart->part, ktime_get_boottime_ns());
 	taken = kfifo_in(&uart->incoming, chunk, count);
 	sim_leave(&uart->part);
-	spin_unlock_irq(&sim_lock);
+	raw_spin_unlock_irq(&sim_lock);
 	return count && !taken ? -ENOSPC : taken;
 }
 

@@ -9,6 +9,7 @@
 
 #define SIM_MAX_IDS	8
 
+u32 sim_access_ns = NSEC_PER_USEC;
 static DEFINE_MUTEX(sim_attach_lock);
 
 static u8 sim_board_access(struct sim_board *board, unsigned int port, bool write, u8 value)
@@ -17,7 +18,7 @@ static u8 sim_board_access(struct sim_board *board, unsigned int port, bool writ
 	u64 ends, spins, now = ktime_get_boottime_ns();
 	unsigned long flags;
 
-	spin_lock_irqsave(&sim_lock, flags);
+	raw_spin_lock_irqsave(&sim_lock, flags);
 	ends = now + sim_access_ns;
 	board->accesses++;
 	if (board->stall_after && !--board->stall_after)
@@ -31,7 +32,7 @@ static u8 sim_board_access(struct sim_board *board, unsigned int port, bool writ
 	else
 		value = part->model->read(part, port);
 	sim_leave(part);
-	spin_unlock_irqrestore(&sim_lock, flags);
+	raw_spin_unlock_irqrestore(&sim_lock, flags);
 
 	/*
 	 * The model's own time is part of the access. A clock that counts jiffies stands
@@ -146,7 +147,7 @@ static const struct sim_attr sim_board_attrs[] = {
 	{}
 };
 
-/* The board goes with its part, also if this fails. */
+/* Destroy the board after its part, also if this fails. */
 int sim_board_create(struct sim_part *part, enum sim_wiring wiring, const char *cards)
 {
 	struct sim_board *board = kzalloc(sizeof(*board), GFP_KERNEL);
@@ -170,9 +171,9 @@ int sim_board_create(struct sim_part *part, enum sim_wiring wiring, const char *
 		.cards = cards,
 	};
 
-	spin_lock_irq(&sim_lock);
+	raw_spin_lock_irq(&sim_lock);
 	part->board = board;
-	spin_unlock_irq(&sim_lock);
+	raw_spin_unlock_irq(&sim_lock);
 
 	debugfs_create_file("ports", 0600, part->dir, board, &sim_ports_fops);
 	debugfs_create_file_unsafe("attached", 0600, part->dir, board, &sim_attached_fops);

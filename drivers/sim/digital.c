@@ -17,7 +17,7 @@ struct dio {
 	u32 latch;
 	u64 next_toggle;
 	s64 inputs, input_ns, toggle_mask, toggle_ns, toggle_count;
-	s64 outputs, output_ns, output_edges, moved;
+	s64 outputs, output_ns, output_edges, moved, exclusive, overlaps;
 	/* 4006 and 4013 */
 	s64 driven;
 	/* 4085 and 4013 */
@@ -57,6 +57,7 @@ static void update_pins(struct dio *dio)
 	dio->output_ns = dio->part.now;
 	dio->output_edges += hweight32(moved);
 	dio->moved |= moved;
+	dio->overlaps += hweight32(pins & dio->exclusive) > 1;
 }
 
 static void change_inputs(struct dio *dio, u64 inputs, u64 when)
@@ -65,6 +66,18 @@ static void change_inputs(struct dio *dio, u64 inputs, u64 when)
 	dio->requests |= (dio->inputs & ~inputs) >> 32;
 	dio->inputs = inputs;
 	dio->input_ns = when;
+}
+
+/* A timer takes the CPU from the driver, so there is none for a change that cannot interrupt. */
+static u64 next_interrupt(struct dio *dio)
+{
+	if (!dio->toggle_count || !dio->control)
+		return SIM_NEVER;
+	if (!dio->latching)
+		return dio->next_toggle;
+	if (dio->requests & dio->control)
+		return SIM_NEVER;
+	return dio->next_toggle + ((dio->inputs & dio->toggle_mask) >> 32 ? 0 : dio->toggle_ns);
 }
 
 static u64 dio_run(struct sim_part *part)
@@ -83,7 +96,7 @@ static u64 dio_run(struct sim_part *part)
 				      dio->next_toggle - dio->toggle_ns);
 	}
 	update_pins(dio);
-	return dio->toggle_count && part->model->interrupting ? dio->next_toggle : SIM_NEVER;
+	return next_interrupt(dio);
 }
 
 static void dio_reset(struct sim_part *part)
@@ -243,6 +256,8 @@ static const struct sim_attr output_attrs[] = {
 	{ SIM_GAUGE(struct dio, output_ns) },
 	{ SIM_KNOB(struct dio, output_edges, 0, S64_MAX) },
 	{ SIM_KNOB(struct dio, moved, 0, U32_MAX), .hex = true },
+	{ SIM_KNOB(struct dio, exclusive, 0, U32_MAX), .hex = true },
+	{ SIM_GAUGE(struct dio, overlaps) },
 	{}
 };
 

@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The simulated machine: its boards, and the count of violations. */
+/* The simulated machine and its boards. */
 #define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
 
 #include <linux/debugfs.h>
 #include <linux/kmod.h>
 #include <linux/module.h>
 #include <linux/platform_device.h>
-#include <linux/prandom.h>
 
 #include "sim.h"
 
@@ -38,68 +37,9 @@ static bool attach = true;
 module_param(attach, bool, 0444);
 MODULE_PARM_DESC(attach, "Offer the boards to their drivers at once (default: yes)");
 
-u32 sim_access_ns = NSEC_PER_USEC;
-struct dentry *sim_root;
-
 static struct sim_part *sim_boards[SIM_MAX_BOARDS];
 static unsigned int sim_board_count;
 static char sim_default_cards[512];
-
-/* Under sim_lock. The first violations are kept, since the rest tend to follow from them. */
-static u64 sim_violations;
-static char sim_log[2048];
-static size_t sim_log_len;
-static struct rnd_state sim_random;
-
-void sim_violation(struct sim_part *part, const char *format, ...)
-{
-	struct va_format message = { .fmt = format };
-	va_list args;
-
-	lockdep_assert_held(&sim_lock);
-	sim_violations++;
-	va_start(args, format);
-	message.va = &args;
-	sim_log_len += scnprintf(sim_log + sim_log_len, sizeof(sim_log) - sim_log_len,
-				 "%s (%s): %pV\n", part->name, part->model->type, &message);
-	va_end(args);
-}
-
-/* Seeded, so that a run can be repeated */
-u8 sim_garbage(void)
-{
-	lockdep_assert_held(&sim_lock);
-	return prandom_u32_state(&sim_random);
-}
-
-static int sim_log_show(struct seq_file *s, void *unused)
-{
-	spin_lock_irq(&sim_lock);
-	seq_write(s, sim_log, sim_log_len);
-	spin_unlock_irq(&sim_lock);
-	return 0;
-}
-DEFINE_SHOW_ATTRIBUTE(sim_log);
-
-static int sim_violations_get(void *data, u64 *value)
-{
-	spin_lock_irq(&sim_lock);
-	*value = sim_violations;
-	spin_unlock_irq(&sim_lock);
-	return 0;
-}
-
-static int sim_violations_clear(void *data, u64 value)
-{
-	if (value)
-		return -ERANGE;
-	spin_lock_irq(&sim_lock);
-	sim_violations = 0;
-	sim_log_len = 0;
-	spin_unlock_irq(&sim_lock);
-	return 0;
-}
-DEFINE_DEBUGFS_ATTRIBUTE(sim_violations_fops, sim_violations_get, sim_violations_clear, "%llu\n");
 
 static int sim_access_get(void *data, u64 *value)
 {
@@ -199,25 +139,24 @@ static void sim_dismantle(void)
 {
 	while (sim_board_count) {
 		struct sim_part *part = sim_boards[--sim_board_count];
+		struct sim_board *board = part->board;
 
-		if (part->board)
-			sim_board_detach(part->board);
+		if (board)
+			sim_board_detach(board);
 		sim_part_destroy(part);
+		if (board)
+			sim_board_destroy(board);
 	}
 	debugfs_remove(sim_root);
-	if (sim_violations)
-		pr_err("unloaded with %llu violations:\n%.*s", sim_violations, (int)sim_log_len,
-		       sim_log);
+	sim_violations_report();
 }
 
 static int __init sim_init(void)
 {
 	int err;
 
-	prandom_seed_state(&sim_random, 4680);
 	sim_root = debugfs_create_dir("databoard-sim", NULL);
-	debugfs_create_file_unsafe("violations", 0600, sim_root, NULL, &sim_violations_fops);
-	debugfs_create_file("violation_log", 0400, sim_root, NULL, &sim_log_fops);
+	sim_violations_init();
 	debugfs_create_file_unsafe("access_ns", 0600, sim_root, NULL, &sim_access_fops);
 	debugfs_create_file_unsafe("advance", 0200, sim_root, NULL, &sim_advance_fops);
 

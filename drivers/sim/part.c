@@ -12,7 +12,8 @@ struct sim_file {
 	s64 *field;
 };
 
-DEFINE_SPINLOCK(sim_lock);
+struct dentry *sim_root;
+DEFINE_RAW_SPINLOCK(sim_lock);
 static LIST_HEAD(sim_parts);
 
 void sim_enter(struct sim_part *part, u64 now)
@@ -50,7 +51,7 @@ void sim_leave(struct sim_part *part)
 	if (next == SIM_NEVER)
 		hrtimer_try_to_cancel(&part->timer);
 	else
-		hrtimer_start(&part->timer, next, HRTIMER_MODE_ABS);
+		hrtimer_start(&part->timer, next, HRTIMER_MODE_ABS_HARD);
 }
 
 static enum hrtimer_restart sim_part_timer(struct hrtimer *timer)
@@ -58,13 +59,13 @@ static enum hrtimer_restart sim_part_timer(struct hrtimer *timer)
 	struct sim_part *part = container_of(timer, struct sim_part, timer);
 	unsigned long flags;
 
-	spin_lock_irqsave(&sim_lock, flags);
+	raw_spin_lock_irqsave(&sim_lock, flags);
 	if (!list_empty(&part->node)) {
 		part->expires = SIM_NEVER;
 		sim_enter(part, ktime_get_boottime_ns());
 		sim_leave(part);
 	}
-	spin_unlock_irqrestore(&sim_lock, flags);
+	raw_spin_unlock_irqrestore(&sim_lock, flags);
 	return HRTIMER_NORESTART;
 }
 
@@ -72,7 +73,7 @@ void sim_advance(u64 seconds)
 {
 	struct sim_part *part;
 
-	spin_lock_irq(&sim_lock);
+	raw_spin_lock_irq(&sim_lock);
 	list_for_each_entry(part, &sim_parts, node) {
 		if (!part->model->advance)
 			continue;
@@ -80,7 +81,7 @@ void sim_advance(u64 seconds)
 		part->model->advance(part, seconds);
 		sim_leave(part);
 	}
-	spin_unlock_irq(&sim_lock);
+	raw_spin_unlock_irq(&sim_lock);
 }
 
 static ssize_t sim_file_read(struct file *filp, char __user *buf, size_t count, loff_t *pos)
@@ -92,11 +93,11 @@ static ssize_t sim_file_read(struct file *filp, char __user *buf, size_t count, 
 
 	if (*pos)
 		return 0;
-	spin_lock_irq(&sim_lock);
+	raw_spin_lock_irq(&sim_lock);
 	sim_enter(file->part, ktime_get_boottime_ns());
 	value = file->attr->get ? file->attr->get(file->part) : *file->field;
 	sim_leave(file->part);
-	spin_unlock_irq(&sim_lock);
+	raw_spin_unlock_irq(&sim_lock);
 
 	len = scnprintf(text, sizeof(text), file->attr->hex ? "0x%llx\n" : "%lld\n", value);
 	return simple_read_from_buffer(buf, count, pos, text, len);
@@ -117,14 +118,14 @@ static ssize_t sim_file_write(struct file *filp, const char __user *buf, size_t 
 	if (value < attr->min || value > attr->max)
 		return -ERANGE;
 
-	spin_lock_irq(&sim_lock);
+	raw_spin_lock_irq(&sim_lock);
 	sim_enter(file->part, ktime_get_boottime_ns());
 	if (attr->set)
 		attr->set(file->part, value);
 	else
 		*file->field = value;
 	sim_leave(file->part);
-	spin_unlock_irq(&sim_lock);
+	raw_spin_unlock_irq(&sim_lock);
 	return count;
 }
 
@@ -174,7 +175,7 @@ struct sim_part *sim_part_create(const struct sim_model *model, const char *name
 	part->parent = parent;
 	part->expires = SIM_NEVER;
 	strscpy(part->name, name, sizeof(part->name));
-	hrtimer_setup(&part->timer, sim_part_timer, CLOCK_BOOTTIME, HRTIMER_MODE_ABS);
+	hrtimer_setup(&part->timer, sim_part_timer, CLOCK_BOOTTIME, HRTIMER_MODE_ABS_HARD);
 	part->dir = debugfs_create_dir(name, parent ? parent->dir : sim_root);
 
 	err = model->create ? model->create(part) : 0;
@@ -184,13 +185,13 @@ struct sim_part *sim_part_create(const struct sim_model *model, const char *name
 		return ERR_PTR(err);
 	}
 
-	spin_lock_irq(&sim_lock);
+	raw_spin_lock_irq(&sim_lock);
 	list_add_tail(&part->node, &sim_parts);
 	part->now = ktime_get_boottime_ns();
 	if (model->init)
 		model->init(part);
 	sim_leave(part);
-	spin_unlock_irq(&sim_lock);
+	raw_spin_unlock_irq(&sim_lock);
 
 	debugfs_create_file("type", 0400, part->dir, part, &sim_type_fops);
 	part->files = sim_files_create(part, part, model->attrs);
@@ -203,22 +204,18 @@ struct sim_part *sim_part_create(const struct sim_model *model, const char *name
 
 void sim_part_destroy(struct sim_part *part)
 {
-	struct sim_board *board = part->board;
-
 	/* A child's directory may have gone with its parent's. */
 	if (!part->parent || part->parent->dir)
 		debugfs_remove(part->dir);
 	part->dir = NULL;
 
-	spin_lock_irq(&sim_lock);
+	raw_spin_lock_irq(&sim_lock);
 	list_del_init(&part->node);
 	sim_set_asserting(part, false);
 	part->board = NULL;
-	spin_unlock_irq(&sim_lock);
+	raw_spin_unlock_irq(&sim_lock);
 	hrtimer_cancel(&part->timer);
 
-	if (board)
-		sim_board_destroy(board);
 	if (part->model->destroy)
 		part->model->destroy(part);
 	kfree(part->files);

@@ -148,10 +148,10 @@ static void set_slot(struct sim_rack *rack, unsigned int address, struct sim_par
 {
 	struct sim_part *old = rack->cards[address];
 
-	spin_lock_irq(&sim_lock);
+	raw_spin_lock_irq(&sim_lock);
 	rack->cards[address] = card;
 	rack->occupied = (rack->occupied & ~BIT_ULL(address)) | (u64)!!card << address;
-	spin_unlock_irq(&sim_lock);
+	raw_spin_unlock_irq(&sim_lock);
 	if (old)
 		sim_part_destroy(old);
 }

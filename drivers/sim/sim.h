@@ -127,13 +127,15 @@ struct sim_board {
 	struct sim_file *files;
 };
 
-extern spinlock_t sim_lock;
+extern raw_spinlock_t sim_lock;
+extern struct dentry *sim_root;
+extern u32 sim_access_ns;
 extern const struct sim_model *const sim_models[];
 extern const struct sim_model sim_pc4680;
 
-/* main.c */
-extern struct dentry *sim_root;
-extern u32 sim_access_ns;
+/* violation.c */
+void sim_violations_init(void);
+void sim_violations_report(void);
 __printf(2, 3) void sim_violation(struct sim_part *part, const char *format, ...);
 u8 sim_garbage(void);
 
