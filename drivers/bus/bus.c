@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The life of one bus, as its converter brings it up and takes it down. */
+#include <linux/kthread.h>
 #include <linux/slab.h>
 
 #include "internal.h"
@@ -20,11 +21,11 @@ static void databoard_bus_put(void *data)
 	struct databoard_bus *bus = data;
 
 	databoard_bus_free_irq(bus);
-	databoard_poller_stop(bus);
 	mutex_lock(&bus->cards_lock);
 	databoard_cards_remove(bus, U64_MAX);
 	mutex_unlock(&bus->cards_lock);
-	databoard_wake_stop(bus);
+	if (bus->thread)
+		kthread_stop(bus->thread);
 	put_device(&bus->node.dev);
 }
 
@@ -54,64 +55,39 @@ struct databoard_bus *devm_databoard_bus_alloc(struct device *parent, unsigned i
 	bus->ops = ops;
 	bus->converter = converter;
 	bus->selected = -1;
-	spin_lock_init(&bus->lock);
-	spin_lock_init(&bus->service_lock);
+	bus->poll_period_us = 5 * USEC_PER_MSEC;
+	raw_spin_lock_init(&bus->lock);
+	rt_mutex_init(&bus->write_lock);
 	mutex_init(&bus->cards_lock);
-	databoard_poller_init(bus);
-	databoard_recover_init(bus);
-	databoard_wake_init(bus);
+	INIT_LIST_HEAD(&bus->clients);
+	databoard_job_init(&bus->poller, databoard_poll);
+	INIT_LIST_HEAD(&bus->line.clients);
+	databoard_job_init(&bus->line.job, databoard_serve_line);
+	databoard_power_init(bus);
 	databoard_node_init(&bus->node, bus, NULL);
 	bus->node.dev.parent = parent;
+	bus->node.dev.bus = &databoard_bus_type;
 	bus->node.dev.type = &databoard_bus_device;
 
-	err = devm_add_action_or_reset(parent, databoard_bus_put, bus);
-	if (!err)
-		err = dev_set_name(&bus->node.dev, "databoard%u", number);
+	err = devm_add_action_or_reset(parent, databoard_bus_put, bus) ?:
+	      dev_set_name(&bus->node.dev, "databoard%u", number) ?: databoard_service_start(bus);
 	return err ? ERR_PTR(err) : bus;
 }
 EXPORT_SYMBOL_GPL(devm_databoard_bus_alloc);
-
-/**
- * databoard_bus_start() - declare the first cards, and reset the rack
- * @bus: the bus
- * @cards: a list of declarations, for this bus and perhaps for others
- * @default_bus: the bus of those that name none
- *
- * Return: 0, or an error before anything was reset.
- */
-int databoard_bus_start(struct databoard_bus *bus, const char *cards, unsigned int default_bus)
-{
-	unsigned int address;
-	unsigned long flags;
-	int err;
-
-	mutex_lock(&bus->cards_lock);
-	err = databoard_cards_prepare(bus, cards, default_bus);
-	if (!err) {
-		flags = databoard_lock(bus);
-		databoard_send_reset(bus);
-		databoard_unlock(bus, flags);
-
-		for (address = 0; address < DATABOARD_ADDRESSES; address++)
-			if (bus->cards[address])
-				databoard_card_secure(bus->cards[address]);
-	}
-	mutex_unlock(&bus->cards_lock);
-	return err;
-}
-EXPORT_SYMBOL_GPL(databoard_bus_start);
 
 static void databoard_bus_unregister(void *data)
 {
 	struct databoard_bus *bus = data;
 
 	databoard_node_close(&bus->node);
-	databoard_recover_stop(bus);
+	irq_work_sync(&bus->power_irq_work);
+	flush_work(&bus->power_work);
 	mutex_lock(&bus->cards_lock);
 	bus->open = false;
 	databoard_cards_remove(bus, U64_MAX);
 	mutex_unlock(&bus->cards_lock);
-	cdev_device_del(&bus->node.cdev, &bus->node.dev);
+	if (device_is_registered(&bus->node.dev))
+		cdev_device_del(&bus->node.cdev, &bus->node.dev);
 }
 
 static void databoard_report_strangers(struct databoard_bus *bus)
@@ -129,35 +105,50 @@ static void databoard_report_strangers(struct databoard_bus *bus)
 /**
  * devm_databoard_bus_register() - offer a started bus and its cards to users
  * @bus: the bus
- * @clock: the trigger that a file gets when it names none, or NULL
+ * @clock: the name of the trigger that a file gets when it names none, or NULL
  *
  * Return: 0 or an error. A card that fails its probe stays unbound.
  */
-int devm_databoard_bus_register(struct databoard_bus *bus, struct databoard_trigger *clock)
+int devm_databoard_bus_register(struct databoard_bus *bus, const char *clock)
 {
-	int err;
+	int err = devm_databoard_timer_register(bus) ?:
+		  devm_add_action(bus->node.dev.parent, databoard_bus_unregister, bus);
 
-	err = devm_databoard_timer_register(bus);
 	if (err)
 		return err;
 	bus->clock = clock;
 	databoard_node_open(&bus->node, &databoard_rack_ops);
 
 	mutex_lock(&bus->cards_lock);
-	err = cdev_device_add(&bus->node.cdev, &bus->node.dev);
-	if (err) {
-		mutex_unlock(&bus->cards_lock);
-		return err;
-	}
-	bus->open = true;
-	err = databoard_cards_register(bus, U64_MAX, false);
+	err = cdev_device_add(&bus->node.cdev, &bus->node.dev) ?:
+	      databoard_cards_register(bus, U64_MAX, false);
+	bus->open = !err;
 	mutex_unlock(&bus->cards_lock);
-	if (err) {
-		databoard_bus_unregister(bus);
-		return err;
-	}
-
-	databoard_report_strangers(bus);
-	return devm_add_action_or_reset(bus->node.dev.parent, databoard_bus_unregister, bus);
+	if (!err)
+		databoard_report_strangers(bus);
+	return err;
 }
 EXPORT_SYMBOL_GPL(devm_databoard_bus_register);
+
+/* The name of the bus's steadiest trigger: its clock if that interrupts, or else its timer */
+const char *databoard_bus_trigger(const struct databoard_bus *bus)
+{
+	return bus->clock && bus->line.irq ? bus->clock : bus->timer;
+}
+EXPORT_SYMBOL_GPL(databoard_bus_trigger);
+
+/*
+ * Whether a card may enable its interrupt: a bus with no line of its own may still be
+ * wired to one that others use. The answer is the same for as long as any card is bound.
+ */
+bool databoard_has_irq(const struct databoard_bus *bus)
+{
+	return bus->line.irq;
+}
+EXPORT_SYMBOL_GPL(databoard_has_irq);
+
+u32 databoard_poll_period_us(const struct databoard_bus *bus)
+{
+	return bus->poll_period_us;
+}
+EXPORT_SYMBOL_GPL(databoard_poll_period_us);

@@ -3,17 +3,48 @@
  * Adding and removing cards. A list is checked whole, options included, before
  * any card in it is touched.
  */
-#include <linux/kmod.h>
 #include <linux/slab.h>
 
 #include "internal.h"
+
+static ssize_t type_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%s\n", to_databoard_node(dev)->card->type);
+}
+static DEVICE_ATTR_RO(type);
+
+static ssize_t address_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%u\n", to_databoard_node(dev)->card->address);
+}
+static DEVICE_ATTR_RO(address);
+
+static ssize_t options_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%s\n", to_databoard_node(dev)->card->options);
+}
+static DEVICE_ATTR_RO(options);
+
+static ssize_t modalias_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "databoard:%s\n", to_databoard_node(dev)->card->type);
+}
+static DEVICE_ATTR_RO(modalias);
+
+static struct attribute *databoard_card_attrs[] = {
+	&dev_attr_type.attr,
+	&dev_attr_address.attr,
+	&dev_attr_options.attr,
+	&dev_attr_modalias.attr,
+	NULL
+};
+ATTRIBUTE_GROUPS(databoard_card);
 
 static void databoard_card_release(struct device *dev)
 {
 	struct databoard_card *card = to_databoard_node(dev)->card;
 
 	put_device(&card->bus->node.dev);
-	kfree(card->options);
 	kfree(card);
 }
 
@@ -22,45 +53,6 @@ static const struct device_type databoard_card_device = {
 	.groups = databoard_card_groups,
 	.release = databoard_card_release,
 };
-
-/* These two run under bus_for_each_drv(), which keeps the driver from going away. */
-static int databoard_check_with(struct device_driver *driver, void *data)
-{
-	struct databoard_card *card = data;
-	const struct databoard_id *id = databoard_match_id(to_databoard_driver(driver), card->type);
-
-	return id ? databoard_parse_options(card, id) ?: 1 : 0;
-}
-
-static int databoard_secure_with(struct device_driver *drv, void *data)
-{
-	const struct databoard_driver *driver = to_databoard_driver(drv);
-	struct databoard_card *card = data;
-	unsigned long flags;
-
-	if (!card->id || card->id != databoard_match_id(driver, card->type))
-		return 0;
-	flags = databoard_lock(card->bus);
-	if (driver->secure)
-		driver->secure(card);
-	databoard_unlock(card->bus, flags);
-	return 1;
-}
-
-void databoard_card_secure(struct databoard_card *card)
-{
-	bus_for_each_drv(&databoard_bus_type, NULL, card, databoard_secure_with);
-}
-
-/* Load the driver now, not through udev, so that it can judge the options. */
-static int databoard_card_check(struct databoard_card *card)
-{
-	int found = bus_for_each_drv(&databoard_bus_type, NULL, card, databoard_check_with);
-
-	if (!found && !request_module("databoard:%s", card->type))
-		found = bus_for_each_drv(&databoard_bus_type, NULL, card, databoard_check_with);
-	return min(found, 0);
-}
 
 static void databoard_set_slot(struct databoard_bus *bus, u8 address, struct databoard_card *card)
 {
@@ -72,6 +64,7 @@ static void databoard_set_slot(struct databoard_bus *bus, u8 address, struct dat
 
 static int databoard_card_create(struct databoard_bus *bus, const struct databoard_entry *entry)
 {
+	size_t size = strlen(entry->options) + 1;
 	struct databoard_card *card;
 	struct device *dev;
 	int err;
@@ -82,24 +75,23 @@ static int databoard_card_create(struct databoard_bus *bus, const struct databoa
 		/* Not EEXIST, which modprobe takes for success */
 		return -EADDRINUSE;
 	}
-	card = kzalloc(sizeof(*card), GFP_KERNEL);
+	card = kzalloc(struct_size(card, options, size), GFP_KERNEL);
 	if (!card)
 		return -ENOMEM;
 
 	card->bus = bus;
 	card->address = entry->address;
 	strscpy(card->type, entry->type, sizeof(card->type));
-	card->options = kstrdup(entry->options, GFP_KERNEL);
-	INIT_WORK(&card->complaint_work, databoard_complaint_work);
+	strscpy(card->options, entry->options, size);
+	databoard_job_init(&card->complaint_job, databoard_complaint_job);
 	databoard_node_init(&card->node, bus, card);
 	dev = databoard_dev(card);
 	dev->parent = get_device(&bus->node.dev);
+	dev->bus = &databoard_bus_type;
 	dev->type = &databoard_card_device;
 
-	err = card->options ? dev_set_name(dev, "databoard%u.%u", bus->number, card->address) :
-			      -ENOMEM;
-	if (!err)
-		err = databoard_card_check(card);
+	err = dev_set_name(dev, "databoard%u.%u", bus->number, card->address) ?:
+	      databoard_card_check(card);
 	if (err)
 		put_device(dev);
 	else
@@ -127,7 +119,7 @@ void databoard_cards_remove(struct databoard_bus *bus, u64 addresses)
 	}
 }
 
-/* Create this bus's cards of a list, all or none, without touching the rack. */
+/* Create this bus's cards of a list, without touching the rack. On failure, some may be left. */
 static int databoard_create_list(struct databoard_bus *bus, const struct databoard_list *list,
 				 int default_bus, u64 *added)
 {
@@ -139,27 +131,38 @@ static int databoard_create_list(struct databoard_bus *bus, const struct databoa
 		if ((entry->bus < 0 ? default_bus : entry->bus) != bus->number)
 			continue;
 		err = databoard_card_create(bus, entry);
-		if (err) {
-			databoard_cards_remove(bus, *added);
+		if (err)
 			return err;
-		}
 		*added |= BIT_ULL(entry->address);
 	}
 	return 0;
 }
 
-int databoard_cards_prepare(struct databoard_bus *bus, const char *text, unsigned int default_bus)
+/**
+ * databoard_bus_start() - declare the first cards, and reset the rack
+ * @bus: the bus
+ * @cards: a list of declarations, for this bus and perhaps for others
+ * @default_bus: the bus of those that name none
+ *
+ * Return: 0, or an error before anything was reset.
+ */
+int databoard_bus_start(struct databoard_bus *bus, const char *cards, unsigned int default_bus)
 {
-	struct databoard_list *list = databoard_parse(text, true);
+	struct databoard_list *list = databoard_parse(cards, true);
 	u64 added;
 	int err;
 
 	if (IS_ERR(list))
 		return PTR_ERR(list);
+	mutex_lock(&bus->cards_lock);
 	err = databoard_create_list(bus, list, default_bus, &added);
-	databoard_list_free(list);
+	if (!err)
+		databoard_reset_rack(bus);
+	mutex_unlock(&bus->cards_lock);
+	kfree(list);
 	return err;
 }
+EXPORT_SYMBOL_GPL(databoard_bus_start);
 
 /* Unless "strict", a card that is absent or broken is no reason to give up the others. */
 int databoard_cards_register(struct databoard_bus *bus, u64 addresses, bool strict)
@@ -184,76 +187,60 @@ int databoard_cards_register(struct databoard_bus *bus, u64 addresses, bool stri
 	return 0;
 }
 
-/* Parse what was written to one of this bus's files. */
-static struct databoard_list *databoard_parse_own(struct databoard_bus *bus, const char *text,
-						  bool need_type)
+static int databoard_add_list(struct databoard_bus *bus, const struct databoard_list *list)
 {
-	struct databoard_list *list = databoard_parse(text, need_type);
-	unsigned int i;
-
-	if (IS_ERR(list))
-		return list;
-	for (i = 0; i < list->count; i++)
-		if (list->entry[i].bus >= 0 && list->entry[i].bus != bus->number)
-			break;
-	if (list->count && i == list->count)
-		return list;
-
-	dev_err(&bus->node.dev, "expected one or more cards, all on bus %u\n", bus->number);
-	databoard_list_free(list);
-	return ERR_PTR(-EINVAL);
-}
-
-int databoard_cards_add(struct databoard_bus *bus, const char *text)
-{
-	struct databoard_list *list = databoard_parse_own(bus, text, true);
 	u64 added;
 	int err;
 
-	if (IS_ERR(list))
-		return PTR_ERR(list);
-
-	mutex_lock(&bus->cards_lock);
-	if (!bus->open)
-		err = -ENODEV;
-	else if (READ_ONCE(bus->failed))
-		err = -EIO;
-	else
-		err = databoard_create_list(bus, list, bus->number, &added);
-	if (!err) {
-		err = databoard_cards_register(bus, added, true);
-		if (err)
-			databoard_cards_remove(bus, added);
-	}
-	mutex_unlock(&bus->cards_lock);
-	databoard_list_free(list);
+	if (READ_ONCE(bus->failed))
+		return -EIO;
+	err = databoard_create_list(bus, list, bus->number, &added) ?:
+	      databoard_cards_register(bus, added, true);
+	if (err)
+		databoard_cards_remove(bus, added);
 	return err;
 }
 
-int databoard_cards_delete(struct databoard_bus *bus, const char *text)
+static int databoard_delete_list(struct databoard_bus *bus, const struct databoard_list *list)
 {
-	struct databoard_list *list = databoard_parse_own(bus, text, false);
 	const struct databoard_entry *entry;
 	u64 addresses = 0;
-	int err = 0;
 
-	if (IS_ERR(list))
-		return PTR_ERR(list);
-
-	mutex_lock(&bus->cards_lock);
-	for (entry = list->entry; entry < list->entry + list->count && !err; entry++) {
+	for (entry = list->entry; entry < list->entry + list->count; entry++) {
 		struct databoard_card *card = bus->cards[entry->address];
 
 		addresses |= BIT_ULL(entry->address);
 		if (!card || (entry->type && strcmp(entry->type, card->type))) {
 			dev_err(&bus->node.dev, "no %s is declared at address %u\n",
 				entry->type ?: "card", entry->address);
-			err = -ENOENT;
+			return -ENOENT;
 		}
 	}
-	if (!err)
-		databoard_cards_remove(bus, addresses);
+	databoard_cards_remove(bus, addresses);
+	return 0;
+}
+
+/* Add or delete the cards that were written to one of this bus's files. */
+int databoard_cards_change(struct databoard_bus *bus, const char *text, bool add)
+{
+	struct databoard_list *list = databoard_parse(text, add);
+	unsigned int i;
+	int err = -EINVAL;
+
+	if (IS_ERR(list))
+		return PTR_ERR(list);
+	for (i = 0; i < list->count; i++)
+		if (list->entry[i].bus >= 0 && list->entry[i].bus != bus->number)
+			break;
+
+	mutex_lock(&bus->cards_lock);
+	if (!list->count || i < list->count)
+		dev_err(&bus->node.dev, "expected one or more cards, all on bus %u\n", bus->number);
+	else if (!bus->open)
+		err = -ENODEV;
+	else
+		err = add ? databoard_add_list(bus, list) : databoard_delete_list(bus, list);
 	mutex_unlock(&bus->cards_lock);
-	databoard_list_free(list);
+	kfree(list);
 	return err;
 }

@@ -1,8 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/*
- * Messages from under the bus lock. A console can take milliseconds, and a serial
- * one takes a port's lock, which for a 4117 comes before the bus lock.
- */
+/* Messages from under the bus lock. A console can take milliseconds, so a job writes them. */
 #include <linux/string.h>
 
 #include "internal.h"
@@ -25,18 +22,26 @@ void databoard_complain(struct databoard_card *card, const char *format, ...)
 	va_start(args, format);
 	vsnprintf(card->complaint, sizeof(card->complaint), format, args);
 	va_end(args);
-	schedule_work(&card->complaint_work);
+	databoard_job_queue(card->bus, &card->complaint_job, 0);
 }
 EXPORT_SYMBOL_GPL(databoard_complain);
 
-void databoard_complaint_work(struct work_struct *work)
+void databoard_complaint_job(struct databoard_job *job, u64 now)
 {
-	struct databoard_card *card = container_of(work, struct databoard_card, complaint_work);
+	struct databoard_card *card = container_of(job, struct databoard_card, complaint_job);
 	unsigned long flags = databoard_lock(card->bus);
 	char text[DATABOARD_COMPLAINT_SIZE];
 
 	strscpy(text, card->complaint, sizeof(text));
 	*card->complaint = '\0';
+	databoard_job_cancel(card->bus, job);
 	databoard_unlock(card->bus, flags);
-	dev_err_ratelimited(databoard_dev(card), "%s\n", text);
+	if (*text)
+		dev_err_ratelimited(databoard_dev(card), "%s\n", text);
+}
+
+void databoard_complaint_flush(struct databoard_card *card)
+{
+	databoard_complaint_job(&card->complaint_job, 0);
+	databoard_service_sync(card->bus);
 }

@@ -11,29 +11,25 @@
 #define DATABOARD_MAX_ENTRIES	(DATABOARD_MAX_BUSES * DATABOARD_ADDRESSES)
 #define DATABOARD_UTF8_BOM	"\xef\xbb\xbf"
 
-/* Unlike base 0 of kstrtou32(), a leading zero does not mean octal. */
-static int databoard_number(const char *text, u32 *value)
+/* A number in a declaration. Unlike base 0 of kstrtou32(), a leading zero does not mean octal. */
+int databoard_number(const char *text, u32 *value)
 {
 	if (!isdigit(*text))
 		return -EINVAL;
 	return kstrtou32(text, strstarts(text, "0x") ? 16 : 10, value);
 }
+EXPORT_SYMBOL_GPL(databoard_number);
 
 /*
  * Copy in lower case. White space next to punctuation goes, and elsewhere parts
  * two entries as a comma does, so that a file can have one on each line.
  */
-static char *databoard_tidy(const char *text)
+static void databoard_tidy(char *to, const char *text)
 {
 	static const char punctuation[] = ",:=.";
-	char *copy, *to;
 
 	text = skip_spaces(text + str_has_prefix(text, DATABOARD_UTF8_BOM));
-	copy = kzalloc(strlen(text) + 1, GFP_KERNEL);
-	if (!copy)
-		return NULL;
-
-	for (to = copy; *text;) {
+	while (*text) {
 		if (!isspace(*text)) {
 			*to++ = tolower(*text++);
 			continue;
@@ -42,7 +38,6 @@ static char *databoard_tidy(const char *text)
 		if (*text && !strchr(punctuation, *text) && !strchr(punctuation, to[-1]))
 			*to++ = ',';
 	}
-	return copy;
 }
 
 static bool databoard_only(const char *text, const char *punctuation)
@@ -77,7 +72,7 @@ static const char *databoard_parse_entry(char *text, struct databoard_entry *ent
 	if (!*entry->type || strlen(entry->type) >= DATABOARD_TYPE_SIZE ||
 	    !databoard_only(entry->type, ""))
 		return "the type must be 1 to 15 letters and digits";
-	if (text && (!strchr(text, '=') || !databoard_only(text, ":=_-.")))
+	if (text && (!strchr(text, '=') || !databoard_only(text, ":=_-.+@")))
 		return "an option must have the form name=value";
 	return NULL;
 }
@@ -102,29 +97,19 @@ struct databoard_list *databoard_parse(const char *text, bool need_type)
 	struct databoard_list *list;
 	char *rest, *entry;
 
-	list = kzalloc(struct_size(list, entry, most), GFP_KERNEL);
+	list = kzalloc(struct_size(list, entry, most) + strlen(text) + 1, GFP_KERNEL);
 	if (!list)
 		return ERR_PTR(-ENOMEM);
-	list->text = databoard_tidy(text);
-	if (!list->text) {
-		kfree(list);
-		return ERR_PTR(-ENOMEM);
-	}
+	rest = (char *)&list->entry[most];
+	databoard_tidy(rest, text);
 
-	rest = list->text;
 	while ((entry = strsep(&rest, ","))) {
 		if (*entry && databoard_list_append(list, entry, need_type)) {
-			databoard_list_free(list);
+			kfree(list);
 			return ERR_PTR(-EINVAL);
 		}
 	}
 	return list;
-}
-
-void databoard_list_free(struct databoard_list *list)
-{
-	kfree(list->text);
-	kfree(list);
 }
 
 /**
@@ -143,7 +128,7 @@ int databoard_declared_buses(const char *cards)
 		return PTR_ERR(list);
 	for (i = 0; i < list->count; i++)
 		buses |= BIT(max(list->entry[i].bus, 0));
-	databoard_list_free(list);
+	kfree(list);
 	return buses;
 }
 EXPORT_SYMBOL_GPL(databoard_declared_buses);
@@ -176,6 +161,20 @@ static int databoard_option_value(struct databoard_card *card,
 	return -EINVAL;
 }
 
+static int databoard_option_item(struct databoard_card *card,
+				 const struct databoard_option *option, char *text, u32 *count)
+{
+	const char *fault = "there are too many of them";
+	char quoted[48];
+
+	strscpy(quoted, text, sizeof(quoted));
+	if (*count < DATABOARD_MAX_ITEMS)
+		fault = option->item(text, &card->item[(*count)++]);
+	if (fault)
+		dev_err(databoard_dev(card), "%s=%s: %s\n", option->name, quoted, fault);
+	return fault ? -EINVAL : 0;
+}
+
 static int databoard_parse_option(struct databoard_card *card, char *text)
 {
 	const struct databoard_option *options = card->id->options;
@@ -183,17 +182,20 @@ static int databoard_parse_option(struct databoard_card *card, char *text)
 	char known[96] = "";
 	int i;
 
+	text = text ?: "";
 	for (i = 0; options && options[i].name; i++) {
 		strlcat(known, " ", sizeof(known));
 		strlcat(known, options[i].name, sizeof(known));
 		if (strcmp(options[i].name, name))
 			continue;
+		if (options[i].item)
+			return databoard_option_item(card, &options[i], text, &card->option[i]);
 		if (card->options_given & BIT(i)) {
 			dev_err(databoard_dev(card), "option %s is given twice\n", name);
 			return -EINVAL;
 		}
 		card->options_given |= BIT(i);
-		return databoard_option_value(card, &options[i], text ?: "", &card->option[i]);
+		return databoard_option_value(card, &options[i], text, &card->option[i]);
 	}
 	dev_err(databoard_dev(card), "a %s has no option \"%s\"; it has%s\n", card->type, name,
 		*known ? known : " none");

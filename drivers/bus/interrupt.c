@@ -2,239 +2,247 @@
 /*
  * The converter's interrupt line.
  *
- * The converter has no mask. A source that stays asserted blocks all others on an
- * edge-triggered line, and storms on a level-triggered one. So a run that cannot
- * clear the line disables it and leaves it "degraded": its clients are polled,
- * and the poll timer tries again, ever more slowly, until the line is clear.
+ * The converter has no mask, so the handler takes the time and disables the line,
+ * and the service thread enables it when nothing is pending. A source that stays
+ * asserted would block all others on an edge-triggered line, and storm on a
+ * level-triggered one. Such a line is "degraded": its clients are polled, and the
+ * thread tries again, ever more slowly, until it is clear.
  */
 #include <linux/interrupt.h>
 
 #include "internal.h"
 
-#define DATABOARD_PASSES	4
+/* A client that is asked later than this after an interrupt has been kept waiting. */
+#define DATABOARD_PROMISE_NS	(200 * NSEC_PER_USEC)
+/* An interrupt goes before the jobs that are less overdue than this. */
+#define DATABOARD_HEAD_START_NS	(5 * NSEC_PER_MSEC)
 
-/* Not clear after retries for this long, the line is stuck and not merely busy. */
+#define DATABOARD_TRIES		4
+#define DATABOARD_RETRY_MIN_NS	(20 * NSEC_PER_USEC)
 #define DATABOARD_STUCK_NS	NSEC_PER_MSEC
 #define DATABOARD_RETRY_MAX_NS	(100 * NSEC_PER_MSEC)
 /* A fault has ended when the line has behaved for this long. */
 #define DATABOARD_FAULT_NS	NSEC_PER_SEC
 
-/* More than 20 kHz, or four fifths of the CPU, is chatter. */
+/* More than 10 kHz of interrupts that no client owns is chatter. */
 #define DATABOARD_WINDOW_NS	(10 * NSEC_PER_MSEC)
-#define DATABOARD_WINDOW_COUNT	200
-#define DATABOARD_WINDOW_BUSY	(8 * NSEC_PER_MSEC)
+#define DATABOARD_CHATTER	100
 
-static unsigned int databoard_sources(struct databoard_bus *bus)
+/* The accesses of this many urgent clients fit in one hold of the lock. */
+#define DATABOARD_MAX_URGENT	12
+
+/* Return the sources that are left for the thread. */
+static unsigned int databoard_ask_urgent(struct databoard_bus *bus, unsigned int sources)
 {
+	unsigned int left = DATABOARD_MAX_URGENT;
+	struct databoard_client *client;
+	bool found = false;
+
+	list_for_each_entry(client, &bus->line.clients, irq_node) {
+		if (!left || !client->urgent || !(client->source & sources))
+			continue;
+		found |= client->urgent(client);
+		left--;
+	}
+	bus->line.in_vain -= found;
+	return found ? databoard_pending(bus) : sources;
+}
+
+static irqreturn_t databoard_interrupt(int irq, void *data)
+{
+	u64 now = ktime_get_ns();
+	struct databoard_bus *bus = data;
+	struct databoard_line *line = &bus->line;
 	unsigned long flags = databoard_lock(bus);
-	unsigned int sources = databoard_pending(bus);
+	unsigned int sources = line->irq ? databoard_pending(bus) : 0;
+	bool chatter, ours = sources;
+
+	if (now >= line->window_ends) {
+		line->window_ends = now + DATABOARD_WINDOW_NS;
+		line->in_vain = 0;
+	}
+	line->interrupts += ours;
+	line->in_vain++;
+	sources = databoard_ask_urgent(bus, sources);
+	chatter = line->irq && line->in_vain > DATABOARD_CHATTER;
+
+	if ((sources || chatter) && !line->disabled) {
+		line->disabled = true;
+		disable_irq_nosync(irq);
+		line->sources = sources;
+		line->timestamp = now;
+		line->polled = false;
+		databoard_job_queue(bus, &line->job, now - DATABOARD_HEAD_START_NS);
+	}
+	databoard_unlock(bus, flags);
+	/* Claiming chatter keeps the kernel from giving the line up. */
+	return IRQ_RETVAL(ours || chatter);
+}
+
+/* Ask every client that may be the cause, and return whether one was. Drops the bus lock. */
+static bool databoard_ask_clients(struct databoard_bus *bus, unsigned long *flags)
+	__must_hold(bus)
+{
+	struct databoard_line *line = &bus->line;
+	u64 timestamp = line->timestamp, waited;
+	struct databoard_client *client;
+	bool found, any = false, polled = line->polled;
+
+	line->pass++;
+	for (;;) {
+		client = list_first_entry_or_null(&line->clients, typeof(*client), irq_node);
+		if (!client || client->pass == line->pass)
+			return any;
+		client->pass = line->pass;
+		list_move_tail(&client->irq_node, &line->clients);
+		if (!(client->source & line->sources) || !databoard_is_served(client))
+			continue;
+
+		/* At the pace of its last two interrupts, another would have fitted in the wait. */
+		waited = ktime_get_ns() - timestamp;
+		if (line->backoff || waited > DATABOARD_PROMISE_NS ||
+		    waited > timestamp - client->found_at)
+			client->late++;
+		databoard_unlock(bus, *flags);
+		found = client->service(client, timestamp, polled);
+		*flags = databoard_lock(bus);
+		if (found)
+			client->found_at = timestamp;
+		any |= found;
+	}
+}
+
+static void databoard_note_sources(struct databoard_bus *bus, unsigned int sources)
+{
 	bool resin = sources & DATABOARD_SOURCE_RESIN;
 
 	if (resin != bus->line.resin)
 		databoard_announce(&bus->node, DATABOARD_EVENT_RESIN, resin);
 	bus->line.resin = resin;
-	databoard_unlock(bus, flags);
-	return sources;
+	bus->line.sources = sources;
 }
 
-static bool databoard_may_be_source(const struct databoard_client *client, unsigned int sources)
+static void databoard_look(struct databoard_bus *bus)
 {
-	return (client->wants & DATABOARD_WANT_IRQ) &&
-	       (sources & (client->slot == DATABOARD_CLOCK_SLOT ? DATABOARD_SOURCE_CLOCK :
-								  DATABOARD_SOURCE_RACK));
+	bus->line.timestamp = ktime_get_ns();
+	databoard_note_sources(bus, databoard_pending(bus));
 }
 
-/* Ask every client that may be the cause until none is pending; return what still is. */
-static unsigned int databoard_serve(struct databoard_bus *bus, unsigned int sources, u64 now,
-				    bool polled)
+/* Choose when to look again, and return what is wrong with the line, or NULL. */
+static const char *databoard_judge(struct databoard_line *line, bool found)
 {
-	struct databoard_client *client;
-	unsigned long flags, work = 0;
-	unsigned int pass, left;
-	bool spent = false;
-
-	for (pass = 0; sources && !spent && pass < DATABOARD_PASSES; pass++) {
-		left = DATABOARD_SLOTS;
-		flags = databoard_lock(bus);
-		if (!pass)
-			work = databoard_work(bus);
-		while (!spent && (client = databoard_next_client(bus, &bus->line.cursor, &left))) {
-			if (!databoard_may_be_source(client, sources))
-				continue;
-			databoard_unlock(bus, flags);
-			client->service(client, now, polled);
-			flags = databoard_lock(bus);
-			spent = databoard_work(bus) - work >= DATABOARD_RUN_BUDGET;
-		}
-		databoard_unlock(bus, flags);
-
-		sources = databoard_sources(bus);
-		/* What is pending now may have happened after the interrupt began. */
-		if (sources)
-			now = ktime_get_ns();
+	/* A client's interrupt can be followed by an echo, which the kernel kept meanwhile. */
+	line->in_vain -= found ? 2 : 0;
+	if (line->in_vain > DATABOARD_CHATTER) {
+		line->in_vain = 0;
+		line->backoff = DATABOARD_RETRY_MAX_NS;
+		return "the line chatters";
 	}
-	return sources;
-}
 
-static void databoard_line_fault(struct databoard_bus *bus, u64 now, const char *what)
-{
-	if (now >= bus->line.fault_ends) {
-		bus->line.faults++;
-		dev_warn_ratelimited(&bus->node.dev, "IRQ %u: %s; polling until that ends\n",
-				     bus->line.irq, what);
-	}
-	bus->line.fault_ends = now + DATABOARD_FAULT_NS;
-}
+	line->tries = line->sources && !found ? line->tries + 1 : 0;
+	if (!line->sources)
+		line->backoff = 0;
+	else if (line->backoff || line->tries >= DATABOARD_TRIES)
+		line->backoff = clamp_t(u64, 2 * line->backoff, DATABOARD_RETRY_MIN_NS,
+					DATABOARD_RETRY_MAX_NS);
 
-static const char *databoard_stuck_source(unsigned int sources)
-{
-	if (sources & DATABOARD_SOURCE_RESIN)
+	if (line->backoff < DATABOARD_STUCK_NS)
+		return NULL;
+	if (line->sources & DATABOARD_SOURCE_RESIN)
 		return "the rack holds RESIN (check its power and its cable)";
-	if (sources & DATABOARD_SOURCE_RACK)
-		return "INT stays asserted (an undeclared card, or a 4013's d4 or d5 option?)";
-	return "the clock's interrupt stays asserted";
+	if (line->sources & DATABOARD_SOURCE_RACK)
+		return "INT stays asserted (an undeclared card, or one with a wrong option?)";
+	return "the converter's own interrupt stays asserted";
 }
 
-static void databoard_line_enable(struct databoard_line *line, bool enable)
+void databoard_serve_line(struct databoard_job *job, u64 now)
 {
-	if (enable && line->disabled)
-		enable_irq(line->irq);
-	else if (!enable && !line->disabled)
-		disable_irq_nosync(line->irq);
-	line->disabled = !enable;
-}
-
-/* A backoff of 0 ends the degraded state. */
-static void databoard_line_back_off(struct databoard_bus *bus, u64 backoff)
-{
+	struct databoard_bus *bus = container_of(job, struct databoard_bus, line.job);
+	struct databoard_line *line = &bus->line;
 	unsigned long flags = databoard_lock(bus);
-	u64 now = ktime_get_ns();
+	bool found = false, fresh_fault, stuck, enable;
+	const char *fault;
 
-	if (backoff && !bus->line.degraded)
-		databoard_poller_wake(bus, now + DATABOARD_RUN_PAUSE_NS);
-	bus->line.degraded = backoff;
-	bus->line.backoff = backoff;
-	bus->line.retry_at = now + backoff;
+	if (line->polled)
+		databoard_look(bus);
+	else
+		databoard_note_sources(bus, line->sources);
+	if (line->sources) {
+		found = databoard_ask_clients(bus, &flags);
+		databoard_look(bus);
+	}
+
+	stuck = line->polled && line->sources && line->backoff == DATABOARD_RETRY_MAX_NS;
+	fault = databoard_judge(line, found);
+	line->polled = line->backoff;
+	if (line->degraded != !!fault) {
+		line->degraded = fault;
+		databoard_clients_restart(bus);
+	}
+	fresh_fault = fault && now >= line->fault_ends;
+	line->faults += fresh_fault;
+	if (fault)
+		line->fault_ends = now + DATABOARD_FAULT_NS;
+	if (line->sources || line->backoff)
+		databoard_job_queue(bus, job, line->timestamp + line->backoff);
+
+	/* A stuck line lets one interrupt through at each try, for ACPI and others who share it. */
+	enable = line->disabled && ((!line->sources && !line->backoff) || stuck);
+	line->disabled &= !enable;
 	databoard_unlock(bus, flags);
-}
 
-static bool databoard_line_chatters(struct databoard_line *line, u64 began)
-{
-	if (began >= line->window_ends) {
-		line->window_ends = began + DATABOARD_WINDOW_NS;
-		line->window_count = 0;
-		line->window_busy = 0;
-	}
-	/* One run that was kept from the CPU, as in a virtual machine, is no chatter. */
-	line->window_busy += min_t(u64, ktime_get_ns() - began, DATABOARD_WINDOW_BUSY / 16);
-	return ++line->window_count > DATABOARD_WINDOW_COUNT ||
-	       line->window_busy > DATABOARD_WINDOW_BUSY;
-}
-
-static irqreturn_t databoard_interrupt(int irq, void *data)
-{
-	struct databoard_bus *bus = data;
-	struct databoard_line *line = &bus->line;
-	unsigned int sources;
-	bool handled;
-	u64 now;
-
-	spin_lock(&bus->service_lock);
-	if (!line->irq) {
-		spin_unlock(&bus->service_lock);
-		return IRQ_NONE;
-	}
-
-	now = ktime_get_ns();
-	sources = databoard_sources(bus);
-	handled = sources;
-	line->interrupts += handled;
-	sources = databoard_serve(bus, sources, now, false);
-
-	if (databoard_line_chatters(line, now)) {
-		/* Claiming this one also keeps the kernel from giving the line up. */
-		handled = true;
-		databoard_line_fault(bus, now, "the line chatters");
-		databoard_line_enable(line, false);
-		databoard_line_back_off(bus, DATABOARD_RETRY_MAX_NS);
-	} else if (sources) {
-		databoard_line_enable(line, false);
-		if (!line->degraded)
-			databoard_line_back_off(bus, DATABOARD_RUN_PAUSE_NS);
-	}
-	spin_unlock(&bus->service_lock);
-	databoard_pacer_disturb();
-	return IRQ_RETVAL(handled);
-}
-
-void databoard_line_retry(struct databoard_bus *bus, u64 now)
-{
-	struct databoard_line *line = &bus->line;
-	unsigned int sources;
-
-	lockdep_assert_held(&bus->service_lock);
-	if (!line->degraded || now < line->retry_at)
-		return;
-
-	sources = databoard_serve(bus, databoard_sources(bus), now, true);
-	if (!sources) {
-		databoard_line_back_off(bus, 0);
-		databoard_line_enable(line, true);
-		return;
-	}
-
-	if (line->backoff >= DATABOARD_STUCK_NS)
-		databoard_line_fault(bus, now, databoard_stuck_source(sources));
-	/* Let one interrupt through now and then, for ACPI and others who share the line. */
-	if (line->backoff == DATABOARD_RETRY_MAX_NS)
-		databoard_line_enable(line, true);
-	databoard_line_back_off(bus, min_t(u64, 2 * line->backoff, DATABOARD_RETRY_MAX_NS));
+	if (enable)
+		enable_irq(line->irq);
+	if (fresh_fault)
+		dev_warn_ratelimited(&bus->node.dev, "IRQ %u: %s; polling until that ends\n",
+				     line->irq, fault);
 }
 
 static void databoard_line_set(struct databoard_bus *bus, unsigned int irq)
 {
-	unsigned long flags;
+	unsigned long flags = databoard_lock(bus);
 
-	spin_lock_irq(&bus->service_lock);
-	databoard_line_enable(&bus->line, true);
-	flags = databoard_lock(bus);
 	bus->line.irq = irq;
 	bus->line.degraded = false;
+	databoard_clients_restart(bus);
 	databoard_unlock(bus, flags);
-	spin_unlock_irq(&bus->service_lock);
 }
 
 /**
  * databoard_bus_request_irq() - serve a bus by interrupt
- * @bus: a started bus that is not yet registered
+ * @bus: a started bus that is not yet registered, and has not had a line
  * @irq: its line, which may be shared
  *
  * Return: 0 or an error. The line is freed with the bus.
  */
 int databoard_bus_request_irq(struct databoard_bus *bus, unsigned int irq)
 {
+	const char *name = dev_name(bus->node.dev.parent);
+	unsigned long flags;
 	int err;
 
 	databoard_line_set(bus, irq);
-	/* Not threaded: ACPI's handler is one-shot on some kernels and not on others. */
-	err = request_irq(irq, databoard_interrupt, IRQF_SHARED,
-			  dev_name(bus->node.dev.parent), bus);
+	/* Where handlers are forced into threads, one that has the line may insist on it. */
+	err = request_irq(irq, databoard_interrupt,
+			  IRQF_SHARED | IRQF_NO_THREAD | IRQF_PROBE_SHARED, name, bus);
+	if (err == -EBUSY)
+		err = request_irq(irq, databoard_interrupt, IRQF_SHARED, name, bus);
 	if (err) {
 		databoard_line_set(bus, 0);
 		return err;
 	}
 
 	/* A source that is asserted already will make no edge, so look once. */
-	spin_lock_irq(&bus->service_lock);
-	if (!bus->line.degraded)
-		databoard_line_back_off(bus, DATABOARD_RUN_PAUSE_NS);
-	spin_unlock_irq(&bus->service_lock);
+	flags = databoard_lock(bus);
+	bus->line.polled = true;
+	databoard_job_queue(bus, &bus->line.job, 0);
+	databoard_unlock(bus, flags);
 	return 0;
 }
 EXPORT_SYMBOL_GPL(databoard_bus_request_irq);
 
 /**
- * databoard_bus_free_irq() - go back to polling
+ * databoard_bus_free_irq() - go back to polling, for good
  * @bus: a bus that is not registered
  */
 void databoard_bus_free_irq(struct databoard_bus *bus)
@@ -245,7 +253,10 @@ void databoard_bus_free_irq(struct databoard_bus *bus)
 		return;
 	/* Keep the line quiet while the handler goes, and leave it enabled for others. */
 	disable_irq(irq);
+	databoard_job_end(bus, &bus->line.job);
 	databoard_line_set(bus, 0);
+	if (bus->line.disabled)
+		enable_irq(irq);
 	free_irq(irq, bus);
 	if (irq_has_action(irq))
 		enable_irq(irq);

@@ -1,13 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The attributes of buses and cards; Documentation/ABI describes them. */
+/* The attributes of a bus; Documentation/ABI describes them. */
 #include <linux/string.h>
 #include <linux/sysfs.h>
 
 #include "internal.h"
 
 /* A NUL would hide the rest of the list, as in a file saved as UTF-16. */
-static ssize_t databoard_store_list(struct device *dev, const char *buf, size_t count,
-				    int (*apply)(struct databoard_bus *bus, const char *text))
+static ssize_t databoard_store_list(struct device *dev, const char *buf, size_t count, bool add)
 {
 	if (strlen(buf) + 1 < count) {
 		dev_err(dev, "the list of cards has a NUL byte; write it as ASCII\n");
@@ -16,26 +15,26 @@ static ssize_t databoard_store_list(struct device *dev, const char *buf, size_t 
 	/* sysfs splits a longer write, perhaps in the middle of a safe value. */
 	if (count >= PAGE_SIZE)
 		return -E2BIG;
-	return apply(to_databoard_node(dev)->bus, buf) ?: count;
+	return databoard_cards_change(to_databoard_node(dev)->bus, buf, add) ?: count;
 }
 
 static ssize_t new_card_store(struct device *dev, struct device_attribute *attr, const char *buf,
 			      size_t count)
 {
-	return databoard_store_list(dev, buf, count, databoard_cards_add);
+	return databoard_store_list(dev, buf, count, true);
 }
 static DEVICE_ATTR_WO(new_card);
 
 static ssize_t delete_card_store(struct device *dev, struct device_attribute *attr,
 				 const char *buf, size_t count)
 {
-	return databoard_store_list(dev, buf, count, databoard_cards_delete);
+	return databoard_store_list(dev, buf, count, false);
 }
 static DEVICE_ATTR_WO(delete_card);
 
 static ssize_t poll_period_us_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	return sysfs_emit(buf, "%u\n", READ_ONCE(to_databoard_node(dev)->bus->poller.period_us));
+	return sysfs_emit(buf, "%u\n", READ_ONCE(to_databoard_node(dev)->bus->poll_period_us));
 }
 
 static ssize_t poll_period_us_store(struct device *dev, struct device_attribute *attr,
@@ -62,7 +61,7 @@ static ssize_t state_show(struct device *dev, struct device_attribute *attr, cha
 
 	if (bus->failed)
 		state = "failed";
-	else if (bus->line.degraded && ktime_get_ns() < bus->line.fault_ends)
+	else if (bus->line.degraded)
 		state = "irq-fault";
 	databoard_unlock(bus, flags);
 	return sysfs_emit(buf, "%s\n", state);
@@ -82,8 +81,8 @@ DATABOARD_COUNTER(accesses, bus->accesses);
 DATABOARD_COUNTER(longest_hold, bus->longest_hold);
 DATABOARD_COUNTER(interrupts, bus->line.interrupts);
 DATABOARD_COUNTER(irq_faults, bus->line.faults);
-DATABOARD_COUNTER(polls, bus->poller.polls);
-DATABOARD_COUNTER(poll_overruns, bus->poller.overruns);
+DATABOARD_COUNTER(polls, bus->polls);
+DATABOARD_COUNTER(poll_overruns, bus->poll_overruns);
 DATABOARD_COUNTER(power_failures, bus->power_failures);
 
 static struct attribute *databoard_bus_attrs[] = {
@@ -104,38 +103,3 @@ static struct attribute *databoard_bus_attrs[] = {
 
 static const struct attribute_group databoard_bus_group = { .attrs = databoard_bus_attrs };
 const struct attribute_group *databoard_bus_groups[] = { &databoard_bus_group, NULL };
-
-static ssize_t type_show(struct device *dev, struct device_attribute *attr, char *buf)
-{
-	return sysfs_emit(buf, "%s\n", to_databoard_node(dev)->card->type);
-}
-static DEVICE_ATTR_RO(type);
-
-static ssize_t address_show(struct device *dev, struct device_attribute *attr, char *buf)
-{
-	return sysfs_emit(buf, "%u\n", to_databoard_node(dev)->card->address);
-}
-static DEVICE_ATTR_RO(address);
-
-static ssize_t options_show(struct device *dev, struct device_attribute *attr, char *buf)
-{
-	return sysfs_emit(buf, "%s\n", to_databoard_node(dev)->card->options);
-}
-static DEVICE_ATTR_RO(options);
-
-static ssize_t modalias_show(struct device *dev, struct device_attribute *attr, char *buf)
-{
-	return sysfs_emit(buf, "databoard:%s\n", to_databoard_node(dev)->card->type);
-}
-static DEVICE_ATTR_RO(modalias);
-
-static struct attribute *databoard_card_attrs[] = {
-	&dev_attr_type.attr,
-	&dev_attr_address.attr,
-	&dev_attr_options.attr,
-	&dev_attr_modalias.attr,
-	NULL
-};
-
-static const struct attribute_group databoard_card_group = { .attrs = databoard_card_attrs };
-const struct attribute_group *databoard_card_groups[] = { &databoard_card_group, NULL };

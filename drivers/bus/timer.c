@@ -1,14 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A kernel timer as a trigger, for any rate, and for racks with no interrupt line. */
+/* The service thread's time as a trigger, for any rate, and for racks with no interrupt line. */
 #include <linux/math64.h>
 
-#include "trigger-internal.h"
+#include "internal.h"
 
 #define DATABOARD_TIMER_DEFAULT_HZ	100
 
 struct databoard_timer {
 	struct databoard_trigger trigger;
-	struct hrtimer timer;
+	struct databoard_bus *bus;
+	struct databoard_job job;
+	/* Under the bus lock: */
+	u32 hz;		/* 0 while it is stopped */
 	u64 began;
 	u64 ticks;
 };
@@ -19,25 +22,26 @@ static struct databoard_timer *to_databoard_timer(struct databoard_trigger *trig
 }
 
 /* Counted from the start, so that a period of no whole nanoseconds does not drift */
-static u64 databoard_timer_next(const struct databoard_timer *timer)
+static void databoard_timer_queue(struct databoard_timer *timer)
 {
-	return timer->began + 1 +
-	       mul_u64_u32_div(timer->ticks + 1, NSEC_PER_SEC, timer->trigger.hz);
+	databoard_job_queue(timer->bus, &timer->job, timer->began + 1 +
+			    mul_u64_u32_div(timer->ticks + 1, NSEC_PER_SEC, timer->hz));
 }
 
-static enum hrtimer_restart databoard_timer_expired(struct hrtimer *hrtimer)
+static void databoard_timer_run(struct databoard_job *job, u64 now)
 {
-	struct databoard_timer *timer = container_of(hrtimer, struct databoard_timer, timer);
-	u64 now = ktime_get_ns(), before = timer->ticks;
+	struct databoard_timer *timer = container_of(job, struct databoard_timer, job);
+	unsigned long flags = databoard_lock(timer->bus);
+	u64 ticks = 0;
 
-	timer->ticks = mul_u64_u32_div(now - timer->began, timer->trigger.hz, NSEC_PER_SEC);
-	if (timer->ticks != before)
-		databoard_trigger_fire_counted(&timer->trigger, now, timer->ticks - before);
-
-	/* On a machine too slow for the rate, the next tick must not follow at once. */
-	hrtimer_set_expires(hrtimer, max(databoard_timer_next(timer),
-					 ktime_get_ns() + DATABOARD_RUN_PAUSE_NS));
-	return HRTIMER_RESTART;
+	if (timer->hz) {
+		ticks = mul_u64_u32_div(now - timer->began, timer->hz, NSEC_PER_SEC) - timer->ticks;
+		timer->ticks += ticks;
+		databoard_timer_queue(timer);
+	}
+	databoard_unlock(timer->bus, flags);
+	if (ticks)
+		databoard_trigger_fire(&timer->trigger, now, false, ticks);
 }
 
 static int databoard_timer_check(struct databoard_trigger *trigger, u32 hz)
@@ -47,32 +51,43 @@ static int databoard_timer_check(struct databoard_trigger *trigger, u32 hz)
 	return hz ? 0 : -EINVAL;
 }
 
-static int databoard_timer_start(struct databoard_trigger *trigger)
+static void databoard_timer_set(struct databoard_timer *timer, u32 hz)
 {
-	struct databoard_timer *timer = to_databoard_timer(trigger);
+	unsigned long flags = databoard_lock(timer->bus);
 
+	timer->hz = hz;
 	timer->began = ktime_get_ns();
 	timer->ticks = 0;
-	hrtimer_start(&timer->timer, databoard_timer_next(timer), HRTIMER_MODE_ABS);
+	databoard_job_cancel(timer->bus, &timer->job);
+	if (hz)
+		databoard_timer_queue(timer);
+	databoard_unlock(timer->bus, flags);
+}
+
+static int databoard_timer_start(struct databoard_trigger *trigger)
+{
+	databoard_timer_set(to_databoard_timer(trigger), trigger->hz);
 	return 0;
 }
 
 static void databoard_timer_stop(struct databoard_trigger *trigger)
 {
-	hrtimer_cancel(&to_databoard_timer(trigger)->timer);
+	databoard_timer_set(to_databoard_timer(trigger), 0);
+	databoard_service_sync(to_databoard_timer(trigger)->bus);
 }
 
 int devm_databoard_timer_register(struct databoard_bus *bus)
 {
 	struct device *parent = bus->node.dev.parent;
-	struct databoard_timer *timer;
+	struct databoard_timer *timer = devm_kzalloc(parent, sizeof(*timer), GFP_KERNEL);
 
-	timer = devm_kzalloc(parent, sizeof(*timer), GFP_KERNEL);
 	if (!timer)
 		return -ENOMEM;
-	hrtimer_setup(&timer->timer, databoard_timer_expired, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
+	timer->bus = bus;
+	databoard_job_init(&timer->job, databoard_timer_run);
 	snprintf(timer->trigger.name, sizeof(timer->trigger.name), "databoard%u-timer",
 		 bus->number);
+	bus->timer = timer->trigger.name;
 	timer->trigger.hz = DATABOARD_TIMER_DEFAULT_HZ;
 	timer->trigger.check = databoard_timer_check;
 	timer->trigger.start = databoard_timer_start;

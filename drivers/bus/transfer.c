@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Strobes on the bus, and the memory of which card is selected. */
+/* The bus lock, strobes on the bus, and the memory of which card is selected. */
 #include <linux/jiffies.h>
+#include <linux/sched.h>
 
 #include "internal.h"
 
@@ -25,6 +26,74 @@ static void databoard_select(struct databoard_bus *bus, u8 cs)
 	bus->selected_at = jiffies;
 	trace_databoard_write(bus, "CS", cs);
 }
+
+/* Take the bus lock, from any context but an NMI. */
+unsigned long databoard_lock(struct databoard_bus *bus)
+	__acquires(bus)
+{
+	unsigned long flags;
+
+	raw_spin_lock_irqsave(&bus->lock, flags);
+	bus->hold_began = bus->accesses;
+	return flags;
+}
+EXPORT_SYMBOL_GPL(databoard_lock);
+
+static void databoard_end_hold(struct databoard_bus *bus)
+{
+	if (unlikely(bus->lighter))
+		databoard_select(bus, bus->lit);
+	bus->longest_hold = max(bus->longest_hold, bus->accesses - bus->hold_began);
+}
+
+/* Drop the bus lock, and wake the service thread if it has new work. */
+void databoard_unlock(struct databoard_bus *bus, unsigned long flags)
+	__releases(bus)
+{
+	bool wake = bus->wake;
+
+	bus->wake = false;
+	databoard_end_hold(bus);
+	preempt_disable();
+	raw_spin_unlock_irqrestore(&bus->lock, flags);
+	if (wake)
+		wake_up_process(bus->thread);
+	preempt_enable();
+}
+EXPORT_SYMBOL_GPL(databoard_unlock);
+
+/* Let other CPUs have the lock, in a step that nothing on this one may interrupt. */
+void databoard_relax(struct databoard_bus *bus)
+	__must_hold(bus)
+{
+	databoard_end_hold(bus);
+	raw_spin_unlock(&bus->lock);
+	raw_spin_lock(&bus->lock);
+	bus->hold_began = bus->accesses;
+}
+
+/* For a converter's accesses to its own chips */
+void databoard_count_access(struct databoard_bus *bus)
+{
+	lockdep_assert_held(&bus->lock);
+	bus->accesses++;
+}
+EXPORT_SYMBOL_GPL(databoard_count_access);
+
+/**
+ * databoard_usable() - whether a card may be used now
+ * @card: the card; bus lock held
+ *
+ * Return: 0, -ENODEV once it is being removed, or -EIO while the rack has failed.
+ */
+int databoard_usable(struct databoard_card *card)
+{
+	lockdep_assert_held(&card->bus->lock);
+	if (!card->driver)
+		return -ENODEV;
+	return card->bus->failed ? -EIO : 0;
+}
+EXPORT_SYMBOL_GPL(databoard_usable);
 
 static u8 databoard_read_at(struct databoard_bus *bus, u8 cs, enum databoard_input input)
 {
@@ -84,6 +153,7 @@ void databoard_write(struct databoard_card *card, enum databoard_output output, 
 	static const char *const names[] = { "DATA", "C1", "C2", "C3", "C4" };
 	struct databoard_bus *bus = card->bus;
 
+	card->made_safe = false;
 	if (bus->needs_reset)
 		return;
 	databoard_select(bus, card->address);
@@ -92,12 +162,6 @@ void databoard_write(struct databoard_card *card, enum databoard_output output, 
 	trace_databoard_write(bus, names[output], value);
 }
 EXPORT_SYMBOL_GPL(databoard_write);
-
-void __databoard_relight(struct databoard_bus *bus)
-{
-	databoard_select(bus, bus->lit);
-}
-EXPORT_SYMBOL_GPL(__databoard_relight);
 
 /* STAT goes first, since reading DATA takes a character from a 4117 and steps a 4012. */
 bool databoard_answers(struct databoard_bus *bus, u8 address)

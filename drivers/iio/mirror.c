@@ -29,9 +29,13 @@ static LIST_HEAD(mirrors);
 static void mirror_tick(struct databoard_listener *listener, const struct databoard_tick *tick)
 {
 	struct mirror *mirror = container_of(listener, struct mirror, listener);
+	unsigned long flags;
 
 	mirror->tick = *tick;
+	/* It calls interrupt handlers, and on PREEMPT_RT the trigger's lock leaves them on. */
+	local_irq_save(flags);
 	iio_trigger_poll(mirror->trig);
+	local_irq_restore(flags);
 }
 
 static int mirror_start(struct mirror *mirror)
@@ -201,17 +205,20 @@ static int mirror_create(struct databoard_trigger *trigger)
 	return 0;
 }
 
-static void mirror_add(struct databoard_trigger *trigger)
+static int mirror_add(compat_class_parameters)
 {
+	struct databoard_trigger *trigger = dev_get_drvdata(dev);
 	int err = mirror_create(trigger);
 
 	if (err)
 		dev_warn(trigger->parent, "cannot offer %s to IIO: %pe\n", trigger->name,
 			 ERR_PTR(err));
+	return err;
 }
 
-static void mirror_remove(struct databoard_trigger *trigger)
+static void mirror_remove(compat_class_parameters)
 {
+	struct databoard_trigger *trigger = dev_get_drvdata(dev);
 	struct mirror *mirror = trigger->mirror;
 
 	if (!mirror)
@@ -232,21 +239,20 @@ static void mirror_remove(struct databoard_trigger *trigger)
 	trigger->mirror = NULL;
 }
 
-static const struct databoard_trigger_observer mirror_observer = {
-	.add = mirror_add,
-	.remove = mirror_remove,
+static struct class_interface mirror_observer = {
+	.add_dev = mirror_add,
+	.remove_dev = mirror_remove,
 };
 
 static int __init mirror_init(void)
 {
-	databoard_trigger_observe(&mirror_observer);
-	return 0;
+	return databoard_trigger_observe(&mirror_observer);
 }
 module_init(mirror_init);
 
 static void __exit mirror_exit(void)
 {
-	databoard_trigger_observe(NULL);
+	class_interface_unregister(&mirror_observer);
 }
 module_exit(mirror_exit);
 

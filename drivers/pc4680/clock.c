@@ -79,13 +79,14 @@ static void pc4680_clock_want(struct hd146818 *chip, u32 period_us)
 	databoard_unlock(clock->pc->bus, flags);
 }
 
-static void pc4680_clock_service(struct databoard_client *client, u64 timestamp, bool polled)
+static bool pc4680_clock_service(struct databoard_client *client, u64 timestamp, bool polled)
 {
 	struct pc4680_clock *clock = container_of(client, struct pc4680_clock, client);
+	bool found = hd146818_service(&clock->chip, timestamp, polled);
 
-	hd146818_service(&clock->chip, timestamp, polled);
 	if (!polled && clock->proofs < PC4680_PROOF_TICKS && ++clock->proofs == PC4680_PROOF_TICKS)
 		complete(&clock->proven);
+	return found;
 }
 
 /* Jumper S1 cannot be seen, and on some machines the line does not work even with it. */
@@ -137,17 +138,16 @@ static void pc4680_try_irq(struct pc4680_clock *clock, unsigned int irq)
 					      "is jumper S1 fitted?");
 }
 
-/* Return the clock's trigger, NULL if there is no clock, or an ERR_PTR(). */
-struct databoard_trigger *pc4680_clock_setup(struct pc4680 *pc, unsigned int irq)
+/* Return the name of the clock's trigger, NULL if there is no clock, or an ERR_PTR(). */
+const char *pc4680_clock_setup(struct pc4680 *pc, unsigned int irq)
 {
 	struct pc4680_clock *clock = devm_kzalloc(pc->dev, sizeof(*clock), GFP_KERNEL);
 	int err;
 
 	if (!clock)
 		return ERR_PTR(-ENOMEM);
-	snprintf(clock->name, sizeof(clock->name), "databoard%u-hd146818", pc->bus->number);
-	snprintf(clock->nvram_name, sizeof(clock->nvram_name), "databoard%u-nvram",
-		 pc->bus->number);
+	snprintf(clock->name, sizeof(clock->name), "databoard%u-hd146818", pc->number);
+	snprintf(clock->nvram_name, sizeof(clock->nvram_name), "databoard%u-nvram", pc->number);
 	clock->pc = pc;
 	init_completion(&clock->proven);
 	clock->client.service = pc4680_clock_service;
@@ -159,7 +159,7 @@ struct databoard_trigger *pc4680_clock_setup(struct pc4680 *pc, unsigned int irq
 	clock->chip.write = pc4680_clock_write;
 	clock->chip.want = pc4680_clock_want;
 
-	err = devm_databoard_bus_add_clock(pc->bus, &clock->client) ?:
+	err = devm_databoard_bus_add_client(pc->bus, &clock->client) ?:
 	      devm_hd146818_init(&clock->chip);
 	if (err == -ENODEV) {
 		dev_warn(pc->dev, "no HD146818 answers on the converter at %#x; polling, with no clock\n",
@@ -170,5 +170,5 @@ struct databoard_trigger *pc4680_clock_setup(struct pc4680 *pc, unsigned int irq
 		pc4680_try_irq(clock, irq);
 	if (!err)
 		err = devm_hd146818_register(&clock->chip);
-	return err ? ERR_PTR(err) : &clock->chip.trigger;
+	return err ? ERR_PTR(err) : clock->name;
 }

@@ -41,7 +41,7 @@ static unsigned int pc4680_pending(void *converter)
 	const struct pc4680 *pc = converter;
 	u8 status = pc->ports->read(pc->ports, PC4680_STATUS);
 
-	return (status & PC4680_STATUS_CLOCK ? 0 : DATABOARD_SOURCE_CLOCK) |
+	return (status & PC4680_STATUS_CLOCK ? 0 : DATABOARD_SOURCE_LOCAL) |
 	       (status & PC4680_STATUS_INT ? 0 : DATABOARD_SOURCE_RACK) |
 	       (status & PC4680_STATUS_RESIN ? 0 : DATABOARD_SOURCE_RESIN);
 }
@@ -123,13 +123,14 @@ static int pc4680_watch_power(struct pc4680 *pc)
 int pc4680_setup(struct device *dev, unsigned int number, const struct pc4680_config *config)
 {
 	struct pc4680 *pc = devm_kzalloc(dev, sizeof(*pc), GFP_KERNEL);
-	struct databoard_trigger *clock;
+	const char *clock;
 	int err;
 
 	if (!pc)
 		return -ENOMEM;
 	dev_set_drvdata(dev, pc);
 	pc->dev = dev;
+	pc->number = number;
 	pc->ports = dev_get_platdata(dev);
 	pc->prom_size = config->prom_size;
 	pc->bus = devm_databoard_bus_alloc(dev, number, &pc4680_ops, pc);

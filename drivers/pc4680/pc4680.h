@@ -56,6 +56,7 @@ struct pc4680 {
 	struct device *dev;
 	const struct databoard_ports *ports;
 	struct databoard_bus *bus;
+	unsigned int number;
 	unsigned int prom_size;
 	struct notifier_block io_check;
 	/* Under the bus lock: */
@@ -66,15 +67,13 @@ struct pc4680 {
 /* The converter's own chips, which share the bus lock with the rack */
 static inline u8 pc4680_in(struct pc4680 *pc, unsigned int port)
 {
-	lockdep_assert_held(&pc->bus->lock);
-	pc->bus->accesses++;
+	databoard_count_access(pc->bus);
 	return pc->ports->read(pc->ports, port);
 }
 
 static inline void pc4680_out(struct pc4680 *pc, unsigned int port, u8 value)
 {
-	lockdep_assert_held(&pc->bus->lock);
-	pc->bus->accesses++;
+	databoard_count_access(pc->bus);
 	pc->ports->write(pc->ports, port, value);
 }
 
@@ -87,10 +86,10 @@ void pc4680_ic15_set_mode(struct pc4680 *pc, u8 mode);
 void pc4680_ic15_update(struct pc4680 *pc, unsigned int port, u8 mask, u8 value);
 
 #if IS_ENABLED(CONFIG_DATABOARD_RTC)
-struct databoard_trigger *pc4680_clock_setup(struct pc4680 *pc, unsigned int irq);
+const char *pc4680_clock_setup(struct pc4680 *pc, unsigned int irq);
 #else
 /* With no clock to prove the interrupt, the rack is polled. */
-static inline struct databoard_trigger *pc4680_clock_setup(struct pc4680 *pc, unsigned int irq)
+static inline const char *pc4680_clock_setup(struct pc4680 *pc, unsigned int irq)
 {
 	return NULL;
 }

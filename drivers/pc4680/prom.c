@@ -56,6 +56,6 @@ int pc4680_prom_register(struct pc4680 *pc)
 		.priv = pc,
 	};
 
-	snprintf(name, sizeof(name), "databoard%u-prom", pc->bus->number);
+	snprintf(name, sizeof(name), "databoard%u-prom", pc->number);
 	return PTR_ERR_OR_ZERO(devm_nvmem_register(pc->dev, &config));
 }

@@ -121,12 +121,12 @@ int pc4680_spare_register(struct pc4680 *pc)
 	const char *label;
 	unsigned int i;
 
-	label = devm_kasprintf(pc->dev, GFP_KERNEL, "databoard%u-spare", pc->bus->number);
+	label = devm_kasprintf(pc->dev, GFP_KERNEL, "databoard%u-spare", pc->number);
 	if (!spare || !label)
 		return -ENOMEM;
 	for (i = 0; i < ARRAY_SIZE(pc4680_pins); i++) {
 		spare->names[i] = devm_kasprintf(pc->dev, GFP_KERNEL, "databoard%u-%s",
-						 pc->bus->number, pc4680_pins[i].name);
+						 pc->number, pc4680_pins[i].name);
 		if (!spare->names[i])
 			return -ENOMEM;
 	}

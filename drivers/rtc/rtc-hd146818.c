@@ -98,20 +98,22 @@ static u8 hd146818_take_flags(struct hd146818 *chip) __must_hold(&chip->lock)
 
 /**
  * hd146818_service() - clear the chip's interrupt, and pass it on
- * @chip: the chip
+ * @chip: the chip; call from a thread
  * @timestamp: when the interrupt or poll began
  * @polled: it was a poll
+ *
+ * Return: whether it had one.
  */
-void hd146818_service(struct hd146818 *chip, u64 timestamp, bool polled)
+bool hd146818_service(struct hd146818 *chip, u64 timestamp, bool polled)
 {
-	unsigned long flags;
-	bool tick;
+	u8 flags;
 
-	spin_lock_irqsave(&chip->lock, flags);
-	tick = hd146818_take_flags(chip) & chip->enabled & HD_PERIODIC;
-	spin_unlock_irqrestore(&chip->lock, flags);
-	if (tick)
-		databoard_trigger_fire(&chip->trigger, timestamp, polled);
+	spin_lock_irq(&chip->lock);
+	flags = hd146818_take_flags(chip) & chip->enabled;
+	spin_unlock_irq(&chip->lock);
+	if (flags & HD_PERIODIC)
+		databoard_trigger_fire(&chip->trigger, timestamp, polled, 0);
+	return flags;
 }
 EXPORT_SYMBOL_GPL(hd146818_service);
 

@@ -26,6 +26,13 @@
 #define compat_uevent_const
 #endif
 
+/* The parameters of a class interface's operations, of which "dev" is the device */
+#ifdef COMPAT_CLASS_INTERFACE_DEV
+#define compat_class_parameters struct device *dev
+#else
+#define compat_class_parameters struct device *dev, struct class_interface *unused
+#endif
+
 /* A bus type, const wherever the driver core lets it be */
 #define compat_bus_type typeof(*((struct device_driver *)NULL)->bus)
 

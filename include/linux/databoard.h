@@ -2,13 +2,14 @@
 /*
  * The DataBoard 4680 bus, as card drivers see it.
  *
- * One spinlock a bus, "the bus lock", covers the ports, the selected card, the
- * shadows of write-only registers, and the files and their queues. Hold it for
- * at most 64 accesses, and never while waiting for a card or writing to the log.
+ * One raw spinlock a bus, "the bus lock", covers the ports, the selected card, the
+ * shadows of write-only registers, and the files and their queues. Hold it for at
+ * most 64 accesses. Under it, never wait for a card, wake a task, log, allocate or
+ * take a spinlock_t: leave such things to a &struct databoard_job.
  *
  * Lock order: the bus device's calls, cards_lock, the device lock, a card's calls,
- * a file's config_lock, the trigger registry, service_lock, the pacer, a trigger's
- * lock, the bus lock.
+ * a file's config_lock, the trigger registry, the lock that a job runs under, a
+ * trigger's lock, the bus lock.
  */
 #ifndef _LINUX_DATABOARD_H
 #define _LINUX_DATABOARD_H
@@ -18,9 +19,11 @@
 #include <linux/databoard/file.h>
 #include <linux/device.h>
 #include <linux/module.h>
+#include <linux/workqueue.h>
 #include <uapi/linux/databoard.h>
 
 #define DATABOARD_MAX_OPTIONS		8
+#define DATABOARD_MAX_ITEMS		16
 #define DATABOARD_COMPLAINT_SIZE	96
 
 /**
@@ -30,6 +33,9 @@
  * @min: the lowest number
  * @max: the highest number
  * @words: if set, the value is one of these and stands for its index
+ * @item: if set, the option can be repeated, and its value is how often it was.
+ *	This turns the text of one into an item, or returns what is wrong with
+ *	it. A type can have one such option.
  */
 struct databoard_option {
 	const char *name;
@@ -37,6 +43,7 @@ struct databoard_option {
 	u32 min;
 	u32 max;
 	const char *const *words;
+	const char *(*item)(char *text, u64 *item);
 };
 
 /**
@@ -54,43 +61,63 @@ struct databoard_id {
 #define MODULE_ALIAS_DATABOARD(type)	MODULE_ALIAS("databoard:" type)
 
 /**
+ * struct databoard_safe_writes - what takes a card from a reset to its safe state
+ * @urgent: a reset switches its outputs on
+ * @count: how many writes there are
+ * @output: the strobe of each
+ * @value: the byte of each
+ */
+struct databoard_safe_writes {
+	bool urgent;
+	u8 count;
+	u8 output[4];
+	u8 value[4];
+};
+
+/**
  * struct databoard_card - a declared card
  * @node: its device, in sysfs and in /dev
  * @bus: the bus, which lasts as long as @node does
  * @address: 0 to 63
  * @type: the declared type
- * @options: the declared options, as text
  * @id: the driver's entry for @type
  * @option: the value of each of @id's options, checked
  * @options_given: bit N is set if option N was declared
+ * @item: those of its repeated option
  * @info: the driver's probe fills in the lines and the kinds of event
  * @client: how the driver asks for interrupts and polls
  * @driver: set while the card is active; under the bus lock
  * @probe_error: why the last probe failed
- * @complaint: private: see databoard_complain(); under the bus lock
- * @complaint_work: private
+ * @safe_writes: private: outlasts the driver; under the bus lock, as the next two are
+ * @made_safe: private: a watchdog did that, and nobody has touched it since
+ * @complaint: private: see databoard_complain()
+ * @complaint_job: private
+ * @options: the declared options, as text
  */
 struct databoard_card {
 	struct databoard_node node;
 	struct databoard_bus *bus;
 	u8 address;
 	char type[DATABOARD_TYPE_SIZE];
-	char *options;
 	const struct databoard_id *id;
 	u32 option[DATABOARD_MAX_OPTIONS];
 	u32 options_given;
+	u64 item[DATABOARD_MAX_ITEMS];
 	struct databoard_info info;
 	struct databoard_client client;
 	const struct databoard_driver *driver;
 	int probe_error;
+	struct databoard_safe_writes safe_writes;
+	bool made_safe;
 	char complaint[DATABOARD_COMPLAINT_SIZE];
-	struct work_struct complaint_work;
+	struct databoard_job complaint_job;
+	char options[];
 };
 
 /**
  * struct databoard_lines_ops - a card's part in the whole-rack calls
  * @read: return all inputs; called only if the card has any
- * @check: say why these outputs cannot be written, or return 0
+ * @check: say why a file cannot write these outputs, or return 0
  * @stage: note their new levels, with no access to the card
  * @commit: send to the card what is staged
  *
@@ -98,7 +125,7 @@ struct databoard_card {
  */
 struct databoard_lines_ops {
 	u64 (*read)(struct databoard_card *card, u64 timestamp);
-	int (*check)(struct databoard_card *card, u64 mask, u64 value);
+	int (*check)(struct databoard_card *card, struct databoard_file *file, u64 mask, u64 value);
 	void (*stage)(struct databoard_card *card, u64 mask, u64 value);
 	void (*commit)(struct databoard_card *card);
 };
@@ -110,10 +137,10 @@ struct databoard_lines_ops {
  * @probe: set the card up, and call databoard_activate()
  * @remove: silence the card, at unbind and shutdown. By then its files are
  *	gone, @make_safe has run, and no other operation will. May sleep.
- * @secure: for a card that a reset switches on: write its safe value. Runs at
- *	once after every reset, at load even before @probe, so it may use only
- *	the card's id and options. Bus lock held.
- * @make_safe: put outputs at their safe value and stop motors. Bus lock held.
+ * @declare: judge the card's options as a whole, and fill in the writes that must
+ *	follow a reset. Runs before @probe, and must not touch the card.
+ * @make_safe: put outputs at their safe value and stop motors. Bus lock held,
+ *	perhaps in a hard interrupt.
  * @recover: the rack was reset: make shadows true, enable interrupts again,
  *	and start nothing. Bus lock held.
  * @service: see &struct databoard_client
@@ -127,10 +154,10 @@ struct databoard_driver {
 	const struct databoard_id *ids;
 	int (*probe)(struct databoard_card *card);
 	void (*remove)(struct databoard_card *card);
-	void (*secure)(struct databoard_card *card);
+	int (*declare)(struct databoard_card *card, struct databoard_safe_writes *writes);
 	void (*make_safe)(struct databoard_card *card);
 	void (*recover)(struct databoard_card *card);
-	void (*service)(struct databoard_client *client, u64 timestamp, bool polled);
+	bool (*service)(struct databoard_client *client, u64 timestamp, bool polled);
 	const struct databoard_file_ops *file_ops;
 	const struct databoard_lines_ops *lines;
 };
@@ -157,6 +184,7 @@ static inline struct databoard_card *databoard_client_card(struct databoard_clie
 	return container_of(client, struct databoard_card, client);
 }
 
+int databoard_number(const char *text, u32 *value);
 void databoard_activate(struct databoard_card *card, void *drvdata);
 
 /* With the bus lock held: */

@@ -172,7 +172,7 @@ RACK_TEST(a_slow_conversion_leaves_the_bus_and_the_cpu_free)
 	trigger_start(fd, TIMER, 25);
 	next_event(fd);
 	accesses();
-	spin = spin_for(40 * MS);
+	spin = spin_for(40 * MS, 1);
 	if (timed()) {
 		EXPECT_LE(90, spin.percent);
 		EXPECT_GT(400, accesses());

@@ -49,7 +49,8 @@ static void during_fault(struct __test_metadata *_metadata, const struct sources
 {
 	__u64 began = now_ns();
 
-	serve(_metadata, sources);
+	EXPECT_EQ(DATABOARD_EVENT_F_POLLED | DATABOARD_EVENT_F_LATE,
+		  serve(_metadata, sources) | (timed() ? 0 : DATABOARD_EVENT_F_LATE));
 	EXPECT_EQ(1, file_number(BUS "/irq_faults"));
 	EXPECT_EQ(1, logged(message));
 	EXPECT_EQ(1, logged("databoard"));
@@ -63,6 +64,8 @@ static void after_fault(struct __test_metadata *_metadata, const struct sources 
 
 	sleep_ns(300 * MS);
 	EXPECT_STREQ("ok", file_text(BUS "/state"));
+	/* The first record tells that the card was polled for a while. */
+	EXPECT_EQ(0, serve(_metadata, sources) & ~DATABOARD_EVENT_F_LATE);
 	EXPECT_EQ(0, serve(_metadata, sources));
 	sleep_ns(100 * MS);
 	polls = file_number(BUS "/polls");

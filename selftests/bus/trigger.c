@@ -161,16 +161,18 @@ RACK_TEST(the_highest_rate_is_one_that_the_trigger_has_and_room_comes_back)
 	EXPECT_EQ(0, trigger_try(fd, CLOCK, &(__u32){ 4096 }));
 }
 
+/* Above the service thread a task waits only for interrupts; below it, for the thread's rest. */
 static void expect_a_live_machine(struct __test_metadata *_metadata)
 {
-	struct spin spin = spin_for(scaled(40, 500) * MS);
+	struct spin below = spin_for(scaled(40, 500) * MS, 1), above = spin_for(20 * MS, 99);
 
-	TH_LOG("kept from the CPU for %llu us at most, and %llu at a tick; %u%% of it left",
-	       spin.longest_ns / US, spin.longest_at_tick_ns / US, spin.percent);
+	TH_LOG("below the thread: kept from the CPU for %llu us at most, %u%% left; above: %llu us",
+	       below.longest_ns / US, below.percent, above.longest_ns / US);
 	if (timed()) {
-		EXPECT_GE(150 * US, spin.longest_ns);
-		EXPECT_GE(MS, spin.longest_at_tick_ns);
-		EXPECT_LE(15, spin.percent);
+		EXPECT_GE(1200 * US, below.longest_ns);
+		EXPECT_GE(1200 * US, below.longest_at_tick_ns);
+		EXPECT_LE(4, below.percent);
+		EXPECT_GE(50 * US, above.longest_ns);
 	}
 }
 
@@ -206,11 +208,11 @@ RACK_TEST(a_bus_eight_times_slower_than_admitted_loses_counted_ticks_and_stalls_
 		trigger_start(fds[i], TIMER, 4000);
 	}
 	sim_set(8 * US, "access_ns");
-	spin = spin_for(30 * MS);
+	spin = spin_for(30 * MS, 1);
 	sim_set(US, "access_ns");
 	TH_LOG("%u%% of the CPU left", spin.percent);
 	if (timed())
-		EXPECT_LE(15, spin.percent);
+		EXPECT_LE(4, spin.percent);
 
 	for (i = 0; i < 10; i++) {
 		do

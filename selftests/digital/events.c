@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Records from the digital cards, by interrupt and by polling. Machine: timed */
 #include <sys/epoll.h>
+#include <sys/stat.h>
 
 #include "digital.h"
 #include "harness.h"
@@ -346,7 +347,7 @@ RACK_TEST(a_trigger_samples_a_card_at_ticks_or_at_an_edge)
 	EXPECT_EQ(0x01ff, next_event(fd).value);
 }
 
-RACK_TEST(files_and_their_queues_have_limits)
+RACK_TEST(files_and_their_queues_have_limits_and_root_always_gets_in)
 {
 	int i, fd = -1, big = 0;
 
@@ -359,8 +360,12 @@ RACK_TEST(files_and_their_queues_have_limits)
 	EXPECT_EQ(ENOBUFS, call_with(fd, DATABOARD_IOC_SET_QUEUE, DATABOARD_QUEUE_MAX));
 	EXPECT_EQ(EINVAL, call_with(fd, DATABOARD_IOC_SET_QUEUE, DATABOARD_QUEUE_MAX + 1));
 	EXPECT_EQ(EINVAL, call_with(fd, DATABOARD_IOC_SET_QUEUE, 1));
+	ASSERT_EQ(0, chmod("/dev/databoard0.4", 0666));
+	ASSERT_EQ(0, seteuid(65534));
 	EXPECT_EQ(-1, open("/dev/databoard0.4", O_RDONLY));
 	EXPECT_EQ(EUSERS, errno);
+	ASSERT_EQ(0, seteuid(0));
+	EXPECT_EQ(0xffff, get_inputs(card_open(4, O_RDONLY)));
 	EXPECT_EQ(0, set_outputs(card_open(5, O_RDWR), 1, 1));
 }
 

@@ -67,13 +67,13 @@ static long jiffy(void)
 	return now.tv_nsec;
 }
 
-struct spin spin_for(__u64 ns)
+struct spin spin_for(__u64 ns, int priority)
 {
 	__u64 now, last, began, own = 0, *longest;
 	long before, between, after;
 	struct spin spin = {};
 
-	if (sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ 1 }))
+	if (sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ priority }))
 		fail("cannot take the CPU: %m");
 	before = jiffy();
 	began = now_ns();

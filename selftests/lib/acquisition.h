@@ -35,6 +35,6 @@ struct spin {
 	unsigned int percent;
 };
 
-struct spin spin_for(__u64 ns);
+struct spin spin_for(__u64 ns, int priority);
 
 #endif

@@ -157,6 +157,9 @@ struct databoard_event next_event(int fd)
 		fail("no record came");
 	if (read(fd, &event, sizeof(event)) != sizeof(event))
 		fail("cannot read a record: %m");
+	/* Whether the driver looked in time is a matter of timing too. */
+	if (!timed())
+		event.flags &= ~DATABOARD_EVENT_F_LATE;
 	return event;
 }
 

@@ -3,7 +3,6 @@
 #define _DATABOARD_ADC_H
 
 #include <linux/databoard.h>
-#include <linux/databoard/pacer.h>
 
 #define ADC_CHANNELS	DATABOARD_ANALOG_CHANNELS
 #define ADC_BITS	12

@@ -29,9 +29,13 @@
 #define ADC_SAMPLE_ACCESSES	6
 /* Room for a poll that finds the card busy all the same */
 #define ADC_POLL_NS		1000
+/* What the wait for a result costs the CPU, unless it is shorter */
+#define ADC_WAIT_NS		5000
 
 struct adc_request {
 	struct adc_scan scan;
+	struct databoard_bus *bus;
+	struct databoard_job job;
 	struct completion finished;
 	int err;
 };
@@ -46,7 +50,6 @@ void adc_fail_all(struct adc *adc, int err)
 {
 	struct adc_scan *scan, *next;
 
-	lockdep_assert_held(&adc->card->bus->lock);
 	adc->owner = NULL;
 	list_splice_tail_init(&adc->asked, &adc->triggered);
 	list_for_each_entry_safe(scan, next, &adc->triggered, node)
@@ -67,7 +70,7 @@ static int adc_collect(struct adc *adc)
 			adc->longest_busy_ns = max_t(u32, adc->longest_busy_ns, waited);
 		/* The longer it is overdue, the more seldom it is asked. */
 		waited -= min_t(u64, waited, adc->conversion_ns);
-		databoard_job_queue(&adc->job, now + waited / 16);
+		databoard_job_queue(adc->card->bus, &adc->job, now + waited / 16);
 		return -EINPROGRESS;
 	}
 
@@ -100,10 +103,10 @@ static void adc_convert_next(struct adc *adc)
 	adc->owner = scan;
 	if (scan->left == scan->channels)
 		scan->began = adc->since;
-	databoard_job_queue(&adc->job, adc->since + adc->conversion_ns);
+	databoard_job_queue(adc->card->bus, &adc->job, adc->since + adc->conversion_ns);
 }
 
-static void adc_step(struct databoard_job *job)
+static void adc_step(struct databoard_job *job, u64 now)
 {
 	struct adc *adc = container_of(job, struct adc, job);
 	unsigned long flags = databoard_lock(adc->card->bus);
@@ -140,7 +143,7 @@ static void adc_submit(struct adc *adc, struct adc_scan *scan, struct list_head 
 		return;
 	adc->running = true;
 	adc->since = ktime_get_ns();
-	databoard_job_queue(&adc->job, adc->since);
+	databoard_job_queue(adc->card->bus, &adc->job, adc->since);
 }
 
 /* For a tick. The scan must not be running, and may be done before this returns. */
@@ -152,7 +155,6 @@ void adc_scan_start(struct adc *adc, struct adc_scan *scan)
 /* A conversion cannot be stopped: it runs to its end, and is thrown away. */
 void adc_scan_cancel(struct adc *adc, struct adc_scan *scan)
 {
-	lockdep_assert_held(&adc->card->bus->lock);
 	list_del_init(&scan->node);
 	if (adc->owner == scan)
 		adc->owner = NULL;
@@ -163,7 +165,12 @@ static void adc_request_done(struct adc_scan *scan, int err)
 	struct adc_request *request = container_of(scan, struct adc_request, scan);
 
 	request->err = err;
-	complete(&request->finished);
+	databoard_job_queue(request->bus, &request->job, 0);
+}
+
+static void adc_request_wake(struct databoard_job *job, u64 now)
+{
+	complete(&container_of(job, struct adc_request, job)->finished);
 }
 
 /* Convert the channels of "scan" between the triggered scans, and wait for that. */
@@ -171,6 +178,7 @@ int adc_scan_now(struct adc *adc, struct adc_scan *scan)
 {
 	struct adc_request request = {
 		.scan = { .channels = scan->channels, .done = adc_request_done },
+		.bus = adc->card->bus,
 		.finished = COMPLETION_INITIALIZER_ONSTACK(request.finished),
 		.err = -EBUSY,
 	};
@@ -179,6 +187,7 @@ int adc_scan_now(struct adc *adc, struct adc_scan *scan)
 	long left;
 
 	INIT_LIST_HEAD(&request.scan.node);
+	databoard_job_init(&request.job, adc_request_wake);
 	flags = databoard_lock(bus);
 	adc_submit(adc, &request.scan, &adc->asked);
 	databoard_unlock(bus, flags);
@@ -188,6 +197,7 @@ int adc_scan_now(struct adc *adc, struct adc_scan *scan)
 	flags = databoard_lock(bus);
 	adc_scan_cancel(adc, &request.scan);
 	databoard_unlock(bus, flags);
+	databoard_job_end(bus, &request.job);
 	scan->began = request.scan.began;
 	memcpy(scan->code, request.scan.code, sizeof(scan->code));
 	return left < 0 ? -EINTR : request.err;
@@ -196,7 +206,7 @@ int adc_scan_now(struct adc *adc, struct adc_scan *scan)
 /* What a scan of these channels costs at each tick */
 struct databoard_load adc_load(const struct adc *adc, u32 channels)
 {
-	u32 wait_ns = min_t(u32, adc->conversion_ns, DATABOARD_PACER_SPIN_NS) + ADC_POLL_NS;
+	u32 wait_ns = min_t(u32, adc->conversion_ns, ADC_WAIT_NS) + ADC_POLL_NS;
 	u32 sample_ns = ADC_SAMPLE_ACCESSES * NSEC_PER_USEC;
 	u32 samples = hweight32(channels);
 
@@ -248,7 +258,7 @@ void adc_stop(struct adc *adc)
 {
 	unsigned long flags;
 
-	databoard_job_end(&adc->job);
+	databoard_job_end(adc->card->bus, &adc->job);
 	flags = databoard_lock(adc->card->bus);
 	adc_fail_all(adc, -ENODEV);
 	databoard_unlock(adc->card->bus, flags);

@@ -12,12 +12,19 @@
 /* IIO has no word for a lost scan, so each can carry the number of its tick. */
 enum { ADC_IIO_COUNT = ADC_CHANNELS, ADC_IIO_TIMESTAMP, ADC_IIO_CHANNELS };
 
+struct adc_iio_record {
+	/* The codes, the count and the time, each aligned to its size */
+	u16 data[ADC_CHANNELS + 8] __aligned(8);
+	s64 time;
+};
+
 /* All from "enabled" on is under the bus lock. */
 struct adc_iio {
 	struct adc *adc;
 	struct iio_dev *indio_dev;
 	struct iio_chan_spec channels[ADC_IIO_CHANNELS];
 	struct databoard_listener reservation;
+	struct databoard_job job;
 	bool handled;		/* the top half has dealt with the tick that wakes the thread */
 
 	bool enabled;
@@ -28,22 +35,41 @@ struct adc_iio {
 	u32 scan_count;
 	s64 scan_time;
 	unsigned long lost;
+	struct adc_iio_record record;	/* waits for the job if "unpushed" */
+	bool unpushed;
 };
 
 static void adc_iio_done(struct adc_scan *scan, int err)
 {
 	struct adc_iio *iio = container_of(scan, struct adc_iio, scan);
-	/* The codes, the count and the time, each aligned to its size */
-	u16 data[ADC_CHANNELS + 8] __aligned(8) = {};
+	u16 *data = iio->record.data;
 	unsigned int used = 0;
 	u32 left;
 
+	if (err || iio->unpushed) {
+		iio->lost++;
+		return;
+	}
+	iio->record = (struct adc_iio_record){ .time = iio->scan_time };
 	for (left = scan->channels; left; left &= left - 1)
 		data[used++] = scan->code[__ffs(left)];
 	if (iio->counted)
 		memcpy(&data[ALIGN(used, 2)], &iio->scan_count, sizeof(iio->scan_count));
-	if (err || iio_push_to_buffers_with_timestamp(iio->indio_dev, data, iio->scan_time))
-		iio->lost++;
+	iio->unpushed = true;
+	databoard_job_queue(iio->adc->card->bus, &iio->job, 0);
+}
+
+/* Pushing wakes the reader, which cannot be done under the bus lock. */
+static void adc_iio_push(struct databoard_job *job, u64 now)
+{
+	struct adc_iio *iio = container_of(job, struct adc_iio, job);
+	int err = iio_push_to_buffers_with_timestamp(iio->indio_dev, iio->record.data,
+						     iio->record.time);
+	unsigned long flags = databoard_lock(iio->adc->card->bus);
+
+	iio->lost += !!err;
+	iio->unpushed = false;
+	databoard_unlock(iio->adc->card->bus, flags);
 }
 
 /* "tick" is NULL for a trigger that is not ours, which says nothing of what it dropped. */
@@ -150,7 +176,9 @@ static int adc_iio_postenable(struct iio_dev *indio_dev)
 	iio->trigger_count = 0;
 	iio->count = 0;
 	iio->lost = 0;
+	iio->unpushed = false;
 	iio->enabled = true;
+	databoard_job_init(&iio->job, adc_iio_push);
 	databoard_unlock(bus, flags);
 	return 0;
 }
@@ -163,6 +191,7 @@ static int adc_iio_predisable(struct iio_dev *indio_dev)
 	iio->enabled = false;
 	adc_scan_cancel(iio->adc, &iio->scan);
 	databoard_unlock(iio->adc->card->bus, flags);
+	databoard_job_end(iio->adc->card->bus, &iio->job);
 	databoard_trigger_detach(&iio->reservation);
 	return 0;
 }
@@ -240,15 +269,6 @@ static void adc_iio_describe(struct iio_chan_spec *channels, bool scaled)
 		(struct iio_chan_spec)IIO_CHAN_SOFT_TIMESTAMP(ADC_IIO_TIMESTAMP);
 }
 
-/* libiio takes a device with no trigger for a faulty one. */
-static struct iio_trigger *adc_iio_first_trigger(const struct databoard_bus *bus)
-{
-	char name[DATABOARD_NAME_SIZE];
-
-	snprintf(name, sizeof(name), "databoard%u-timer", bus->number);
-	return databoard_iio_get(bus->clock && databoard_has_irq(bus) ? bus->clock->name : name);
-}
-
 int devm_adc_iio_register(struct adc *adc)
 {
 	struct device *dev = databoard_dev(adc->card);
@@ -262,6 +282,7 @@ int devm_adc_iio_register(struct adc *adc)
 	iio = iio_priv(indio_dev);
 	iio->adc = adc;
 	iio->indio_dev = indio_dev;
+	databoard_job_init(&iio->job, adc_iio_push);
 	iio->scan.done = adc_iio_done;
 	INIT_LIST_HEAD(&iio->scan.node);
 	adc_iio_describe(iio->channels, adc->mode == ADC_MODE_KNOWN);
@@ -277,6 +298,7 @@ int devm_adc_iio_register(struct adc *adc)
 					      &adc_iio_buffer_ops);
 	if (err)
 		return err;
-	indio_dev->trig = adc_iio_first_trigger(adc->card->bus);
+	/* libiio takes a device with no trigger for a faulty one. */
+	indio_dev->trig = databoard_iio_get(databoard_bus_trigger(adc->card->bus));
 	return devm_iio_device_register(dev, indio_dev);
 }

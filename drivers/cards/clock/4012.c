@@ -35,6 +35,7 @@ struct db4012 {
 	bool ticking;				/* under the bus lock */
 	unsigned int readers;			/* under the bus lock */
 	struct databoard_listener listener;	/* for all of the card's readers */
+	struct databoard_job readers_job;
 	struct work_struct readers_work;
 };
 
@@ -101,11 +102,11 @@ static int db4012_write(void *data, const struct mm58174_write *writes, unsigned
 	return err;
 }
 
-/* Return STAT, or an error. */
+/* Return STAT, or an error. Probe reads it before the card is active. */
 static int db4012_status(struct databoard_card *card)
 {
 	unsigned long flags = databoard_lock(card->bus);
-	int ret = card->bus->failed ? -EIO : databoard_read(card, DATABOARD_IN_STAT);
+	int ret = databoard_usable(card) == -EIO ? -EIO : databoard_read(card, DATABOARD_IN_STAT);
 
 	databoard_unlock(card->bus, flags);
 	return ret;
@@ -190,7 +191,7 @@ static void db4012_trigger_stop(struct databoard_trigger *trigger)
 	db4012_set_ticking(container_of(trigger, struct db4012, trigger), false);
 }
 
-static void db4012_service(struct databoard_client *client, u64 timestamp, bool polled)
+static bool db4012_service(struct databoard_client *client, u64 timestamp, bool polled)
 {
 	struct databoard_card *card = databoard_client_card(client);
 	struct db4012 *db = databoard_drvdata(card);
@@ -202,7 +203,8 @@ static void db4012_service(struct databoard_client *client, u64 timestamp, bool 
 		databoard_write(card, DATABOARD_OUT_C2, 0);
 	databoard_unlock(card->bus, flags);
 	if (ticked)
-		databoard_trigger_fire(&db->trigger, timestamp, polled);
+		databoard_trigger_fire(&db->trigger, timestamp, polled, 0);
+	return ticked;
 }
 
 /* A file's private data counts its ticks. */
@@ -230,7 +232,7 @@ static void db4012_tell_readers(struct databoard_listener *listener,
 	databoard_unlock(card->bus, flags);
 }
 
-/* Files come and go under the bus lock, where a trigger cannot be started. */
+/* Neither under the bus lock nor in the service thread can a trigger be started. */
 static void db4012_follow_readers(struct work_struct *work)
 {
 	struct db4012 *db = container_of(work, struct db4012, readers_work);
@@ -242,12 +244,17 @@ static void db4012_follow_readers(struct work_struct *work)
 		databoard_trigger_detach(&db->listener);
 }
 
+static void db4012_readers_job(struct databoard_job *job, u64 now)
+{
+	queue_work(system_highpri_wq, &container_of(job, struct db4012, readers_job)->readers_work);
+}
+
 static void db4012_count_readers(struct databoard_file *file, int change)
 {
 	struct db4012 *db = databoard_drvdata(file->card);
 
 	WRITE_ONCE(db->readers, db->readers + change);
-	queue_work(system_highpri_wq, &db->readers_work);
+	databoard_job_queue(file->bus, &db->readers_job, 0);
 }
 
 static void db4012_listen(struct databoard_file *file)
@@ -358,6 +365,7 @@ static int db4012_probe(struct databoard_card *card)
 		return -ENOMEM;
 	db->card = card;
 	db->listener.tick = db4012_tell_readers;
+	databoard_job_init(&db->readers_job, db4012_readers_job);
 	INIT_WORK(&db->readers_work, db4012_follow_readers);
 
 	if (!card->option[DB4012_INTERVAL]) {
@@ -386,6 +394,7 @@ static void db4012_remove(struct databoard_card *card)
 	databoard_write(card, DATABOARD_OUT_C4, 0);
 	databoard_unlock(card->bus, flags);
 
+	databoard_job_end(card->bus, &db->readers_job);
 	cancel_work_sync(&db->readers_work);
 	databoard_trigger_detach(&db->listener);
 	if (!IS_ERR_OR_NULL(db->chip))

@@ -2,15 +2,10 @@
 /* The 4013: its command register and its pulse pins. */
 #include "digital.h"
 
-#define DRIVE_B		BIT(0)
-#define DRIVE_A		BIT(1)
 #define D7_WHEN_LOW	BIT(2)
 #define D6_WHEN_LOW	BIT(3)
 /* Bits 4 to 7 enable the interrupts of D4 to D7, which are inputs 12 to 15. */
 #define GROUP_D_SHIFT	8
-
-#define OUTPUTS_A	GENMASK(7, 0)
-#define OUTPUTS_B	GENMASK(15, 8)
 
 /* D6 and D7 interrupt on the level that they do not have, which gives both edges. */
 u8 digital_4013_control(struct digital *dig)
@@ -20,7 +15,8 @@ u8 digital_4013_control(struct digital *dig)
 	return dig->armed >> GROUP_D_SHIFT |
 	       (high & BIT(GROUP_D_SHIFT + 7) ? D7_WHEN_LOW : 0) |
 	       (high & BIT(GROUP_D_SHIFT + 6) ? D6_WHEN_LOW : 0) |
-	       (dig->driven & OUTPUTS_A ? DRIVE_A : 0) | (dig->driven & OUTPUTS_B ? DRIVE_B : 0);
+	       (dig->out.driven & DIGITAL_GROUP_A ? DIGITAL_4013_DRIVE_A : 0) |
+	       (dig->out.driven & DIGITAL_GROUP_B ? DIGITAL_4013_DRIVE_B : 0);
 }
 
 static int digital_4013_check(struct databoard_file *file, u32 bits)
@@ -34,27 +30,23 @@ int digital_4013_get_drive(struct databoard_file *file, void *arg)
 {
 	const struct digital *dig = file_digital(file);
 
-	*(u32 *)arg = (dig->driven & OUTPUTS_A ? DATABOARD_4013_GROUP_A : 0) |
-		      (dig->driven & OUTPUTS_B ? DATABOARD_4013_GROUP_B : 0);
+	*(u32 *)arg = (dig->out.driven & DIGITAL_GROUP_A ? DATABOARD_4013_GROUP_A : 0) |
+		      (dig->out.driven & DIGITAL_GROUP_B ? DATABOARD_4013_GROUP_B : 0);
 	return digital_4013_check(file, 0);
 }
 
 int digital_4013_set_drive(struct databoard_file *file, void *arg)
 {
-	struct digital *dig = file_digital(file);
-	u32 groups = *(u32 *)arg, others = dig->claimed & ~digital_file(file)->claimed;
-	u32 driven = (groups & DATABOARD_4013_GROUP_A ? OUTPUTS_A : 0) |
-		     (groups & DATABOARD_4013_GROUP_B ? OUTPUTS_B : 0);
-	int err = digital_4013_check(file, groups);
+	u32 groups = *(u32 *)arg;
+	const struct digital_change change = {
+		.file = file,
+		.user = &digital_file(file)->user,
+		.set_drive = true,
+		.driven = (groups & DATABOARD_4013_GROUP_A ? DIGITAL_GROUP_A : 0) |
+			  (groups & DATABOARD_4013_GROUP_B ? DIGITAL_GROUP_B : 0),
+	};
 
-	if (err)
-		return err;
-	if (others & dig->driven & ~driven)
-		return -EBUSY;
-	dig->driven = driven;
-	dig->floated = ~driven;
-	digital_write_control(dig);
-	return 0;
+	return digital_4013_check(file, groups) ?: digital_change(file_digital(file), &change);
 }
 
 int digital_4013_strobe(struct databoard_file *file, void *arg)

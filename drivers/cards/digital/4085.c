@@ -4,11 +4,6 @@
 
 #define GROUPS	4
 
-void digital_4085_write_byte(struct digital *dig, unsigned int index, u8 value)
-{
-	databoard_write(dig->card, DATABOARD_OUT_DATA, value << 2 | dig->group);
-}
-
 u32 digital_4085_read_data(struct digital *dig)
 {
 	u32 inputs = 0;
@@ -18,7 +13,8 @@ u32 digital_4085_read_data(struct digital *dig)
 	for (i = 0; i < GROUPS; i++) {
 		if (i) {
 			dig->group = (dig->group + 1) % GROUPS;
-			digital_4085_write_byte(dig, 0, dig->latched);
+			databoard_write(dig->card, DATABOARD_OUT_DATA,
+					dig->out.latch << dig->type->latch_shift | dig->group);
 		}
 		inputs |= (u32)databoard_read(dig->card, DATABOARD_IN_DATA) << 8 * dig->group;
 	}

@@ -11,7 +11,14 @@
 /* Inputs beyond these are a 4085's interrupt inputs. */
 #define DIGITAL_PLAIN_INPUTS	32
 
-enum { DIGITAL_OPTION_SAFE, DIGITAL_OPTION_D4, DIGITAL_OPTION_D5 };
+enum {
+	DIGITAL_OPTION_SAFE, DIGITAL_OPTION_RELEASE, DIGITAL_OPTION_INTERLOCK,
+	DIGITAL_OPTION_ACTIVE_LOW, DIGITAL_OPTION_D4, DIGITAL_OPTION_D5
+};
+
+/* The outputs of a 4013 drive or float in these groups. */
+#define DIGITAL_GROUP_A		0x00ffU
+#define DIGITAL_GROUP_B		0xff00U
 
 struct digital;
 
@@ -20,28 +27,30 @@ struct digital;
  * @data_inputs: how many inputs are read on DATA; with 16, CS bit 7 picks the group
  * @stat_inputs: how many more are read on STAT
  * @outputs: how many there are, eight each on DATA, C1, C2 and C3
+ * @latch_shift: how far up in their byte the outputs are; the input group is below
  * @active_low: the inputs that read 0 when energised
  * @irq_lines: the inputs that can interrupt, while they are at their active level
  * @either_level: those of them whose interrupting level can be chosen
  * @may_latch: reading STAT may clear what it shows
  * @c3_opens_all: a C3 strobe clears every output
  * @conducts_at_reset: a reset switches its outputs on
+ * @drive_all: if its outputs can be high impedance, the C4 that makes them all drive
  * @read_data: in place of the plain way to read the inputs on DATA
- * @write_byte: in place of the plain way to write eight outputs
  * @control: for a card with a C4 register, what that should hold now
  */
 struct digital_type {
 	u8 data_inputs;
 	u8 stat_inputs;
 	u8 outputs;
+	u8 latch_shift;
 	u64 active_low;
 	u64 irq_lines;
 	u64 either_level;
 	bool may_latch;
 	bool c3_opens_all;
 	bool conducts_at_reset;
+	u8 drive_all;
 	u32 (*read_data)(struct digital *dig);
-	void (*write_byte)(struct digital *dig, unsigned int index, u8 value);
 	u8 (*control)(struct digital *dig);
 };
 
@@ -56,45 +65,92 @@ struct digital_trigger {
 	u64 line;
 };
 
+struct digital_input {
+	u64 since;		/* when it was seen to change */
+	u64 earliest;		/* the soonest that it can have done so */
+	u64 before;		/* when it was seen to change before that */
+};
+
+struct digital_outputs {
+	u32 latch;
+	u32 driven;		/* not high impedance */
+	u32 floated;		/* a write does not make them drive */
+	u32 pulsing;		/* a timer will invert them */
+};
+
+/* A file, or all users of the gpiochip together */
+struct digital_user {
+	u32 claimed;
+};
+
+/**
+ * struct digital_change - what somebody asks of the outputs
+ * @file: whose watchdog must allow it, or NULL
+ * @user: whose claims it may pass, or NULL
+ * @mask: the lines to write
+ * @value: their levels
+ * @pulse_us: if not 0, invert them again after this long
+ * @set_drive: make exactly the lines of @driven drive
+ * @driven: whole groups
+ */
+struct digital_change {
+	struct databoard_file *file;
+	const struct digital_user *user;
+	u64 mask;
+	u64 value;
+	u32 pulse_us;
+	bool set_drive;
+	u32 driven;
+};
+
 struct digital {
 	struct databoard_card *card;
 	const struct digital_type *type;
 
 	u64 inputs;			/* as last read */
-	u64 since[DIGITAL_MAX_INPUTS];	/* when each last changed */
+	u64 sampled;			/* as first read then, with what a latch held */
+	struct digital_input input[DIGITAL_MAX_INPUTS];
+	u64 polled_at;
 	u64 watched;			/* someone wants their edges */
+	u64 debounced;			/* and with a debounce */
+	u32 debounce_us;		/* the shortest of those */
 	u64 armed;			/* they may interrupt */
 	bool settling;			/* a debounce is under way */
+	bool listeners;			/* some file gets the state after a reset */
+	bool restarting;		/* and has yet to */
+	u16 edges[DIGITAL_MAX_IRQ_LINES];	/* of each armed line, until window_ends */
+	u64 window_ends;
+	u64 noisy;			/* masked until noise_ends */
+	u64 noise_ends;
 	struct digital_edges gpio_edges;
 	u64 gpio_pending;
 	u64 trigger_lines;
 	u64 trigger_pending;
 
-	u32 outputs;			/* as staged */
-	u32 staged;			/* the lines written since the last commit */
-	u32 latched;			/* as the card has them */
-	u32 claimed;			/* by files and by GPIO users */
-	u32 pulsing;
+	struct digital_outputs out;	/* as the card has them */
+	struct digital_change staged;	/* by a write to the whole rack */
+	u32 claimed;			/* by all users */
+	u64 off_at[DIGITAL_MAX_OUTPUTS];
 	u64 pulse_ends[DIGITAL_MAX_OUTPUTS];
+	const struct digital_user *pulser[DIGITAL_MAX_OUTPUTS];
 	struct hrtimer pulse_timer;
 
 	int control;			/* what C4 holds, or -1 */
 	u8 group;			/* 4085: the input group on DATA */
-	u32 driven;			/* 4013: outputs that are not high impedance */
-	u32 floated;			/* 4013: those that a write does not make drive */
 
 	struct digital_gpio *gpio;
 	struct digital_trigger triggers[DIGITAL_MAX_IRQ_LINES];
 };
 
 struct digital_file {
+	struct digital_user user;
 	struct databoard_watch watch;
 	bool chosen;			/* by the program, not by default */
+	bool watching;			/* it gets states and edges */
 	bool begun;			/* it has had its first state */
 	u64 view;			/* the inputs after its debounce */
 	u64 last_sample;
 	u64 counts[DIGITAL_MAX_INPUTS];
-	u32 claimed;
 };
 
 static inline struct digital *file_digital(struct databoard_file *file)
@@ -112,35 +168,45 @@ static inline u64 digital_mask(unsigned int lines)
 	return BIT_ULL(lines) - 1;
 }
 
-/* types.c */
-extern const struct databoard_id digital_ids[];
+/* An output that is not driven reads as 1. */
+static inline u32 digital_pins(const struct digital *dig, const struct digital_outputs *out)
+{
+	return (out->latch | ~out->driven) & digital_mask(dig->type->outputs);
+}
+
+/* interlock.c */
+const char *digital_parse_interlock(char *text, u64 *item);
+int digital_declare_interlocks(struct databoard_card *card);
+u32 digital_interlocked_on(const struct digital *dig, const struct digital_outputs *out);
+int digital_check_interlocks(const struct digital *dig, const struct digital_outputs *next);
+
+/* outputs.c */
+void digital_write_control(struct digital *dig);
+int digital_change(struct digital *dig, const struct digital_change *change);
+int digital_claim(struct digital *dig, struct digital_user *user, u64 lines);
+void digital_let_go(struct digital *dig, struct digital_user *user, u32 lines);
+int digital_check(struct databoard_card *card, struct databoard_file *file, u64 mask, u64 value);
+void digital_stage(struct databoard_card *card, u64 mask, u64 value);
+void digital_commit(struct databoard_card *card);
+int digital_declare(struct databoard_card *card, struct databoard_safe_writes *writes);
+void digital_make_safe(struct databoard_card *card);
+void digital_reset_outputs(struct digital *dig);
+enum hrtimer_restart digital_pulse_timer(struct hrtimer *timer);
 
 /* inputs.c */
+bool digital_sample(struct digital *dig, u64 now, bool polled, bool whole);
 u64 digital_read(struct databoard_card *card, u64 timestamp);
 void digital_rewatch(struct digital *dig);
-void digital_write_control(struct digital *dig);
-void digital_restart(struct databoard_file *file, bool readable);
 void digital_begin(struct databoard_file *file);
 void digital_tick(struct databoard_file *file, const struct databoard_tick *tick);
-void digital_service(struct databoard_client *client, u64 timestamp, bool polled);
 int digital_get_inputs(struct databoard_file *file, void *arg);
 int digital_watch(struct databoard_file *file, void *arg);
 int digital_get_count(struct databoard_file *file, void *arg);
 
-/* outputs.c */
-int digital_check(struct databoard_card *card, u64 mask, u64 value);
-void digital_stage(struct databoard_card *card, u64 mask, u64 value);
-void digital_commit(struct databoard_card *card);
-void digital_secure(struct databoard_card *card);
-void digital_make_safe(struct databoard_card *card);
-enum hrtimer_restart digital_pulse_timer(struct hrtimer *timer);
-int digital_get_outputs(struct databoard_file *file, void *arg);
-int digital_set_outputs(struct databoard_file *file, void *arg);
-int digital_toggle_outputs(struct databoard_file *file, void *arg);
-int digital_pulse(struct databoard_file *file, void *arg);
-int digital_claim(struct databoard_file *file, void *arg);
-
 /* 4013.c */
+#define DIGITAL_4013_DRIVE_B	BIT(0)
+#define DIGITAL_4013_DRIVE_A	BIT(1)
+
 u8 digital_4013_control(struct digital *dig);
 int digital_4013_get_drive(struct databoard_file *file, void *arg);
 int digital_4013_set_drive(struct databoard_file *file, void *arg);
@@ -148,10 +214,10 @@ int digital_4013_strobe(struct databoard_file *file, void *arg);
 
 /* 4085.c */
 u32 digital_4085_read_data(struct digital *dig);
-void digital_4085_write_byte(struct digital *dig, unsigned int index, u8 value);
 u8 digital_4085_control(struct digital *dig);
 
-/* main.c and gpio.c, without the bus lock */
+/* types.c and gpio.c, without the bus lock */
+extern const struct databoard_id digital_ids[];
 void digital_line_name(const struct digital *dig, unsigned int line, char *name, size_t size);
 int digital_gpio_add(struct digital *dig);
 void digital_gpio_remove(struct digital *dig);

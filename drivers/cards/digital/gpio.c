@@ -24,7 +24,7 @@ struct digital_gpio {
 	/* Under the bus lock: */
 	struct digital *dig;		/* NULL once the card is gone */
 	unsigned int requested;
-	u32 claimed;
+	struct digital_user user;
 
 	/* Written under each interrupt's own raw lock, where the bus lock cannot be taken: */
 	DECLARE_BITMAP(unmasked, DIGITAL_MAX_INPUTS);
@@ -58,8 +58,7 @@ static void digital_gpio_free(struct gpio_chip *chip, unsigned int offset)
 
 	flags = databoard_lock(gpio->bus);
 	if (gpio->dig)
-		gpio->dig->claimed &= ~(gpio->claimed & line);
-	gpio->claimed &= ~line;
+		digital_let_go(gpio->dig, &gpio->user, line);
 	gpio->requested--;
 	databoard_unlock(gpio->bus, flags);
 }
@@ -78,7 +77,7 @@ static int digital_gpio_read(struct digital_gpio *gpio, u64 lines, u64 *levels)
 	int err = digital_gpio_usable(gpio);
 
 	if (!err) {
-		*levels = (u64)gpio->dig->latched << gpio->inputs;
+		*levels = (u64)digital_pins(gpio->dig, &gpio->dig->out) << gpio->inputs;
 		if (lines & digital_mask(gpio->inputs))
 			*levels |= digital_read(gpio->dig->card, ktime_get_ns());
 	}
@@ -107,7 +106,11 @@ static int digital_gpio_get_multiple(struct gpio_chip *chip, unsigned long *mask
 /* Writing a line claims it, until it is freed. */
 static int digital_gpio_write(struct digital_gpio *gpio, u64 lines, u64 levels)
 {
-	u32 mask = lines >> gpio->inputs;
+	const struct digital_change change = {
+		.user = &gpio->user,
+		.mask = lines >> gpio->inputs,
+		.value = (levels & lines) >> gpio->inputs,
+	};
 	unsigned long flags;
 	int err;
 
@@ -115,15 +118,11 @@ static int digital_gpio_write(struct digital_gpio *gpio, u64 lines, u64 levels)
 		return -EPERM;
 
 	flags = databoard_lock(gpio->bus);
-	err = digital_gpio_usable(gpio);
-	if (!err && (mask & gpio->dig->claimed & ~gpio->claimed))
-		err = -EBUSY;
-	if (!err) {
-		gpio->claimed |= mask;
-		gpio->dig->claimed |= mask;
-		digital_stage(gpio->dig->card, mask, levels >> gpio->inputs);
-		digital_commit(gpio->dig->card);
-	}
+	err = digital_gpio_usable(gpio) ?: digital_change(gpio->dig, &change) ?:
+	      digital_claim(gpio->dig, &gpio->user, gpio->user.claimed | change.mask);
+	/* An older gpiolib cannot pass the error on. */
+	if (err == -EDEADLK || err == -EAGAIN)
+		databoard_complain(gpio->dig->card, "an interlock refused a write through GPIO");
 	databoard_unlock(gpio->bus, flags);
 	return err;
 }
@@ -161,7 +160,7 @@ static int digital_gpio_input(struct gpio_chip *chip, unsigned int offset)
 	/* This is also how gpiolib lets an open-drain or open-source line go. */
 	if (gpiochip_line_is_open_drain(chip, offset) || gpiochip_line_is_open_source(chip, offset))
 		return digital_gpio_set(chip, offset, gpiochip_line_is_open_drain(chip, offset));
-	return READ_ONCE(gpio->claimed) & BIT(offset - gpio->inputs) ? -EPERM : 0;
+	return READ_ONCE(gpio->user.claimed) & BIT(offset - gpio->inputs) ? -EPERM : 0;
 }
 
 static struct digital_gpio *digital_irq_gpio(struct irq_data *data)

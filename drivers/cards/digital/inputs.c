@@ -5,26 +5,54 @@
  */
 #include "digital.h"
 
+/* A line with more edges than this in a window is masked for a while, and the others go on. */
+#define DIGITAL_WINDOW_NS	(10 * NSEC_PER_MSEC)
+#define DIGITAL_NOISE_EDGES	200
+/* A latch holds a request until it is read, and shows it as two edges. */
+#define DIGITAL_NOISE_LATCHED	800
+#define DIGITAL_NOISE_NS	(100 * NSEC_PER_MSEC)
+#define DIGITAL_NOISE_LOG_NS	NSEC_PER_SEC
+
+/* A debounced line is polled this often in its debounce, and a held one in the time so far. */
+#define DIGITAL_LOOKS		4
+#define DIGITAL_FOLLOW_MIN_NS	(100 * NSEC_PER_USEC)
+
+#define DIGITAL_READINGS	8
+
+static u32 digital_poll_period_ns(const struct digital *dig)
+{
+	return databoard_poll_period_us(dig->card->bus) * NSEC_PER_USEC;
+}
+
 static u64 digital_chosen(u64 rising, u64 falling, u64 before, u64 after)
 {
 	return (before ^ after) & ((after & rising) | (~after & falling));
 }
 
-/* The debounced lines of a file that have not yet held their new level for long enough */
-static u64 digital_unsettled(const struct digital *dig, const struct digital_file *own, u64 now)
+/*
+ * The debounced lines of a file that have not yet held their new level for long
+ * enough. A level that is "ending" counts unless it is known to have been too short.
+ */
+static u64 digital_unsettled(const struct digital *dig, const struct digital_file *own, u64 now,
+			     u64 ending)
 {
 	u64 rest, lines = (dig->inputs ^ own->view) & own->watch.debounced;
 
-	for (rest = lines; rest; rest &= rest - 1)
-		if (now >= dig->since[__ffs64(rest)] + (u64)own->watch.debounce_us * NSEC_PER_USEC)
+	for (rest = lines; rest; rest &= rest - 1) {
+		const struct digital_input *input = &dig->input[__ffs64(rest)];
+		u64 began = ending & BIT_ULL(__ffs64(rest)) ? input->earliest : input->since;
+
+		if (now >= began + (u64)own->watch.debounce_us * NSEC_PER_USEC)
 			lines &= ~BIT_ULL(__ffs64(rest));
+	}
 	return lines;
 }
 
-static void digital_report(struct digital *dig, struct databoard_file *file, u64 now, bool polled)
+static void digital_report(struct digital *dig, struct databoard_file *file, u64 now, bool polled,
+			   u64 ending)
 {
 	struct digital_file *own = digital_file(file);
-	u64 unsettled = digital_unsettled(dig, own, now);
+	u64 unsettled = digital_unsettled(dig, own, now, ending);
 	u64 rest, view = dig->inputs ^ unsettled;
 	u64 edges = digital_chosen(own->watch.rising, own->watch.falling, own->view, view);
 
@@ -50,56 +78,106 @@ static u64 digital_asserted(const struct digital *dig, u64 inputs)
 	return (inputs ^ dig->card->info.active_low) & dig->type->irq_lines;
 }
 
+static void digital_count_noise(struct digital *dig, unsigned int line, u64 now)
+{
+	unsigned int most = dig->type->may_latch ? DIGITAL_NOISE_LATCHED : DIGITAL_NOISE_EDGES;
+
+	if (now >= dig->window_ends) {
+		dig->window_ends = now + DIGITAL_WINDOW_NS;
+		memset(dig->edges, 0, sizeof(dig->edges));
+	}
+	if (++dig->edges[line - __ffs64(dig->type->irq_lines)] <= most)
+		return;
+	if (now >= dig->noise_ends + DIGITAL_NOISE_LOG_NS)
+		databoard_complain(dig->card, "input %u interrupts too often; polling it meanwhile",
+				   line);
+	dig->noisy |= BIT_ULL(line);
+	dig->noise_ends = now + DIGITAL_NOISE_NS;
+}
+
+static void digital_note_change(struct digital *dig, unsigned int line, u64 now, bool polled)
+{
+	struct digital_input *input = &dig->input[line];
+	u64 unseen = now - min(now, dig->polled_at);
+
+	if (dig->armed & BIT_ULL(line)) {
+		digital_count_noise(dig, line, now);
+		/* It has just interrupted, unless the bus's line is at fault and it is polled. */
+		unseen = polled ? min_t(u64, unseen, digital_poll_period_ns(dig)) : 0;
+	}
+	input->before = input->since;
+	/* If nobody watched it, it may have changed at any time. */
+	input->since = dig->watched & BIT_ULL(line) ? now : 0;
+	input->earliest = now - unseen;
+}
+
+static void digital_report_all(struct digital *dig, u64 now, bool polled, u64 ending)
+{
+	struct databoard_file *file;
+
+	dig->settling = false;
+	databoard_for_each_file(file, dig->card)
+		if (digital_file(file)->begun)
+			digital_report(dig, file, now, polled, ending);
+}
+
 /* Take a reading in, and return the lines that it newly asserts. */
 static u64 digital_absorb(struct digital *dig, u64 inputs, u64 now, bool polled)
 {
 	u64 rest, changed = inputs ^ dig->inputs;
 	u64 fresh = digital_asserted(dig, inputs) & changed;
-	struct databoard_file *file;
 
 	if (!changed && !dig->settling)
 		return 0;
+	if (dig->settling && (changed & dig->debounced))
+		digital_report_all(dig, now, polled, changed);
 	for (rest = changed; rest; rest &= rest - 1)
-		dig->since[__ffs64(rest)] = now;
+		digital_note_change(dig, __ffs64(rest), now, polled);
 	dig->gpio_pending |= digital_chosen(dig->gpio_edges.rising, dig->gpio_edges.falling,
 					    dig->inputs, inputs);
 	dig->trigger_pending |= fresh & dig->trigger_lines;
 	dig->inputs = inputs;
-
-	dig->settling = false;
-	databoard_for_each_file(file, dig->card)
-		if (digital_file(file)->begun)
-			digital_report(dig, file, now, polled);
+	digital_report_all(dig, now, polled, 0);
 	return fresh;
 }
 
-void digital_write_control(struct digital *dig)
+/* Look for the end of a short pulse soon, and for that of a long one ever more seldom. */
+static void digital_follow(struct digital *dig, u64 held)
 {
-	u8 control;
+	u64 delay, since = 0;
 
-	if (!dig->type->control)
-		return;
-	control = dig->type->control(dig);
-	if (control != dig->control)
-		databoard_write(dig->card, DATABOARD_OUT_C4, control);
-	dig->control = control;
+	for (; held; held &= held - 1)
+		since = max(since, dig->input[__ffs64(held)].since);
+	delay = max_t(u64, (ktime_get_ns() - since) / DIGITAL_LOOKS, DIGITAL_FOLLOW_MIN_NS);
+	if (delay < digital_poll_period_ns(dig))
+		databoard_kick(&dig->card->client, delay);
 }
 
 /* A line that is asserted would interrupt for ever, so it is masked and polled until it lets go. */
 static void digital_arm(struct digital *dig)
 {
 	const struct digital_type *type = dig->type;
-	u64 masked = digital_asserted(dig, dig->inputs) & ~type->either_level;
 	unsigned int wants = 0;
+	u32 period_us = 0;
+	u64 held;
 
-	if (databoard_has_irq(dig->card->bus))
-		dig->armed = dig->watched & type->irq_lines & ~masked;
+	if (type->irq_lines && databoard_has_irq(dig->card->bus)) {
+		dig->armed = dig->watched & type->irq_lines & ~dig->noisy;
+		held = dig->armed & digital_asserted(dig, dig->inputs) & ~type->either_level;
+		dig->armed &= ~held;
+		if (held)
+			digital_follow(dig, held);
+	}
 	digital_write_control(dig);
+
 	if (dig->armed)
 		wants |= DATABOARD_WANT_IRQ;
 	if ((dig->watched & ~dig->armed) || dig->settling)
 		wants |= DATABOARD_WANT_POLL;
-	databoard_want(&dig->card->client, wants, 0);
+	if (((dig->debounced & ~dig->armed) || dig->settling) &&
+	    dig->debounce_us / DIGITAL_LOOKS < databoard_poll_period_us(dig->card->bus))
+		period_us = DIV_ROUND_UP(dig->debounce_us, DIGITAL_LOOKS);
+	databoard_want(&dig->card->client, wants, period_us);
 }
 
 /* Call it when anyone's choice of edges has changed. */
@@ -108,12 +186,22 @@ void digital_rewatch(struct digital *dig)
 	struct databoard_file *file;
 
 	dig->watched = dig->gpio_edges.rising | dig->gpio_edges.falling | dig->trigger_lines;
+	dig->debounced = 0;
+	dig->debounce_us = DATABOARD_DEBOUNCE_MAX_US;
+	dig->listeners = false;
 	databoard_for_each_file(file, dig->card) {
 		const struct databoard_watch *watch = &digital_file(file)->watch;
+		u64 lines = watch->rising | watch->falling;
 
-		dig->watched |= watch->rising | watch->falling;
+		dig->listeners |= digital_file(file)->watching;
+		dig->watched |= lines;
+		if (!watch->debounce_us || !(lines & watch->debounced))
+			continue;
+		dig->debounced |= lines & watch->debounced;
+		dig->debounce_us = min(dig->debounce_us, watch->debounce_us);
 	}
-	if (!dig->watched)
+	dig->noisy &= dig->watched;
+	if (!dig->debounced)
 		dig->settling = false;
 	if (dig->card->driver)
 		digital_arm(dig);
@@ -138,69 +226,109 @@ static u32 digital_read_data(struct digital *dig)
 	return dig->type->data_inputs ? databoard_read(dig->card, DATABOARD_IN_DATA) : 0;
 }
 
-/* Unless "whole", the inputs on DATA are read only if there is something to report with them. */
-static u64 digital_sample(struct digital *dig, u64 now, bool polled, bool whole)
+/* Give a file the present state, and its edges from there on. */
+static void digital_restart(struct databoard_file *file, u64 now)
 {
-	u64 fresh, stat = digital_read_stat(dig);
-	u64 data = dig->inputs & digital_mask(dig->type->data_inputs);
-	unsigned int tries = DIGITAL_MAX_IRQ_LINES;
+	struct digital_file *own = digital_file(file);
 
-	if (whole || (stat | data) != dig->inputs)
+	own->begun = true;
+	own->view = file_digital(file)->inputs;
+	databoard_push(file, &(struct databoard_event){
+		.timestamp_ns = now,
+		.value = own->view,
+		.type = DATABOARD_EVENT_STATE,
+	});
+}
+
+/*
+ * The manual leaves open whether a 4085 shows a level or a latched edge. A latch must
+ * not be masked, or its next edge would pass for the same one. So a new request is read
+ * until it lets go, as a latch does at once, or has shown three times, as only a level
+ * can. Return how many readings there are.
+ */
+static unsigned int digital_read_stats(struct digital *dig, u64 *stat)
+{
+	u64 asserted, last = digital_asserted(dig, dig->inputs), once = 0, twice = 0;
+	unsigned int count = 0;
+
+	do {
+		stat[count] = digital_read_stat(dig);
+		asserted = digital_asserted(dig, stat[count++]);
+		/* That may have been two requests. */
+		dig->card->client.late += !!(twice & ~asserted);
+		twice = once & asserted;
+		once = asserted & ~last;
+		last = asserted;
+	} while ((once || twice) && count < DIGITAL_READINGS);
+	dig->card->client.late += once || twice;
+	return count;
+}
+
+/* A latch hides how long a pulse was, so a debounce goes by the pause before it. */
+static void digital_unlatch(struct digital *dig, u64 lines)
+{
+	for (; lines; lines &= lines - 1)
+		dig->input[__ffs64(lines)].earliest = dig->input[__ffs64(lines)].before;
+}
+
+/*
+ * Return whether anything had changed. Unless "whole", the inputs on DATA are read
+ * only if it is their poll, or there is something to report with them.
+ */
+bool digital_sample(struct digital *dig, u64 now, bool polled, bool whole)
+{
+	u64 stat[DIGITAL_READINGS], data_lines = digital_mask(dig->type->data_inputs);
+	unsigned int i, readings = 1;
+	u64 fresh, data = dig->inputs & data_lines;
+	struct databoard_file *file;
+	bool changed;
+
+	if (dig->type->may_latch)
+		readings = digital_read_stats(dig, stat);
+	else
+		stat[0] = digital_read_stat(dig);
+	if (dig->noisy) {
+		dig->card->client.late++;
+		if (now >= dig->noise_ends)
+			dig->noisy = 0;
+	}
+	if (whole || dig->restarting || (polled && (dig->watched & data_lines)) ||
+	    (stat[0] | data) != dig->inputs)
 		data = digital_read_data(dig);
-	fresh = digital_absorb(dig, stat | data, now, polled);
+	dig->sampled = stat[0] | data;
+	changed = dig->sampled != dig->inputs;
+	fresh = digital_absorb(dig, dig->sampled, now, polled);
+	for (i = 1; i < readings; i++) {
+		digital_unlatch(dig, fresh & (stat[i] ^ dig->inputs));
+		fresh |= digital_absorb(dig, stat[i] | data, now, polled);
+	}
+	if (polled)
+		dig->polled_at = now;
 
-	/*
-	 * The manual leaves open whether a 4085 shows a level or a latched edge. A
-	 * latch has let go by the second reading, and must not be masked, or its next
-	 * edge would pass for the same one.
-	 */
-	while (fresh && dig->type->may_latch && tries--)
-		fresh = digital_absorb(dig, digital_read_stat(dig) | data, now, polled);
-	digital_arm(dig);
-	return stat | data;
+	if (dig->restarting)
+		databoard_for_each_file(file, dig->card)
+			if (digital_file(file)->watching)
+				digital_restart(file, now);
+	dig->restarting = false;
+	if (dig->type->irq_lines || dig->debounced)
+		digital_arm(dig);
+	return changed;
 }
 
 u64 digital_read(struct databoard_card *card, u64 timestamp)
 {
 	struct digital *dig = databoard_drvdata(card);
-	u64 inputs = digital_sample(dig, timestamp, true, true);
 
-	/* Their handlers may take the bus lock, so they are left to the poll timer. */
+	digital_sample(dig, timestamp, true, true);
+	/* Their handlers cannot run under the bus lock, so they are left to the service. */
 	if (dig->gpio_pending || dig->trigger_pending)
-		databoard_kick(&card->client);
-	return inputs;
+		databoard_kick(&card->client, 0);
+	return dig->sampled;
 }
 
-/* Without the bus lock */
-void digital_service(struct databoard_client *client, u64 timestamp, bool polled)
-{
-	struct databoard_card *card = databoard_client_card(client);
-	struct digital *dig = databoard_drvdata(card);
-	unsigned long flags = databoard_lock(card->bus);
-	u64 gpio, triggers;
-	unsigned int i;
-
-	if (!databoard_usable(card))
-		digital_sample(dig, timestamp, polled,
-			       polled && (dig->watched & digital_mask(dig->type->data_inputs)));
-	gpio = dig->gpio_pending;
-	triggers = dig->trigger_pending;
-	dig->gpio_pending = 0;
-	dig->trigger_pending = 0;
-	databoard_unlock(card->bus, flags);
-
-	if (IS_ENABLED(CONFIG_DATABOARD_GPIO) && gpio)
-		digital_gpio_deliver(dig, gpio);
-	for (i = 0; i < DIGITAL_MAX_IRQ_LINES; i++)
-		if (triggers & dig->triggers[i].line)
-			databoard_trigger_fire(&dig->triggers[i].trigger, timestamp, polled);
-}
-
-/* Give a file the present state, and its edges from there on. */
-void digital_restart(struct databoard_file *file, bool readable)
+void digital_begin(struct databoard_file *file)
 {
 	struct digital_file *own = digital_file(file);
-	struct digital *dig = file_digital(file);
 	u64 now = ktime_get_ns();
 
 	if (!own->chosen && file->triggered)
@@ -211,22 +339,13 @@ void digital_restart(struct databoard_file *file, bool readable)
 	}
 
 	own->begun = false;
-	if (readable) {
+	own->watching = false;
+	if (!databoard_usable(file->card)) {
 		digital_read(file->card, now);
-		own->begun = true;
-		own->view = dig->inputs;
-		databoard_push(file, &(struct databoard_event){
-			.timestamp_ns = now,
-			.value = own->view,
-			.type = DATABOARD_EVENT_STATE,
-		});
+		digital_restart(file, now);
 	}
-	digital_rewatch(dig);
-}
-
-void digital_begin(struct databoard_file *file)
-{
-	digital_restart(file, !databoard_usable(file->card));
+	own->watching = true;
+	digital_rewatch(file_digital(file));
 }
 
 void digital_tick(struct databoard_file *file, const struct databoard_tick *tick)
@@ -234,7 +353,8 @@ void digital_tick(struct databoard_file *file, const struct databoard_tick *tick
 	struct digital_file *own = digital_file(file);
 	u64 inputs;
 
-	if (!own->chosen && own->watch.rising) {
+	if (!own->chosen && own->watching) {
+		own->watching = false;
 		own->watch = (struct databoard_watch){};
 		digital_rewatch(file_digital(file));
 	}

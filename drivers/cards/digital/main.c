@@ -5,13 +5,60 @@
 #define READS	DATABOARD_CALL_LOCKED
 #define CHANGES	(DATABOARD_CALL_LOCKED | DATABOARD_CALL_CHANGES)
 
+static int digital_write(struct databoard_file *file, u64 mask, u64 value, u32 pulse_us)
+{
+	return digital_change(file_digital(file), &(struct digital_change){
+		.file = file,
+		.user = &digital_file(file)->user,
+		.mask = mask,
+		.value = value,
+		.pulse_us = pulse_us,
+	});
+}
+
+static int digital_get_outputs(struct databoard_file *file, void *arg)
+{
+	*(u64 *)arg = file_digital(file)->out.latch;
+	return 0;
+}
+
+static int digital_set_outputs(struct databoard_file *file, void *arg)
+{
+	const struct databoard_outputs *outputs = arg;
+
+	return digital_write(file, outputs->mask, outputs->value, 0);
+}
+
+static int digital_toggle_outputs(struct databoard_file *file, void *arg)
+{
+	u64 mask = *(u64 *)arg;
+
+	digital_commit(file->card);
+	return digital_write(file, mask, ~file_digital(file)->out.latch & mask, 0);
+}
+
+static int digital_pulse(struct databoard_file *file, void *arg)
+{
+	const struct databoard_pulse *pulse = arg;
+
+	if (pulse->reserved || pulse->duration_us < DATABOARD_PULSE_MIN_US ||
+	    pulse->duration_us > DATABOARD_PULSE_MAX_US)
+		return -EINVAL;
+	return digital_write(file, pulse->mask, pulse->value, pulse->duration_us);
+}
+
+static int digital_claim_outputs(struct databoard_file *file, void *arg)
+{
+	return digital_claim(file_digital(file), &digital_file(file)->user, *(u64 *)arg);
+}
+
 static const struct databoard_call digital_calls[] = {
 	{ DATABOARD_IOC_GET_INPUTS, READS, digital_get_inputs },
 	{ DATABOARD_IOC_SET_OUTPUTS, CHANGES, digital_set_outputs },
 	{ DATABOARD_IOC_GET_OUTPUTS, READS, digital_get_outputs },
 	{ DATABOARD_IOC_TOGGLE_OUTPUTS, CHANGES, digital_toggle_outputs },
 	{ DATABOARD_IOC_PULSE, CHANGES, digital_pulse },
-	{ DATABOARD_IOC_CLAIM_OUTPUTS, CHANGES, digital_claim },
+	{ DATABOARD_IOC_CLAIM_OUTPUTS, CHANGES, digital_claim_outputs },
 	{ DATABOARD_IOC_WATCH, READS, digital_watch },
 	{ DATABOARD_IOC_GET_COUNT, READS, digital_get_count },
 	{ DATABOARD_IOC_4013_GET_DRIVE, READS, digital_4013_get_drive },
@@ -20,12 +67,14 @@ static const struct databoard_call digital_calls[] = {
 	{}
 };
 
+static void digital_file_let_go(struct databoard_file *file)
+{
+	digital_let_go(file_digital(file), &digital_file(file)->user, U32_MAX);
+}
+
 static void digital_release(struct databoard_file *file)
 {
-	struct digital *dig = file_digital(file);
-
-	dig->claimed &= ~digital_file(file)->claimed;
-	digital_rewatch(dig);
+	digital_rewatch(file_digital(file));
 }
 
 static const struct databoard_file_ops digital_file_ops = {
@@ -33,6 +82,7 @@ static const struct databoard_file_ops digital_file_ops = {
 	.size = sizeof(struct digital_file),
 	.listen = digital_begin,
 	.tick = digital_tick,
+	.let_go = digital_file_let_go,
 	.release = digital_release,
 };
 
@@ -42,20 +92,6 @@ static const struct databoard_lines_ops digital_lines_ops = {
 	.stage = digital_stage,
 	.commit = digital_commit,
 };
-
-/* Inputs come first, then outputs. */
-void digital_line_name(const struct digital *dig, unsigned int line, char *name, size_t size)
-{
-	const char *card = dev_name(databoard_dev(dig->card));
-	unsigned int inputs = dig->card->info.inputs;
-
-	if (line >= inputs)
-		snprintf(name, size, "%s-out%u", card, line - inputs);
-	else if (line >= DIGITAL_PLAIN_INPUTS)
-		snprintf(name, size, "%s-int%u", card, line - DIGITAL_PLAIN_INPUTS);
-	else
-		snprintf(name, size, "%s-in%u", card, line);
-}
 
 static int digital_trigger_switch(struct databoard_trigger *trigger, bool on)
 {
@@ -124,19 +160,41 @@ static void digital_describe(struct databoard_card *card, const struct digital_t
 	card->client.cost = type->data_inputs / 4 + !!type->stat_inputs;
 }
 
-/* Nothing is known of the card, whether it is new or has been reset. */
+static bool digital_service(struct databoard_client *client, u64 timestamp, bool polled)
+{
+	struct databoard_card *card = databoard_client_card(client);
+	struct digital *dig = databoard_drvdata(card);
+	unsigned long flags = databoard_lock(card->bus);
+	bool changed = false;
+	u64 gpio, triggers;
+	unsigned int i;
+
+	if (!databoard_usable(card))
+		changed = digital_sample(dig, timestamp, polled, false);
+	gpio = dig->gpio_pending;
+	triggers = dig->trigger_pending;
+	dig->gpio_pending = 0;
+	dig->trigger_pending = 0;
+	databoard_unlock(card->bus, flags);
+
+	if (IS_ENABLED(CONFIG_DATABOARD_GPIO) && gpio)
+		digital_gpio_deliver(dig, gpio);
+	for (i = 0; triggers && i < DIGITAL_MAX_IRQ_LINES; i++)
+		if (triggers & dig->triggers[i].line)
+			databoard_trigger_fire(&dig->triggers[i].trigger, timestamp, polled, 1);
+	return changed;
+}
+
+/* The service reads the inputs, once for all files, and enables their interrupts again. */
 static void digital_recover(struct databoard_card *card)
 {
 	struct digital *dig = databoard_drvdata(card);
-	struct databoard_file *file;
 
-	dig->control = -1;
-	digital_make_safe(card);
-	if (dig->watched)
-		digital_read(card, ktime_get_ns());
-	databoard_for_each_file(file, card)
-		if (file->listening)
-			digital_restart(file, true);
+	dig->armed = 0;
+	digital_reset_outputs(dig);
+	dig->restarting = dig->listeners;
+	if (dig->listeners || dig->watched)
+		databoard_kick(&card->client, 0);
 }
 
 static int digital_probe(struct databoard_card *card)
@@ -149,7 +207,9 @@ static int digital_probe(struct databoard_card *card)
 		return -ENOMEM;
 	dig->card = card;
 	dig->type = card->id->data;
-	hrtimer_setup(&dig->pulse_timer, digital_pulse_timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
+	dig->out.driven = U32_MAX;
+	hrtimer_setup(&dig->pulse_timer, digital_pulse_timer, CLOCK_MONOTONIC,
+		      HRTIMER_MODE_ABS_HARD);
 	digital_describe(card, dig->type);
 	databoard_activate(card, dig);
 
@@ -182,7 +242,7 @@ static struct databoard_driver digital_driver = {
 	.ids = digital_ids,
 	.probe = digital_probe,
 	.remove = digital_remove,
-	.secure = digital_secure,
+	.declare = digital_declare,
 	.make_safe = digital_make_safe,
 	.recover = digital_recover,
 	.service = digital_service,

@@ -1,158 +1,176 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Outputs. No card can read its latches back, so the shadows here are all that is known. */
+/*
+ * Outputs. No card can read its latches back, so the shadows here are all that is known.
+ *
+ * digital_plan() judges all that anybody asks for, and digital_switch() makes every
+ * change. Only safe values and the ends of pulses reach it unjudged.
+ */
 #include "digital.h"
 
-static int digital_check_lines(const struct digital *dig, u64 mask, u64 value, u32 own)
+/* The 4013's groups that have any of these lines */
+static u32 digital_groups(u32 lines)
 {
-	if (!dig->type->outputs)
-		return -EPERM;
-	if ((mask | value) & ~digital_mask(dig->type->outputs))
-		return -EINVAL;
-	return mask & dig->claimed & ~own ? -EBUSY : 0;
+	return (lines & DIGITAL_GROUP_A ? DIGITAL_GROUP_A : 0) |
+	       (lines & DIGITAL_GROUP_B ? DIGITAL_GROUP_B : 0);
 }
 
-int digital_check(struct databoard_card *card, u64 mask, u64 value)
+static u32 digital_merge(u32 old, u32 mask, u32 value)
 {
-	return digital_check_lines(databoard_drvdata(card), mask, value, 0);
+	return (old & ~mask) | (value & mask);
 }
 
-void digital_stage(struct databoard_card *card, u64 mask, u64 value)
+void digital_write_control(struct digital *dig)
 {
-	struct digital *dig = databoard_drvdata(card);
+	u8 control;
 
-	dig->outputs = (dig->outputs & ~mask) | (value & mask);
-	dig->staged |= mask;
-	dig->pulsing &= ~mask;
+	if (!dig->type->control)
+		return;
+	control = dig->type->control(dig);
+	if (control != dig->control)
+		databoard_write(dig->card, DATABOARD_OUT_C4, control);
+	dig->control = control;
 }
 
 /* Send each byte that has one of these lines. */
 static void digital_send(struct digital *dig, u32 lines)
 {
 	const struct digital_type *type = dig->type;
+	u32 latch = dig->out.latch << type->latch_shift | dig->group;
 	unsigned int i;
 
-	dig->latched = dig->outputs;
-	dig->staged = 0;
-	if (type->c3_opens_all && !dig->outputs && (lines & 0x00ff) && (lines & 0xff00)) {
+	if (type->c3_opens_all && !latch && digital_groups(lines) == U16_MAX) {
 		databoard_write(dig->card, DATABOARD_OUT_C3, 0);
 		return;
 	}
-	for (i = 0; 8 * i < type->outputs; i++) {
-		if (!(u8)(lines >> 8 * i))
-			continue;
-		if (type->write_byte)
-			type->write_byte(dig, i, dig->outputs >> 8 * i);
-		else
-			databoard_write(dig->card, DATABOARD_OUT_DATA + i, dig->outputs >> 8 * i);
-	}
-}
-
-void digital_commit(struct databoard_card *card)
-{
-	struct digital *dig = databoard_drvdata(card);
-
-	dig->driven |= (dig->staged & 0x00ff ? 0x00ff : 0) & ~dig->floated;
-	dig->driven |= (dig->staged & 0xff00 ? 0xff00 : 0) & ~dig->floated;
-	/* A write that changes nothing is sent all the same: the last one may have been lost. */
-	digital_send(dig, dig->outputs ^ dig->latched ?: dig->staged);
+	for (i = 0; 8 * i < type->outputs; i++)
+		if ((u8)(lines >> 8 * i))
+			databoard_write(dig->card, DATABOARD_OUT_DATA + i, latch >> 8 * i);
 	/* After the latch, so that a group that begins to drive does so with its new value */
 	digital_write_control(dig);
 }
 
-void digital_secure(struct databoard_card *card)
+static void digital_note_off(struct digital *dig, unsigned long lines)
 {
-	const struct digital_type *type = card->id->data;
-	unsigned int i;
+	unsigned int line;
 
-	for (i = 0; type->conducts_at_reset && 8 * i < type->outputs; i++)
-		databoard_write(card, DATABOARD_OUT_DATA + i,
-				card->option[DIGITAL_OPTION_SAFE] >> 8 * i);
+	for_each_set_bit(line, &lines, DIGITAL_MAX_OUTPUTS)
+		dig->off_at[line] = ktime_get_ns();
 }
 
-/* With no safe value declared, a 4013 goes to high impedance, and does so first. */
-void digital_make_safe(struct databoard_card *card)
+/* "lines" are sent even if they stay as they are. */
+static void digital_switch(struct digital *dig, const struct digital_outputs *next, u32 lines)
+{
+	u32 before = digital_interlocked_on(dig, &dig->out);
+	u32 after = digital_interlocked_on(dig, next);
+	u32 coming = after & ~before, going = before & ~after;
+
+	lines |= next->latch ^ dig->out.latch;
+	dig->out = *next;
+	/* Break before make, whichever bytes the lines are in. */
+	if (coming && going) {
+		dig->out.latch = digital_merge(next->latch, coming,
+					       dig->card->option[DIGITAL_OPTION_ACTIVE_LOW]);
+		digital_send(dig, lines | coming);
+		dig->out.latch = next->latch;
+		lines = coming;
+	}
+	digital_send(dig, lines);
+	digital_note_off(dig, going);
+}
+
+static int digital_check_lines(const struct digital *dig, u64 lines, u64 value, u32 others)
+{
+	if (!dig->type->outputs)
+		return -EPERM;
+	if ((lines | value) & ~digital_mask(dig->type->outputs))
+		return -EINVAL;
+	return lines & others ? -EBUSY : 0;
+}
+
+static u32 digital_claimed_by_others(const struct digital *dig, const struct digital_user *user)
+{
+	return dig->claimed & ~(user ? user->claimed : 0);
+}
+
+static struct digital_outputs digital_outcome(const struct digital *dig,
+					      const struct digital_change *change)
+{
+	u32 held = digital_groups(digital_claimed_by_others(dig, change->user));
+	struct digital_outputs next = dig->out;
+
+	next.latch = digital_merge(next.latch, change->mask, change->value);
+	next.pulsing = digital_merge(next.pulsing, change->mask, change->pulse_us ? U32_MAX : 0);
+	next.driven |= digital_groups(change->mask) & ~next.floated;
+	if (change->set_drive) {
+		next.driven = digital_merge(next.driven, U16_MAX, change->driven);
+		next.floated = digital_merge(~change->driven, held, next.floated);
+	}
+	return next;
+}
+
+static int digital_plan(const struct digital *dig, const struct digital_change *change)
+{
+	struct digital_outputs next = digital_outcome(dig, change);
+	u32 turned = change->set_drive ? next.driven ^ dig->out.driven : 0;
+
+	return (change->file ? databoard_may_change(change->file) : databoard_usable(dig->card)) ?:
+	       digital_check_lines(dig, change->mask | turned, change->value,
+				   digital_claimed_by_others(dig, change->user)) ?:
+	       digital_check_interlocks(dig, &next);
+}
+
+static void digital_carry_out(struct digital *dig, const struct digital_change *change)
+{
+	struct digital_outputs next = digital_outcome(dig, change);
+
+	/* A write that changes nothing is sent all the same: the last one may have been lost. */
+	digital_switch(dig, &next, next.latch == dig->out.latch ? change->mask : 0);
+}
+
+int digital_check(struct databoard_card *card, struct databoard_file *file, u64 mask, u64 value)
+{
+	const struct digital_change change = { .file = file, .mask = mask, .value = value };
+
+	return digital_plan(databoard_drvdata(card), &change);
+}
+
+void digital_stage(struct databoard_card *card, u64 mask, u64 value)
 {
 	struct digital *dig = databoard_drvdata(card);
-	bool drive = card->options_given & BIT(DIGITAL_OPTION_SAFE);
 
-	if (!dig->type->outputs)
-		return;
-	dig->floated = 0;
-	if (!drive) {
-		dig->driven = 0;
-		digital_write_control(dig);
-	}
-	digital_stage(card, U32_MAX, card->option[DIGITAL_OPTION_SAFE]);
-	digital_send(dig, U32_MAX);
-	dig->driven = drive ? U32_MAX : 0;
-	digital_write_control(dig);
+	dig->staged = (struct digital_change){ .mask = mask, .value = value };
 }
 
-static int digital_write(struct databoard_file *file, u64 mask, u64 value)
+/* What is staged was judged on the outputs as they are, so it goes before any other change. */
+void digital_commit(struct databoard_card *card)
 {
-	int err = digital_check_lines(file_digital(file), mask, value, digital_file(file)->claimed);
+	struct digital *dig = databoard_drvdata(card);
 
-	if (!err) {
-		digital_stage(file->card, mask, value);
-		digital_commit(file->card);
-	}
-	return err;
+	if (dig->staged.mask)
+		digital_carry_out(dig, &dig->staged);
+	dig->staged.mask = 0;
 }
 
-int digital_get_outputs(struct databoard_file *file, void *arg)
+/* End these pulses and those that are due, and set the timer for the next. */
+static void digital_end_pulses(struct digital *dig, u32 lines)
 {
-	*(u64 *)arg = file_digital(file)->latched;
-	return 0;
-}
-
-int digital_set_outputs(struct databoard_file *file, void *arg)
-{
-	const struct databoard_outputs *outputs = arg;
-
-	return digital_write(file, outputs->mask, outputs->value);
-}
-
-int digital_toggle_outputs(struct databoard_file *file, void *arg)
-{
-	u64 mask = *(u64 *)arg;
-
-	return digital_write(file, mask, ~file_digital(file)->outputs & mask);
-}
-
-int digital_claim(struct databoard_file *file, void *arg)
-{
-	struct digital_file *own = digital_file(file);
-	struct digital *dig = file_digital(file);
-	u64 mask = *(u64 *)arg;
-	int err = digital_check_lines(dig, mask, 0, own->claimed);
-
-	if (!err) {
-		dig->claimed = (dig->claimed & ~own->claimed) | mask;
-		own->claimed = mask;
-	}
-	return err;
-}
-
-/* End the pulses that are due, and set the timer for the next. */
-static void digital_run_pulses(struct digital *dig)
-{
-	u64 next = U64_MAX, now = ktime_get_ns();
-	unsigned long pulsing = dig->pulsing;
+	u64 first = DATABOARD_NEVER, now = ktime_get_ns();
+	unsigned long pulsing = dig->out.pulsing;
+	struct digital_outputs next = dig->out;
 	unsigned int line;
-	u32 due = 0;
 
 	for_each_set_bit(line, &pulsing, DIGITAL_MAX_OUTPUTS) {
-		if (dig->pulse_ends[line] <= now)
-			due |= BIT(line);
-		else
-			next = min(next, dig->pulse_ends[line]);
+		if (dig->pulse_ends[line] > now && !(lines & BIT(line))) {
+			first = min(first, dig->pulse_ends[line]);
+		} else {
+			next.latch ^= BIT(line);
+			next.pulsing ^= BIT(line);
+		}
 	}
-	if (due) {
-		digital_stage(dig->card, due, ~dig->outputs);
-		digital_commit(dig->card);
-	}
-	if (dig->pulsing)
-		hrtimer_start(&dig->pulse_timer, next, HRTIMER_MODE_ABS);
+	if (next.pulsing != pulsing)
+		digital_switch(dig, &next, 0);
+	if (next.pulsing)
+		hrtimer_start(&dig->pulse_timer, first, HRTIMER_MODE_ABS_HARD);
 }
 
 /* Without the bus lock. Whatever makes a card unusable has cancelled its pulses. */
@@ -161,32 +179,137 @@ enum hrtimer_restart digital_pulse_timer(struct hrtimer *timer)
 	struct digital *dig = container_of(timer, struct digital, pulse_timer);
 	unsigned long flags = databoard_lock(dig->card->bus);
 
-	if (!databoard_usable(dig->card))
-		digital_run_pulses(dig);
+	if (!databoard_usable(dig->card)) {
+		digital_commit(dig->card);
+		digital_end_pulses(dig, 0);
+	}
 	databoard_unlock(dig->card->bus, flags);
 	return HRTIMER_NORESTART;
 }
 
-int digital_pulse(struct databoard_file *file, void *arg)
+int digital_change(struct digital *dig, const struct digital_change *change)
 {
-	const struct databoard_pulse *pulse = arg;
-	struct digital *dig = file_digital(file);
-	unsigned long lines = pulse->mask;
+	unsigned long lines = change->mask;
 	unsigned int line;
 	u64 ends;
 	int err;
 
-	if (pulse->reserved || pulse->duration_us < DATABOARD_PULSE_MIN_US ||
-	    pulse->duration_us > DATABOARD_PULSE_MAX_US)
-		return -EINVAL;
-	err = digital_write(file, pulse->mask, pulse->value);
+	digital_commit(dig->card);
+	err = digital_plan(dig, change);
 	if (err)
 		return err;
+	digital_carry_out(dig, change);
+	if (!change->pulse_us)
+		return 0;
 
-	ends = ktime_get_ns() + (u64)pulse->duration_us * NSEC_PER_USEC;
-	for_each_set_bit(line, &lines, DIGITAL_MAX_OUTPUTS)
+	ends = ktime_get_ns() + (u64)change->pulse_us * NSEC_PER_USEC;
+	for_each_set_bit(line, &lines, DIGITAL_MAX_OUTPUTS) {
 		dig->pulse_ends[line] = ends;
-	dig->pulsing |= lines;
-	digital_run_pulses(dig);
+		dig->pulser[line] = change->user;
+	}
+	digital_end_pulses(dig, 0);
 	return 0;
+}
+
+/* Another's pulse may neither end under the claim nor last for ever, so it ends now. */
+int digital_claim(struct digital *dig, struct digital_user *user, u64 lines)
+{
+	u32 foreign = 0, others = digital_claimed_by_others(dig, user);
+	int err = digital_check_lines(dig, lines, 0, others);
+	unsigned int line;
+
+	if (err)
+		return err;
+	digital_commit(dig->card);
+	for (line = 0; line < dig->type->outputs; line++)
+		if (dig->pulser[line] != user)
+			foreign |= BIT(line);
+	digital_end_pulses(dig, lines & foreign);
+	user->claimed = lines;
+	dig->claimed = others | lines;
+	return 0;
+}
+
+static bool digital_floats_when_safe(const struct databoard_card *card)
+{
+	const struct digital_type *type = card->id->data;
+
+	return type->drive_all && !(card->options_given & BIT(DIGITAL_OPTION_SAFE));
+}
+
+/* With no safe value declared, whole groups of a 4013 go to high impedance, and do so first. */
+static void digital_make_lines_safe(struct digital *dig, u32 lines)
+{
+	u32 whole = digital_groups(lines) & ~digital_groups(~lines);
+	struct digital_outputs next = dig->out;
+
+	next.floated &= ~whole;
+	next.pulsing &= ~lines;
+	if (digital_floats_when_safe(dig->card)) {
+		next.driven &= ~whole;
+		digital_switch(dig, &next, 0);
+	} else {
+		next.driven |= whole;
+	}
+	next.latch = digital_merge(next.latch, lines, dig->card->option[DIGITAL_OPTION_SAFE]);
+	digital_switch(dig, &next, lines);
+}
+
+void digital_make_safe(struct databoard_card *card)
+{
+	struct digital *dig = databoard_drvdata(card);
+
+	dig->staged.mask = 0;
+	if (dig->type->outputs)
+		digital_make_lines_safe(dig, U32_MAX);
+}
+
+/* Nothing is known of the card, whether it is new or has been reset: any line may have been on. */
+void digital_reset_outputs(struct digital *dig)
+{
+	dig->control = -1;
+	digital_make_safe(dig->card);
+	if (dig->card->option[DIGITAL_OPTION_INTERLOCK])
+		digital_note_off(dig, digital_mask(dig->type->outputs));
+}
+
+/* A user is gone, or that of these lines is. Its pulses outlast it, unless "release" ends them. */
+void digital_let_go(struct digital *dig, struct digital_user *user, u32 lines)
+{
+	unsigned int line;
+
+	for (line = 0; line < dig->type->outputs; line++)
+		if (dig->pulser[line] == user)
+			dig->pulser[line] = NULL;
+	lines &= user->claimed;
+	if (lines && dig->card->option[DIGITAL_OPTION_RELEASE] && !databoard_usable(dig->card)) {
+		digital_commit(dig->card);
+		digital_make_lines_safe(dig, lines);
+	}
+	user->claimed &= ~lines;
+	dig->claimed &= ~lines;
+}
+
+static void digital_add_write(struct databoard_safe_writes *writes, u8 output, u8 value)
+{
+	writes->output[writes->count] = output;
+	writes->value[writes->count++] = value;
+}
+
+/* Without the bus lock. A reset leaves zeroes in every latch. */
+int digital_declare(struct databoard_card *card, struct databoard_safe_writes *writes)
+{
+	const struct digital_type *type = card->id->data;
+	u32 safe = card->option[DIGITAL_OPTION_SAFE] << type->latch_shift;
+	unsigned int i;
+
+	writes->urgent = type->conducts_at_reset;
+	if (!digital_floats_when_safe(card)) {
+		for (i = 0; 8 * i < type->outputs; i++)
+			if ((u8)(safe >> 8 * i))
+				digital_add_write(writes, DATABOARD_OUT_DATA + i, safe >> 8 * i);
+		if (type->drive_all)
+			digital_add_write(writes, DATABOARD_OUT_C4, type->drive_all);
+	}
+	return digital_declare_interlocks(card);
 }

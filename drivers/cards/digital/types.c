@@ -2,34 +2,71 @@
 /* The table of digital cards, from chapter 5 of the PC4680 manual. */
 #include "digital.h"
 
-#define SAFE(outputs, value) \
-	{ .name = "safe", .fallback = (value), .max = GENMASK((outputs) - 1, 0) }
-#define OPTIONS(...)	((const struct databoard_option[]){ __VA_ARGS__, {} })
+#define LINES(option, outputs, value) \
+	{ .name = (option), .fallback = (value), .max = GENMASK((outputs) - 1, 0) }
+#define RELEASE		{ .name = "release", .words = releases }
+#define INTERLOCK	{ .name = "interlock", .item = digital_parse_interlock }
 #define TYPE(...)	(&(const struct digital_type){ __VA_ARGS__ })
 
+static const char *const releases[] = { "keep", "safe", NULL };
 static const char *const levels[] = { "low", "high", NULL };
+
+static const struct databoard_option options_4005[] = {
+	LINES("safe", 16, 0xffff), RELEASE, INTERLOCK, LINES("active_low", 16, 0xffff), {}
+};
+
+static const struct databoard_option options_2[] = {
+	LINES("safe", 2, 0), RELEASE, INTERLOCK, LINES("active_low", 2, 0), {}
+};
+
+static const struct databoard_option options_16[] = {
+	LINES("safe", 16, 0), RELEASE, INTERLOCK, LINES("active_low", 16, 0), {}
+};
+
+static const struct databoard_option options_32[] = {
+	LINES("safe", 32, 0), RELEASE, INTERLOCK, LINES("active_low", 32, 0), {}
+};
+
+/* An output that is not driven reads as 1, so the lines beside a first write get that. */
+static const struct databoard_option options_4013[] = {
+	LINES("safe", 16, 0xffff), RELEASE, INTERLOCK, LINES("active_low", 16, 0),
+	{ "d4", .words = levels }, { "d5", .words = levels }, {}
+};
 
 const struct databoard_id digital_ids[] = {
 	/* Open collectors: 0 conducts. */
-	{ "4005", OPTIONS(SAFE(16, 0xffff)),
-	  TYPE(.data_inputs = 8, .outputs = 16, .conducts_at_reset = true) },
-	{ "4006", OPTIONS(SAFE(32, 0)), TYPE(.data_inputs = 16, .outputs = 32) },
+	{ "4005", options_4005, TYPE(.data_inputs = 8, .outputs = 16, .conducts_at_reset = true) },
+	{ "4006", options_32, TYPE(.data_inputs = 16, .outputs = 32) },
 	{ "4008", NULL, TYPE(.data_inputs = 16, .active_low = 0xffff) },
 	{ "4011", NULL, TYPE(.data_inputs = 16, .active_low = 0xffff) },
-	{ "4095", OPTIONS(SAFE(16, 0)), TYPE(.outputs = 16, .c3_opens_all = true) },
-	{ "4103", OPTIONS(SAFE(16, 0)), TYPE(.outputs = 16, .c3_opens_all = true) },
-	{ "4085", OPTIONS(SAFE(2, 0)),
-	  TYPE(.data_inputs = 32, .stat_inputs = 4, .outputs = 2,
+	{ "4095", options_16, TYPE(.outputs = 16, .c3_opens_all = true) },
+	{ "4103", options_16, TYPE(.outputs = 16, .c3_opens_all = true) },
+	{ "4085", options_2,
+	  TYPE(.data_inputs = 32, .stat_inputs = 4, .outputs = 2, .latch_shift = 2,
 	       .active_low = GENMASK_ULL(35, 32), .irq_lines = GENMASK_ULL(35, 32),
 	       .may_latch = true, .read_data = digital_4085_read_data,
-	       .write_byte = digital_4085_write_byte, .control = digital_4085_control) },
-	/* An output that is not driven reads as 1, so the lines beside a first write get that. */
-	{ "4013", OPTIONS(SAFE(16, 0xffff), { "d4", .words = levels }, { "d5", .words = levels }),
+	       .control = digital_4085_control) },
+	{ "4013", options_4013,
 	  TYPE(.data_inputs = 8, .stat_inputs = 8, .outputs = 16,
 	       .active_low = GENMASK(15, 12), .irq_lines = GENMASK(15, 12),
-	       .either_level = GENMASK(15, 14), .control = digital_4013_control) },
+	       .either_level = GENMASK(15, 14), .control = digital_4013_control,
+	       .drive_all = DIGITAL_4013_DRIVE_A | DIGITAL_4013_DRIVE_B) },
 	{}
 };
+
+/* Inputs come first, then outputs. */
+void digital_line_name(const struct digital *dig, unsigned int line, char *name, size_t size)
+{
+	const char *card = dev_name(databoard_dev(dig->card));
+	unsigned int inputs = dig->card->info.inputs;
+
+	if (line >= inputs)
+		snprintf(name, size, "%s-out%u", card, line - inputs);
+	else if (line >= DIGITAL_PLAIN_INPUTS)
+		snprintf(name, size, "%s-int%u", card, line - DIGITAL_PLAIN_INPUTS);
+	else
+		snprintf(name, size, "%s-in%u", card, line);
+}
 
 MODULE_ALIAS_DATABOARD("4005");
 MODULE_ALIAS_DATABOARD("4006");

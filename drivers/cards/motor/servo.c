@@ -155,13 +155,15 @@ static void servo_time_out(struct servo *servo, u8 status)
 		motor_end_turn(&servo->turn, servo->card, -ETIMEDOUT);
 }
 
-static void servo_serve(struct servo *servo, u64 timestamp, bool polled)
+/* Return whether there was an event. */
+static bool servo_serve(struct servo *servo, u64 timestamp, bool polled)
 {
 	u8 status = databoard_read(servo->card, DATABOARD_IN_STAT);
+	bool event = status & DATABOARD_SERVO_STAT_EVENT;
 	u64 now = ktime_get_ns();
 
 	/* Reading the word may keep the processor busy, so ready is read afresh. */
-	if (status & DATABOARD_SERVO_STAT_EVENT) {
+	if (event) {
 		servo_take_event(servo, timestamp, polled);
 		status = databoard_read(servo->card, DATABOARD_IN_STAT);
 	} else if (servo->enabled && now - servo->armed_at > SERVO_REFRESH_US * NSEC_PER_USEC) {
@@ -173,16 +175,18 @@ static void servo_serve(struct servo *servo, u64 timestamp, bool polled)
 	else if (servo->turn.busy && now - servo->since > SERVO_TIMEOUT_NS)
 		servo_time_out(servo, status);
 	servo_want(servo);
+	return event;
 }
 
-static void servo_service(struct databoard_client *client, u64 timestamp, bool polled)
+static bool servo_service(struct databoard_client *client, u64 timestamp, bool polled)
 {
 	struct databoard_card *card = databoard_client_card(client);
 	unsigned long flags = databoard_lock(card->bus);
+	bool found = !databoard_usable(card) &&
+		     servo_serve(databoard_drvdata(card), timestamp, polled);
 
-	if (!databoard_usable(card))
-		servo_serve(databoard_drvdata(card), timestamp, polled);
 	databoard_unlock(card->bus, flags);
+	return found;
 }
 
 /* Return the rule that a command breaks, or 0 and how many bytes follow its letter. */

@@ -281,10 +281,12 @@ void stepper_look(struct stepper *axis)
 	stepper_update(axis);
 }
 
-void stepper_service(struct databoard_client *client, u64 timestamp, bool polled)
+bool stepper_service(struct databoard_client *client, u64 timestamp, bool polled)
 {
 	struct stepper *axis = databoard_drvdata(databoard_client_card(client));
 	unsigned long flags = databoard_lock(axis->card->bus);
+	u8 before = axis->status;
+	bool found = false;
 	u64 elapsed;
 
 	if (databoard_usable(axis->card))
@@ -294,6 +296,7 @@ void stepper_service(struct databoard_client *client, u64 timestamp, bool polled
 		.flags = polled ? DATABOARD_EVENT_F_POLLED : 0,
 	});
 
+	found = axis->status != before;
 	elapsed = ktime_get_ns() - axis->since;
 	if (axis->phase == STEPPER_SENDING) {
 		stepper_handshake(axis);
@@ -309,6 +312,7 @@ void stepper_service(struct databoard_client *client, u64 timestamp, bool polled
 	stepper_update(axis);
 unlock:
 	databoard_unlock(axis->card->bus, flags);
+	return found;
 }
 
 void stepper_set_lines(struct stepper *axis, u8 lines)

@@ -11,6 +11,7 @@
 #define STEPPER_WAKE_US	(200 * USEC_PER_MSEC)
 
 static int stepper_take_turn(struct databoard_file *file, unsigned long *flags)
+	__must_hold(file->bus)
 {
 	struct stepper *axis = databoard_drvdata(file->card);
 	int err = databoard_may_change(file);
@@ -199,6 +200,7 @@ static void stepper_listen(struct databoard_file *file)
 	/* A switch that changed while nobody watched is no news to this file. */
 	file->listening = false;
 	stepper_look(axis);
+	databoard_tell(file->node);
 	file->listening = true;
 	stepper_update(axis);
 }

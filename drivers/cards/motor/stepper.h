@@ -82,7 +82,7 @@ void stepper_set_lines(struct stepper *axis, u8 lines);
 void stepper_stop(struct stepper *axis, enum databoard_stepper_cause cause);
 void stepper_reset(struct stepper *axis, enum databoard_stepper_cause cause);
 /* and without */
-void stepper_service(struct databoard_client *client, u64 timestamp, bool polled);
+bool stepper_service(struct databoard_client *client, u64 timestamp, bool polled);
 void stepper_reset_and_wait(struct stepper *axis);
 
 #endif

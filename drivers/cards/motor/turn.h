@@ -20,10 +20,20 @@ struct motor_turn {
 	struct motor_caller *caller;	/* on its stack; NULL if it has left */
 };
 
+/* Without the bus lock */
+static inline bool motor_must_wait(struct databoard_file *file, const bool *condition)
+{
+	unsigned long flags = databoard_lock(file->bus);
+	bool wait = *condition && !databoard_may_change(file);
+
+	databoard_unlock(file->bus, flags);
+	return wait;
+}
+
 /* Drops the bus lock while it sleeps. */
 static inline int motor_sleep_while(struct databoard_file *file, unsigned long *flags,
 				    const bool *condition, unsigned int state)
-	__must_hold(&file->bus->lock)
+	__must_hold(file->bus)
 {
 	DEFINE_WAIT(wait);
 	int err;
@@ -34,9 +44,10 @@ static inline int motor_sleep_while(struct databoard_file *file, unsigned long *
 			return err;
 		if (signal_pending_state(state, current))
 			return -ERESTARTSYS;
-		prepare_to_wait(&file->wait, &wait, state);
 		databoard_unlock(file->bus, *flags);
-		schedule();
+		prepare_to_wait(&file->wait, &wait, state);
+		if (motor_must_wait(file, condition))
+			schedule();
 		finish_wait(&file->wait, &wait);
 		*flags = databoard_lock(file->bus);
 	}
@@ -64,14 +75,11 @@ static inline int motor_await_result(struct motor_turn *turn, struct databoard_f
 
 static inline void motor_end_turn(struct motor_turn *turn, struct databoard_card *card, int result)
 {
-	struct databoard_file *file;
-
 	if (turn->caller)
 		*turn->caller = (struct motor_caller){ .result = result };
 	turn->caller = NULL;
 	turn->busy = false;
-	databoard_for_each_file(file, card)
-		databoard_wake(file);
+	databoard_wake_all(&card->node);
 }
 
 #endif

@@ -1,146 +1,29 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* DataBoard 4117 serial port: its registers, ring, and the lines that a tty has no name for. */
+/* DataBoard 4117 serial port: its declaration, and the lines that a tty has no name for. */
 #include <linux/math64.h>
 
 #include "serial.h"
 
-/* C2 */
-#define SERIAL_C2_OUT2		BIT(4)
-#define SERIAL_C2_RTS		BIT(5)
-#define SERIAL_C2_SRTS		BIT(6)
-#define SERIAL_C2_DTR		BIT(7)
-
-/* C4 */
-#define SERIAL_C4_OUT4		BIT(4)
-#define SERIAL_C4_RING		BIT(5)
-#define SERIAL_C4_RECEIVE	BIT(6)
-#define SERIAL_C4_SEND		BIT(7)
-
 #define SERIAL_OUTPUTS	(DATABOARD_SERIAL_OUT2 | DATABOARD_SERIAL_OUT4 | DATABOARD_SERIAL_SRTS)
 
-#define SERIAL_WATCH_NS		(10 * NSEC_PER_MSEC)
-
-static void serial_count_ring(struct serial_card *serial, u64 timestamp)
-{
-	serial->rings++;
-	databoard_push_all(&serial->card->node, &(struct databoard_event){
-		.timestamp_ns = timestamp,
-		.value = serial->rings,
-		.type = DATABOARD_EVENT_RING,
-		.flags = serial->c4 & SERIAL_C4_RING ? 0 : DATABOARD_EVENT_F_POLLED,
-	});
-	/* Only the service can take the port's lock to tell the tty. */
-	if (serial->open)
-		databoard_kick(&serial->card->client);
-}
-
-/* Reading STAT clears ring, so nothing else may read it. */
-u8 serial_status(struct serial_card *serial)
-{
-	struct databoard_card *card = serial->card;
-	u8 status = ~databoard_read(card, DATABOARD_IN_STAT);
-	bool held = false;
-
-	if (status & SERIAL_RING) {
-		serial->rang_at = ktime_get_ns();
-		if (!serial->ring_held)
-			serial_count_ring(serial, serial->rang_at);
-		/* If the signal sets the latch for as long as it lasts, that is still one ring. */
-		status = ~databoard_read(card, DATABOARD_IN_STAT);
-		held = status & SERIAL_RING;
-	}
-	/* The service masks and unmasks the interrupt. */
-	if (held != serial->ring_held)
-		databoard_kick(&card->client);
-	serial->ring_held = held;
-
-	/* The shift register has no status: it is empty one frame after the buffer is. */
-	if (serial->buffer_full && (status & SERIAL_MAY_SEND)) {
-		serial->buffer_full = false;
-		serial->sent_at = ktime_get_ns() + serial->tx_frame_ns;
-	}
-	return card->option[SERIAL_OPTION_ACTIVE] ? status ^ SERIAL_HANDSHAKE : status;
-}
-
-static bool serial_in_use(struct serial_card *serial)
-{
-	struct databoard_file *file;
-
-	databoard_for_each_file(file, serial->card)
-		if (file->listening)
-			return true;
-	return serial->open;
-}
-
-static void serial_write_controls(struct serial_card *serial)
-{
-	struct databoard_card *card = serial->card;
-	bool irq = databoard_has_irq(card->bus), in_use = serial_in_use(serial);
-	u32 frame_ns = U32_MAX;
-	u8 c2, c4;
-
-	c2 = (serial->outputs & DATABOARD_SERIAL_OUT2 ? SERIAL_C2_OUT2 : 0) |
-	     (serial->outputs & DATABOARD_SERIAL_SRTS ? SERIAL_C2_SRTS : 0) |
-	     (serial->mctrl & TIOCM_RTS ? SERIAL_C2_RTS : 0) |
-	     (serial->mctrl & TIOCM_DTR ? SERIAL_C2_DTR : 0);
-	c4 = (serial->outputs & DATABOARD_SERIAL_OUT4 ? SERIAL_C4_OUT4 : 0) |
-	     (irq && in_use && !serial->ring_held ? SERIAL_C4_RING : 0) |
-	     (irq && serial->receiving ? SERIAL_C4_RECEIVE : 0) |
-	     (irq && serial->sending ? SERIAL_C4_SEND : 0);
-	if (c2 != serial->c2)
-		databoard_write(card, DATABOARD_OUT_C2, c2);
-	if (c4 != serial->c4)
-		databoard_write(card, DATABOARD_OUT_C4, c4);
-	serial->c2 = c2;
-	serial->c4 = c4;
-
-	/* The card holds one character each way, so a poll must come twice a frame. */
-	if (serial->receiving)
-		frame_ns = serial->rx_frame_ns;
-	if (serial->sending)
-		frame_ns = min(frame_ns, serial->tx_frame_ns);
-	databoard_want(&card->client, in_use ? DATABOARD_WANT_IRQ : 0,
-		       frame_ns == U32_MAX ? 0 : frame_ns / 2 / NSEC_PER_USEC);
-
-	if (irq && in_use && (serial->watching || serial->ring_held) && !serial->timer_armed) {
-		serial->timer_armed = true;
-		hrtimer_start(&serial->timer, SERIAL_WATCH_NS, HRTIMER_MODE_REL);
-	}
-}
-
-/* Bring the card, and the way that it is served, in line with the fields. */
-void serial_update(struct serial_card *serial)
-{
-	if (!databoard_usable(serial->card))
-		serial_write_controls(serial);
-}
-
-static enum hrtimer_restart serial_timer(struct hrtimer *timer)
-{
-	struct serial_card *serial = container_of(timer, struct serial_card, timer);
-	unsigned long flags = databoard_lock(serial->card->bus);
-
-	serial->timer_armed = false;
-	databoard_kick(&serial->card->client);
-	databoard_unlock(serial->card->bus, flags);
-	return HRTIMER_NORESTART;
-}
-
-static void serial_service(struct databoard_client *client, u64 timestamp, bool polled)
+static bool serial_service(struct databoard_client *client, u64 timestamp, bool polled)
 {
 	struct databoard_card *card = databoard_client_card(client);
 	struct serial_card *serial = databoard_drvdata(card);
 	unsigned long flags;
+	bool rang;
+	u64 rings;
 
-	if (READ_ONCE(serial->open)) {
-		serial_tty_service(serial);
-		return;
-	}
+	if (READ_ONCE(serial->open))
+		return serial_tty_service(serial);
 	flags = databoard_lock(card->bus);
+	rings = serial->rings;
 	if (!databoard_usable(card))
 		serial_status(serial);
 	serial_update(serial);
+	rang = rings != serial->rings;
 	databoard_unlock(card->bus, flags);
+	return rang;
 }
 
 static int serial_get_status(struct databoard_file *file, void *arg)
@@ -205,7 +88,7 @@ static void serial_recover(struct databoard_card *card)
 	serial_make_safe(card);
 	/* What the tty changes until the rack is usable again is written by the service. */
 	if (serial_in_use(serial))
-		databoard_kick(&card->client);
+		databoard_kick(&card->client, 0);
 }
 
 static u32 serial_frame_ns(const struct databoard_card *card, u32 baud)
@@ -227,11 +110,11 @@ static int serial_probe(struct databoard_card *card)
 	if (!serial)
 		return -ENOMEM;
 	serial->card = card;
+	INIT_KFIFO(serial->received);
 	serial->tx_baud = card->option[SERIAL_OPTION_BAUD];
 	serial->rx_baud = card->option[SERIAL_OPTION_RX_BAUD] ?: serial->tx_baud;
 	serial->tx_frame_ns = serial_frame_ns(card, serial->tx_baud);
 	serial->rx_frame_ns = serial_frame_ns(card, serial->rx_baud);
-	hrtimer_setup(&serial->timer, serial_timer, CLOCK_MONOTONIC, HRTIMER_MODE_REL);
 
 	/* An idle card may send, unless J6 lets CTS stop it: then it can look like no card. */
 	flags = databoard_lock(card->bus);
@@ -248,6 +131,7 @@ static int serial_probe(struct databoard_card *card)
 
 	card->info.flags = DATABOARD_INFO_IRQ;
 	card->client.cost = 2;
+	card->client.urgent = serial_urgent;
 	databoard_activate(card, serial);
 	return serial_tty_add(serial);
 }
@@ -263,7 +147,6 @@ static void serial_remove(struct databoard_card *card)
 	databoard_unlock(card->bus, flags);
 
 	serial_tty_remove(serial);
-	hrtimer_cancel(&serial->timer);
 }
 
 static const char *const serial_parity_words[] = { "none", "even", "odd", NULL };

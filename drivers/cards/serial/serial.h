@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The 4117. Lock order: service_lock, the port's lock, the bus lock. */
+/* The 4117. Lock order: the port's lock, the bus lock. */
 #ifndef _SERIAL_SERIAL_H
 #define _SERIAL_SERIAL_H
 
@@ -13,6 +13,9 @@
 #define SERIAL_RING		BIT(5)
 #define SERIAL_ERROR		BIT(6)	/* parity, framing or overrun */
 #define SERIAL_RECEIVED		BIT(7)
+
+/* Beside a character in "received" */
+#define SERIAL_BAD		BIT(8)
 
 enum {
 	SERIAL_OPTION_BAUD, SERIAL_OPTION_RX_BAUD, SERIAL_OPTION_BITS, SERIAL_OPTION_PARITY,
@@ -41,20 +44,24 @@ struct serial_card {
 	u32 outputs;
 	u8 c2, c4;
 	u64 rings, errors;
+	DECLARE_KFIFO(received, u16, 256);	/* until the service hands them to the tty */
+	bool dropped;		/* one found that full */
 	u64 rang_at;
 	bool ring_held;
 	bool buffer_full;	/* not seen free since the last character */
 	u64 sent_at;		/* when the last character will have left */
-	struct hrtimer timer;	/* for the inputs that cannot interrupt */
-	bool timer_armed;
 };
 
-/* card.c, with the bus lock held */
+/* registers.c, with the bus lock held */
 u8 serial_status(struct serial_card *serial);
+u8 serial_collect(struct serial_card *serial);
+bool serial_urgent(struct databoard_client *client);
+bool serial_in_use(struct serial_card *serial);
+void serial_write_controls(struct serial_card *serial);
 void serial_update(struct serial_card *serial);
 
 /* tty.c */
-void serial_tty_service(struct serial_card *serial);
+bool serial_tty_service(struct serial_card *serial);
 int serial_tty_add(struct serial_card *serial);
 void serial_tty_remove(struct serial_card *serial);
 int serial_tty_init(void);

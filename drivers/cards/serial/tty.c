@@ -31,12 +31,23 @@ static void serial_set(struct serial_card *serial, bool *field, bool value)
 	databoard_unlock(serial->card->bus, flags);
 }
 
-static void serial_receive(struct uart_port *port, u8 character, bool error)
+static void serial_receive(struct serial_card *serial)
 {
-	port->icount.rx++;
-	/* One bit stands for three errors; this is the one that means that more was lost. */
-	port->icount.overrun += error;
-	uart_insert_char(port, SERIAL_RECEIVED, 0, character, error ? TTY_FRAME : TTY_NORMAL);
+	u8 mask = GENMASK(serial->card->option[SERIAL_OPTION_BITS] - 1, 0);
+	unsigned int left = kfifo_len(&serial->received);
+	struct uart_port *port = &serial->port;
+	u16 character;
+
+	if (!left)
+		return;
+	/* The port's lock makes this the one reader, which needs no other. */
+	while (left-- && kfifo_get(&serial->received, &character)) {
+		port->icount.rx++;
+		/* One bit stands for three errors; this one means that more was lost. */
+		port->icount.overrun += !!(character & SERIAL_BAD);
+		uart_insert_char(port, SERIAL_RECEIVED, 0, character & mask,
+				 character & SERIAL_BAD ? TTY_FRAME : TTY_NORMAL);
+	}
 	tty_flip_buffer_push(&port->state->port);
 }
 
@@ -79,31 +90,25 @@ static bool serial_transmit(struct serial_card *serial)
 	return !urgent;
 }
 
-static void serial_exchange(struct serial_card *serial)
+/* Return whether a character came or went. */
+static bool serial_exchange(struct serial_card *serial)
 {
 	struct databoard_card *card = serial->card;
 	struct uart_port *port = &serial->port;
 	unsigned long flags = databoard_lock(card->bus);
-	bool received, sent = false;
-	u8 status, character = 0;
+	bool sent = false;
 	u64 rings;
+	u8 status;
 
 	if (!serial->open || databoard_usable(card)) {
 		databoard_unlock(card->bus, flags);
-		return;
+		return false;
 	}
-	status = serial_status(serial);
-	received = serial->receiving && (status & SERIAL_RECEIVED);
-	if (received) {
-		character = databoard_read(card, DATABOARD_IN_DATA);
-		serial->errors += !!(status & SERIAL_ERROR);
-	}
+	status = serial_collect(serial);
 	rings = serial->rings;
 	databoard_unlock(card->bus, flags);
 
-	if (received)
-		serial_receive(port, character & GENMASK(card->option[SERIAL_OPTION_BITS] - 1, 0),
-			       status & SERIAL_ERROR);
+	serial_receive(serial);
 	/* CTS cannot interrupt, so it is judged before each character. This calls back. */
 	serial_tell_inputs(serial, status & SERIAL_HANDSHAKE, rings);
 
@@ -116,13 +121,17 @@ static void serial_exchange(struct serial_card *serial)
 
 	if (sent && compat_uart_pending(port) < WAKEUP_CHARS)
 		uart_write_wakeup(port);
+	return (status & SERIAL_RECEIVED) || sent;
 }
 
-void serial_tty_service(struct serial_card *serial)
+bool serial_tty_service(struct serial_card *serial)
 {
-	spin_lock(&serial->port.lock);
-	serial_exchange(serial);
-	spin_unlock(&serial->port.lock);
+	bool found;
+
+	spin_lock_irq(&serial->port.lock);
+	found = serial_exchange(serial);
+	spin_unlock_irq(&serial->port.lock);
+	return found;
 }
 
 static unsigned int serial_tx_empty(struct uart_port *port)
@@ -162,7 +171,7 @@ static unsigned int serial_get_mctrl(struct uart_port *port)
 		/* The core acts on the answer, so it must hear of the change back too. */
 		serial->handshake = !serial->handshake;
 		serial->unreported = true;
-		databoard_kick(&card->client);
+		databoard_kick(&card->client, 0);
 	}
 	if (serial->rings && ktime_get_ns() - serial->rang_at < SERIAL_RING_SHOWN_NS)
 		mctrl |= TIOCM_RI;
@@ -216,12 +225,14 @@ static int serial_startup(struct uart_port *port)
 		/* What came while the port was closed is nobody's. */
 		if (status & SERIAL_RECEIVED)
 			databoard_read(card, DATABOARD_IN_DATA);
+		kfifo_reset(&serial->received);
+		serial->dropped = false;
 		serial->handshake = status & SERIAL_HANDSHAKE;
 		serial->unreported = false;
 		serial->receiving = true;
 		WRITE_ONCE(serial->open, true);
 		serial_update(serial);
-		databoard_kick(&card->client);
+		databoard_kick(&card->client, 0);
 	}
 	databoard_unlock(card->bus, flags);
 	spin_unlock_irq(&port->lock);

@@ -48,8 +48,10 @@ static bool twoport_serve(struct twoport *card, bool polled)
 		twoport_rearm(card);
 	spin_unlock_irqrestore(&card->lock, flags);
 
-	if (events & TWOPORT_TICK)
-		databoard_trigger_fire(&card->trigger, now, polled);
+	if (events & TWOPORT_TICK) {
+		databoard_trigger_note(&card->trigger, now, polled, 0);
+		queue_work(system_highpri_wq, &card->work);
+	}
 	return events;
 }
 
@@ -113,14 +115,16 @@ static void twoport_count(struct databoard_listener *listener, const struct data
 	struct twoport *card = container_of(listener, struct twoport, listener);
 
 	atomic64_add(tick->missed + 1, &card->count);
-	schedule_work(&card->notify);
 }
 
-static void twoport_notify(struct work_struct *work)
+static void twoport_pass_on(struct work_struct *work)
 {
-	struct twoport *card = container_of(work, struct twoport, notify);
+	struct twoport *card = container_of(work, struct twoport, work);
+	s64 before = atomic64_read(&card->count);
 
-	sysfs_notify(&card->dev->kobj, NULL, "interval_count");
+	databoard_trigger_serve(&card->trigger);
+	if (atomic64_read(&card->count) != before)
+		sysfs_notify(&card->dev->kobj, NULL, "interval_count");
 }
 
 static int twoport_ask(struct twoport *card, u32 ms)
@@ -194,7 +198,7 @@ void twoport_init(struct twoport *card, struct platform_device *pdev)
 	spin_lock_init(&card->lock);
 	mutex_init(&card->config_lock);
 	hrtimer_setup(&card->timer, twoport_poll, CLOCK_BOOTTIME, HRTIMER_MODE_REL);
-	INIT_WORK(&card->notify, twoport_notify);
+	INIT_WORK(&card->work, twoport_pass_on);
 	platform_set_drvdata(pdev, card);
 }
 EXPORT_SYMBOL_GPL(twoport_init);
@@ -216,7 +220,7 @@ static void twoport_stop(void *data)
 	twoport_silence(card);
 	spin_unlock_irq(&card->lock);
 	hrtimer_cancel(&card->timer);
-	cancel_work_sync(&card->notify);
+	cancel_work_sync(&card->work);
 }
 
 /**

@@ -6,6 +6,7 @@
 #include <compat/compat.h>
 #include <linux/databoard/ports.h>
 #include <linux/databoard/trigger.h>
+#include <linux/hrtimer.h>
 #include <linux/mutex.h>
 #include <linux/platform_device.h>
 #include <linux/workqueue.h>
@@ -55,7 +56,7 @@ struct twoport {
 	u32 asked_ms;			/* through sysfs */
 	struct databoard_listener listener;
 	atomic64_t count;
-	struct work_struct notify;
+	struct work_struct work;	/* serves the trigger's listeners */
 };
 
 /* With the card's lock held: */

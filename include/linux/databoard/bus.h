@@ -3,13 +3,11 @@
 #ifndef _LINUX_DATABOARD_BUS_H
 #define _LINUX_DATABOARD_BUS_H
 
-#include <linux/bitmap.h>
-#include <linux/databoard/file.h>
-#include <linux/hrtimer.h>
-#include <linux/irq_work.h>
-#include <linux/mutex.h>
-#include <linux/spinlock.h>
-#include <linux/workqueue.h>
+#include <linux/bits.h>
+#include <linux/databoard/job.h>
+#include <linux/list.h>
+
+struct device;
 
 #define DATABOARD_MAX_BUSES	8
 #define DATABOARD_POLL_MIN_US	200
@@ -21,8 +19,8 @@ enum databoard_output {
 	DATABOARD_OUT_DATA, DATABOARD_OUT_C1, DATABOARD_OUT_C2, DATABOARD_OUT_C3, DATABOARD_OUT_C4
 };
 
-/* What can hold the converter's interrupt line */
-#define DATABOARD_SOURCE_CLOCK	BIT(0)
+/* What can hold the converter's interrupt line: a chip of its own, INT, and RESIN */
+#define DATABOARD_SOURCE_LOCAL	BIT(0)
 #define DATABOARD_SOURCE_RACK	BIT(1)
 #define DATABOARD_SOURCE_RESIN	BIT(2)
 
@@ -31,32 +29,44 @@ enum databoard_output {
 /* Poll me. */
 #define DATABOARD_WANT_POLL	BIT(1)
 
-/* A client at each address, and the converter's clock */
-#define DATABOARD_CLOCK_SLOT	DATABOARD_ADDRESSES
-#define DATABOARD_SLOTS		(DATABOARD_ADDRESSES + 1)
-
 /**
  * struct databoard_client - something that the bus serves by interrupt or poll
- * @service: look at the hardware, and clear or mask its interrupt. Called with
- *	interrupts off and without the bus lock, never twice at once on a bus.
+ * @service: look at the hardware, clear or mask its interrupt, and return whether
+ *	there was anything to do. Called in the service thread with no lock held.
  *	The rack has one line, so often another card was the cause.
+ * @urgent: for a card that cannot wait for the thread: in five accesses at most, save
+ *	what it holds, silence it, and return whether it was the cause. Called in the
+ *	interrupt handler with the bus lock held; optional.
  * @cost: the most accesses that an uneventful poll takes
- * @bus: private
- * @slot: private
- * @wants: private; see databoard_want()
- * @period_us: private; see databoard_want()
- * @due: private
- * @kicked: private
+ * @late: how often it was not looked at as promised; each rise flags a record
+ * @bus: private, as the rest are
+ * @source: the ``DATABOARD_SOURCE_*`` that it can assert
+ * @node: among all clients; empty once it is removed
+ * @irq_node: among those that want interrupts
+ * @wants: see databoard_want()
+ * @period_us: see databoard_want()
+ * @due: its next poll
+ * @polled_at: its last one
+ * @kicked: see databoard_kick()
+ * @pass: the last search for an interrupt's cause that asked it
+ * @found_at: the last interrupt that it caused
  */
 struct databoard_client {
-	void (*service)(struct databoard_client *client, u64 timestamp, bool polled);
+	bool (*service)(struct databoard_client *client, u64 timestamp, bool polled);
+	bool (*urgent)(struct databoard_client *client);
 	unsigned int cost;
+	unsigned int late;
 	struct databoard_bus *bus;
-	unsigned int slot;
+	unsigned int source;
+	struct list_head node;
+	struct list_head irq_node;
 	unsigned int wants;
 	u32 period_us;
 	u64 due;
-	bool kicked;
+	u64 polled_at;
+	u64 kicked;
+	unsigned int pass;
+	u64 found_at;
 };
 
 /**
@@ -75,127 +85,27 @@ struct databoard_converter_ops {
 	unsigned int (*pending)(void *converter);
 };
 
-/* The interrupt line; under service_lock. "irq" and "degraded" change under both locks. */
-struct databoard_line {
-	unsigned int irq;	/* 0 for none */
-	bool disabled;
-	bool degraded;		/* not to be relied on: its clients are polled */
-	bool resin;
-	unsigned int cursor;
-	u64 backoff;
-	u64 retry_at;
-	u64 fault_ends;
-	u64 window_ends;
-	u64 window_busy;
-	unsigned int window_count;
-	unsigned long interrupts;
-	unsigned long faults;
-};
+unsigned long databoard_lock(struct databoard_bus *bus) __acquires(bus);
+void databoard_unlock(struct databoard_bus *bus, unsigned long flags) __releases(bus);
 
-/* The poll timer; under the bus lock */
-struct databoard_poller {
-	struct hrtimer timer;
-	u64 expires;		/* U64_MAX when idle */
-	u32 period_us;
-	unsigned int cursor;
-	unsigned long polls;
-	unsigned long overruns;
-};
-
-/* Private to the bus driver, but for "lock", "number" and "accesses". */
-struct databoard_bus {
-	struct databoard_node node;
-	unsigned int number;
-	const struct databoard_converter_ops *ops;
-	void *converter;
-
-	spinlock_t lock;		/* the bus lock: all down to cards_lock */
-	unsigned long accesses;		/* a converter adds those to its own chips */
-	unsigned long hold_began;
-	unsigned long longest_hold;	/* in accesses */
-	unsigned long chores;		/* time spent on readers, counted in accesses */
-	unsigned int hold_wakes;	/* files woken since the lock was taken */
-	struct databoard_file *woken;	/* the last of them */
-	struct list_head unwoken;
-	struct work_struct wake_work;
-	int selected;			/* the last CS, or -1 if unknown */
-	unsigned long selected_at;
-	struct databoard_file *lighter;
-	u8 lit;
-	bool failed;			/* calls are refused */
-	bool needs_reset;		/* and any card may be selected, so no write is sent */
-	size_t queue_bytes;
-	struct databoard_poller poller;
-	DECLARE_BITMAP(wanting, DATABOARD_SLOTS);
-
-	struct mutex cards_lock;	/* changes to cards[], with the bus lock; resets */
-	struct databoard_card *cards[DATABOARD_ADDRESSES];
-	bool open;			/* cards may be declared */
-
-	spinlock_t service_lock;	/* held through each interrupt and poll */
-	struct databoard_client *clients[DATABOARD_SLOTS];
-	struct databoard_line line;
-
-	struct databoard_trigger *clock;
-	unsigned long power_failures;
-	struct irq_work power_irq_work;
-	struct work_struct power_work;
-};
-
-/**
- * databoard_lock() - take the bus lock, from any context but an NMI
- * @bus: the bus
- *
- * Return: the flags for databoard_unlock().
- */
-static inline unsigned long databoard_lock(struct databoard_bus *bus)
-	__acquires(&bus->lock)
-{
-	unsigned long flags;
-
-	spin_lock_irqsave(&bus->lock, flags);
-	bus->hold_began = bus->accesses;
-	bus->hold_wakes = 0;
-	return flags;
-}
-
-void __databoard_relight(struct databoard_bus *bus);
-
-static inline void databoard_unlock(struct databoard_bus *bus, unsigned long flags)
-	__releases(&bus->lock)
-{
-	if (unlikely(bus->lighter))
-		__databoard_relight(bus);
-	bus->longest_hold = max(bus->longest_hold, bus->accesses - bus->hold_began);
-	spin_unlock_irqrestore(&bus->lock, flags);
-}
-
-/**
- * databoard_has_irq() - whether a card may enable its interrupt
- * @bus: the bus
- *
- * A bus with no line of its own may still be wired to one that others use.
- *
- * Return: the same answer for as long as any card is bound.
- */
-static inline bool databoard_has_irq(const struct databoard_bus *bus)
-{
-	return bus->line.irq;
-}
+const char *databoard_bus_trigger(const struct databoard_bus *bus);
+bool databoard_has_irq(const struct databoard_bus *bus);
 
 /* With the bus lock held: */
+u32 databoard_poll_period_us(const struct databoard_bus *bus);
 void databoard_want(struct databoard_client *client, unsigned int wants, u32 period_us);
-void databoard_kick(struct databoard_client *client);
+void databoard_kick(struct databoard_client *client, u64 delay_ns);
+void databoard_count_access(struct databoard_bus *bus);
 
 /* For converters, in this order: */
 struct databoard_bus *devm_databoard_bus_alloc(struct device *parent, unsigned int number,
 					       const struct databoard_converter_ops *ops,
 					       void *converter);
 int databoard_bus_start(struct databoard_bus *bus, const char *cards, unsigned int default_bus);
-int devm_databoard_bus_add_clock(struct databoard_bus *bus, struct databoard_client *client);
+int devm_databoard_bus_add_client(struct databoard_bus *bus, struct databoard_client *client);
 int databoard_bus_request_irq(struct databoard_bus *bus, unsigned int irq);
 void databoard_bus_free_irq(struct databoard_bus *bus);
-int devm_databoard_bus_register(struct databoard_bus *bus, struct databoard_trigger *clock);
+int devm_databoard_bus_register(struct databoard_bus *bus, const char *clock);
 
 int databoard_declared_buses(const char *cards);
 void databoard_bus_power_fail(struct databoard_bus *bus);

@@ -4,6 +4,7 @@
 #define _LINUX_DATABOARD_FILE_H
 
 #include <linux/cdev.h>
+#include <linux/databoard/job.h>
 #include <linux/databoard/trigger.h>
 #include <linux/device.h>
 #include <linux/hrtimer.h>
@@ -46,7 +47,8 @@ struct databoard_call {
  * @listen: the file begins to collect records
  * @tick: take a sample for the file's trigger, and queue it. Without this
  *	operation the card takes no trigger.
- * @release: the file is closed, or the card is going away
+ * @let_go: the file is closed, or the card is going away: give up its outputs
+ * @release: follows that, once the file has left its trigger
  *
  * All are optional, and called with the bus lock held.
  */
@@ -55,10 +57,11 @@ struct databoard_file_ops {
 	size_t size;
 	void (*listen)(struct databoard_file *file);
 	void (*tick)(struct databoard_file *file, const struct databoard_tick *tick);
+	void (*let_go)(struct databoard_file *file);
 	void (*release)(struct databoard_file *file);
 };
 
-/* A device in /dev: a bus or a card. "live" and "files" are under the bus lock. */
+/* A device in /dev: a bus or a card. All from "live" on is under the bus lock. */
 struct databoard_node {
 	struct device dev;
 	struct cdev cdev;
@@ -69,6 +72,11 @@ struct databoard_node {
 	bool live;
 	struct list_head files;
 	unsigned int file_count;
+	struct databoard_event notice;	/* for all files; of type 0 if there is none */
+	bool untold;			/* some files have yet to hear of something */
+	struct databoard_job job;	/* tells them */
+	struct hrtimer watchdogs;
+	u64 first_deadline;
 };
 
 struct databoard_queue {
@@ -77,15 +85,17 @@ struct databoard_queue {
 	size_t bytes;
 	u32 next_sequence;
 	u32 expected_sequence;
+	unsigned int late;	/* the client's, at the last record */
 	u64 last_timestamp;
 };
 
 struct databoard_watchdog {
-	struct hrtimer timer;
 	u64 timeout_ns;		/* 0 when disarmed */
 	u64 deadline;
-	u64 cards;		/* the addresses that it guards */
+	u64 cards;		/* on the bus device, the addresses that it guards */
+	unsigned long resets;	/* the bus's, when it was armed or acknowledged */
 	bool fired;
+	bool untold;		/* its record is still to be queued */
 };
 
 /**
@@ -93,17 +103,17 @@ struct databoard_watchdog {
  * @node: its device
  * @bus: its bus
  * @card: its card, or NULL on the bus device
- * @list: in the node's files
+ * @list: in the node's files, until its driver has let go of it
  * @wait: woken by a record, by the watchdog, and when the card or rack fails
- * @unwoken: in the bus's list, while @wait is still to be woken
+ * @job: takes its sample, and wakes @wait
  * @config_lock: serialises changes of trigger
  * @writable: it was opened for writing
  * @listening: it collects records
  * @gone: its card was removed
- * @detached: its driver has let go of it
  * @queue: its records
  * @watchdog: its watchdog
  * @listener: its place on a trigger
+ * @tick: the tick that waits for its sample, or one with a count of 0
  * @triggered: it has a trigger
  * @priv: the driver's
  */
@@ -113,16 +123,16 @@ struct databoard_file {
 	struct databoard_card *card;
 	struct list_head list;
 	wait_queue_head_t wait;
-	struct list_head unwoken;
+	struct databoard_job job;
 	struct mutex config_lock;	/* see above */
 	bool writable;
 	bool listening;
 	bool gone;
-	bool detached;
 	bool triggered;
 	struct databoard_queue queue;
 	struct databoard_watchdog watchdog;
 	struct databoard_listener listener;
+	struct databoard_tick tick;
 	u64 priv[];
 };
 
@@ -131,9 +141,14 @@ struct databoard_file {
 /* With the bus lock held: */
 int databoard_may_change(struct databoard_file *file);
 void databoard_listen(struct databoard_file *file);
-void databoard_wake(struct databoard_file *file);
+void databoard_wake_all(struct databoard_node *node);
 void databoard_push(struct databoard_file *file, const struct databoard_event *event);
 void databoard_push_all(struct databoard_node *node, const struct databoard_event *event);
+void databoard_tell(struct databoard_node *node);
 void databoard_count_lost(struct databoard_file *file, u32 records);
+
+/* For a card whose samples take longer than a tick; with the file's config_lock held: */
+int databoard_stream_attach(struct databoard_file *file, struct databoard_trigger_config *config);
+void databoard_stream_detach(struct databoard_file *file);
 
 #endif

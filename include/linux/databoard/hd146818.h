@@ -54,6 +54,6 @@ struct hd146818 {
 
 int devm_hd146818_init(struct hd146818 *chip);
 int devm_hd146818_register(struct hd146818 *chip);
-void hd146818_service(struct hd146818 *chip, u64 timestamp, bool polled);
+bool hd146818_service(struct hd146818 *chip, u64 timestamp, bool polled);
 
 #endif

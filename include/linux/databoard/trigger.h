@@ -3,12 +3,11 @@
 #ifndef _LINUX_DATABOARD_TRIGGER_H
 #define _LINUX_DATABOARD_TRIGGER_H
 
-#include <linux/databoard/pacer.h>
 #include <linux/list.h>
 #include <linux/spinlock.h>
 #include <uapi/linux/databoard.h>
 
-struct databoard_file;
+struct class_interface;
 struct device;
 
 #define DATABOARD_TRIGGER_MAX_HZ	20000
@@ -41,7 +40,6 @@ struct databoard_tick {
  * @mirror: the observer's
  * @node: private
  * @dev: private: its entry in sysfs
- * @job: private: serves the listeners
  * @users: private: how many there are
  * @lock: private: covers all below, and is held through a tick
  * @listeners: private: the one that has waited longest is first
@@ -61,7 +59,6 @@ struct databoard_trigger {
 	void *mirror;
 	struct list_head node;
 	struct device *dev;
-	struct databoard_job job;
 	unsigned int users;
 	spinlock_t lock;	/* see above */
 	struct list_head listeners;
@@ -86,8 +83,8 @@ struct databoard_load {
 
 /**
  * struct databoard_listener - a user of a trigger
- * @tick: called with interrupts off and without the bus lock, to make a dozen
- *	accesses at most. NULL only reserves @load.
+ * @tick: called under the trigger's spinlock, to note the tick and leave the
+ *	accesses to a job. NULL only reserves @load.
  * @gone: the trigger was removed under it; optional
  * @load: decides which rates it may have; fixed while it is attached
  * @trigger: private
@@ -107,31 +104,24 @@ struct databoard_listener {
 	u64 seen;
 };
 
-/**
- * struct databoard_trigger_observer - offers the triggers to another subsystem
- * @add: a trigger has come
- * @remove: it is about to go, whether or not @add did anything
- *
- * Both may sleep, attach and detach.
- */
-struct databoard_trigger_observer {
-	void (*add)(struct databoard_trigger *trigger);
-	void (*remove)(struct databoard_trigger *trigger);
-};
-
 int devm_databoard_trigger_register(struct device *parent, struct databoard_trigger *trigger);
-void databoard_trigger_observe(const struct databoard_trigger_observer *observer);
+int databoard_trigger_observe(struct class_interface *observer);
 
 /* Without the bus lock: */
-void databoard_trigger_fire(struct databoard_trigger *trigger, u64 timestamp, bool polled);
+void databoard_trigger_note(struct databoard_trigger *trigger, u64 timestamp, bool polled,
+			    u64 ticks);
+void databoard_trigger_serve(struct databoard_trigger *trigger);
 void databoard_trigger_resync(struct databoard_trigger *trigger);
+
+static inline void databoard_trigger_fire(struct databoard_trigger *trigger, u64 timestamp,
+					  bool polled, u64 ticks)
+{
+	databoard_trigger_note(trigger, timestamp, polled, ticks);
+	databoard_trigger_serve(trigger);
+}
 
 int databoard_trigger_check(struct databoard_trigger *trigger, u32 hz);
 int databoard_trigger_attach(struct databoard_listener *listener, const char *name, u32 *hz);
 void databoard_trigger_detach(struct databoard_listener *listener);
-
-/* For a card whose samples take longer than a tick; with the file's config_lock held: */
-int databoard_stream_attach(struct databoard_file *file, struct databoard_trigger_config *config);
-void databoard_stream_detach(struct databoard_file *file);
 
 #endif

@@ -27,6 +27,8 @@
  * @DATABOARD_EVENT_RESET: the rack was reset. Outputs are at their safe values.
  * @DATABOARD_EVENT_RESIN: on the bus device, the rack asserted (value 1) or
  *	released (value 0) its RESIN line.
+ * @DATABOARD_EVENT_SAFE: another file's watchdog has made the card safe. The
+ *	bus device gets it too. Bit N of the value stands for address N.
  */
 enum databoard_event_type {
 	DATABOARD_EVENT_TICK		= 1,
@@ -35,10 +37,12 @@ enum databoard_event_type {
 	DATABOARD_EVENT_POWER_FAIL	= 4,
 	DATABOARD_EVENT_RESET		= 5,
 	DATABOARD_EVENT_RESIN		= 6,
+	DATABOARD_EVENT_SAFE		= 7,
 };
 
 #define DATABOARD_EVENT_F_GAP		0x0001
 #define DATABOARD_EVENT_F_POLLED	0x0002
+#define DATABOARD_EVENT_F_LATE		0x0004
 
 /**
  * struct databoard_event - the record that read() returns
@@ -48,7 +52,9 @@ enum databoard_event_type {
  * @sequence: counts from 0 on each file; a gap is the number of records lost
  * @type: one of the ``DATABOARD_EVENT_*`` types; skip those you do not know
  * @flags: ``DATABOARD_EVENT_F_GAP`` if records were lost just before this one,
- *	``DATABOARD_EVENT_F_POLLED`` if no interrupt marked its time
+ *	``DATABOARD_EVENT_F_POLLED`` if no interrupt marked its time, and
+ *	``DATABOARD_EVENT_F_LATE`` if, since the record before, the driver has not
+ *	looked at the card as often as it promises, and so may have missed events
  *
  * A file collects records from its first read() or poll(), or from the first
  * call that chooses its events. A full queue drops its oldest record.
@@ -76,7 +82,7 @@ struct databoard_event {
  * @irq_inputs: the inputs that can interrupt, given an interrupt line
  * @flags: ``DATABOARD_INFO_IRQ`` if events come by interrupt and
  *	``DATABOARD_INFO_POLLED`` if by polling; a card can have both kinds
- * @poll_period_us: the period of the bus's poll timer
+ * @poll_period_us: how often the bus polls
  * @reserved: zero
  */
 struct databoard_info {
@@ -128,7 +134,8 @@ struct databoard_trigger_config {
  *	Restarts the timeout, as every successful change does.
  * ``DATABOARD_IOC_ACK_WATCHDOG``
  *	Changes through a file whose watchdog has fired give ``ECANCELED``
- *	until this call, which restarts the timeout and switches nothing.
+ *	until this call, which restarts the timeout and switches nothing. So do
+ *	those through a file whose watchdog was armed when the rack was reset.
  */
 #define DATABOARD_IOC_INFO		_IOR(DATABOARD_IOC_MAGIC, 0x10, struct databoard_info)
 #define DATABOARD_IOC_SET_QUEUE		_IOW(DATABOARD_IOC_MAGIC, 0x11, __u32)

@@ -29,6 +29,8 @@ enum databoard_digital_event {
  *
  * ``EINVAL`` means an output that the card does not have, ``EPERM`` a card with
  * inputs alone, and ``EBUSY`` a line that another file or a GPIO user holds.
+ * ``EDEADLK`` means that it would break an interlock, and ``EAGAIN`` that it would
+ * until a dead time has passed.
  */
 struct databoard_outputs {
 	__u64 mask;
@@ -103,11 +105,13 @@ struct databoard_count {
  *	Inverts the outputs in a mask.
  * ``DATABOARD_IOC_CLAIM_OUTPUTS``
  *	Holds exactly the outputs in a mask until the file is closed. Writes to
- *	them from other files and from GPIO users give ``EBUSY``.
+ *	them from other files and from GPIO users give ``EBUSY``, and pulses that
+ *	other files began on them end at once.
  * ``DATABOARD_IOC_4013_GET_DRIVE``, ``DATABOARD_IOC_4013_SET_DRIVE``
  *	The groups that drive their pins (``DATABOARD_4013_GROUP_A`` for outputs
  *	0-7, ``DATABOARD_4013_GROUP_B`` for 8-15). A group starts to drive at
- *	its first write, unless this call has made it high impedance.
+ *	its first write, unless this call has made it high impedance. ``EBUSY``
+ *	for a change to a group in which another holds a line.
  * ``DATABOARD_IOC_4013_STROBE``
  *	Sends a short low pulse on ``DATABOARD_4013_PIN_14A``,
  *	``DATABOARD_4013_PIN_14B`` or both.

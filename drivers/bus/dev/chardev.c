@@ -1,26 +1,27 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The character devices: opening and closing them, and parting them from a card that goes. */
+#include <linux/capability.h>
 #include <linux/fs.h>
+#include <linux/poll.h>
 #include <linux/slab.h>
 
-#include "internal.h"
+#include "../internal.h"
 
-#define DATABOARD_MINORS_PER_BUS	(DATABOARD_ADDRESSES + 1)
-#define DATABOARD_MINORS		(DATABOARD_MAX_BUSES * DATABOARD_MINORS_PER_BUS)
-/* Each file costs time in the interrupt handler. */
+/* Each file costs time under the bus lock. An administrator gets in all the same. */
 #define DATABOARD_MAX_FILES		128
 
-static dev_t databoard_devt;
+dev_t databoard_devt;
 
 static int databoard_file_attach(struct databoard_file *file)
 {
 	struct databoard_node *node = file->node;
+	bool exempt = ns_capable_noaudit(&init_user_ns, CAP_SYS_RESOURCE);
 	unsigned long flags = databoard_lock(node->bus);
 	int err = 0;
 
 	if (!node->live) {
 		err = -ENODEV;
-	} else if (node->file_count == DATABOARD_MAX_FILES) {
+	} else if (node->file_count >= DATABOARD_MAX_FILES && !exempt) {
 		err = -EUSERS;
 	} else {
 		list_add_tail(&file->list, &node->files);
@@ -36,25 +37,50 @@ static void databoard_file_detach(struct databoard_file *file)
 	struct databoard_node *node = file->node;
 	unsigned long flags;
 
+	/* The outputs come first, since the rest can sleep. */
+	flags = databoard_lock(node->bus);
 	databoard_watchdog_close(file);
+	if (node->ops->let_go)
+		node->ops->let_go(file);
+	databoard_unlock(node->bus, flags);
 	databoard_stream_stop(file, NULL);
 
 	flags = databoard_lock(node->bus);
+	databoard_tell(node);
 	list_del_init(&file->list);
 	node->file_count--;
 	if (node->ops->release)
 		node->ops->release(file);
-	list_del_init(&file->unwoken);
-	file->detached = true;
+	databoard_unlock(node->bus, flags);
+	databoard_job_end(node->bus, &file->job);
+	wake_up_all(&file->wait);
+}
+
+static void databoard_file_job(struct databoard_job *job, u64 now)
+{
+	struct databoard_file *file = container_of(job, struct databoard_file, job);
+	unsigned long flags = databoard_lock(file->bus);
+
+	databoard_stream_sample(file);
+	databoard_job_cancel(file->bus, job);
+	databoard_unlock(file->bus, flags);
+	wake_up_poll(&file->wait, EPOLLIN | EPOLLRDNORM);
+}
+
+static void databoard_node_job(struct databoard_job *job, u64 now)
+{
+	struct databoard_node *node = container_of(job, struct databoard_node, job);
+	unsigned long flags = databoard_lock(node->bus);
+
+	databoard_tell(node);
 	databoard_unlock(node->bus, flags);
 }
 
 static int databoard_file_create(struct databoard_node *node, struct file *filp)
 {
-	struct databoard_file *file;
+	struct databoard_file *file = kzalloc(sizeof(*file) + node->ops->size, GFP_KERNEL_ACCOUNT);
 	int err;
 
-	file = kzalloc(sizeof(*file) + node->ops->size, GFP_KERNEL_ACCOUNT);
 	if (!file)
 		return -ENOMEM;
 	file->node = node;
@@ -62,18 +88,14 @@ static int databoard_file_create(struct databoard_node *node, struct file *filp)
 	file->card = node->card;
 	file->writable = filp->f_mode & FMODE_WRITE;
 	init_waitqueue_head(&file->wait);
-	INIT_LIST_HEAD(&file->unwoken);
+	databoard_job_init(&file->job, databoard_file_job);
 	mutex_init(&file->config_lock);
-	databoard_watchdog_init(file);
+	filp->private_data = file;
 
 	err = databoard_queue_resize(file, DATABOARD_QUEUE_DEFAULT) ?: databoard_file_attach(file);
-	if (err) {
-		databoard_queue_free(file);
-		kfree(file);
-		return err;
-	}
-	filp->private_data = file;
-	return 0;
+	if (err)
+		databoard_file_free(file);
+	return err;
 }
 
 static int databoard_open(struct inode *inode, struct file *filp)
@@ -92,12 +114,10 @@ static int databoard_release(struct inode *inode, struct file *filp)
 	struct databoard_file *file = filp->private_data;
 
 	down_read(&file->node->calls);
-	if (!file->detached)
+	if (!list_empty_careful(&file->list))
 		databoard_file_detach(file);
 	up_read(&file->node->calls);
-
-	databoard_queue_free(file);
-	kfree(file);
+	databoard_file_free(file);
 	return 0;
 }
 
@@ -123,10 +143,13 @@ void databoard_node_init(struct databoard_node *node, struct databoard_bus *bus,
 	if (!card)
 		lockdep_set_class(&node->calls, &bus_calls);
 	INIT_LIST_HEAD(&node->files);
+	databoard_job_init(&node->job, databoard_node_job);
+	node->first_deadline = DATABOARD_NEVER;
+	hrtimer_setup(&node->watchdogs, databoard_watchdogs_expired, CLOCK_MONOTONIC,
+		      HRTIMER_MODE_ABS_HARD);
 	cdev_init(&node->cdev, &databoard_fops);
 	node->cdev.owner = THIS_MODULE;
 	device_initialize(&node->dev);
-	node->dev.bus = &databoard_bus_type;
 	node->dev.devt = databoard_devt + bus->number * DATABOARD_MINORS_PER_BUS +
 			 (card ? card->address + 1 : 0);
 }
@@ -152,25 +175,20 @@ void databoard_node_close(struct databoard_node *node)
 
 	flags = databoard_lock(node->bus);
 	node->live = false;
-	list_for_each_entry(file, &node->files, list) {
+	list_for_each_entry(file, &node->files, list)
 		WRITE_ONCE(file->gone, true);
-		wake_up_all(&file->wait);
-	}
+	databoard_wake_all(node);
 	databoard_unlock(node->bus, flags);
 
 	down_write(&node->calls);
 	list_for_each_entry_safe(file, next, &node->files, list)
 		databoard_file_detach(file);
 	node->ops = NULL;
+	hrtimer_cancel(&node->watchdogs);
+	flags = databoard_lock(node->bus);
+	node->first_deadline = DATABOARD_NEVER;
+	databoard_job_cancel(node->bus, &node->job);
+	databoard_unlock(node->bus, flags);
+	databoard_service_sync(node->bus);
 	up_write(&node->calls);
-}
-
-int __init databoard_chardev_init(void)
-{
-	return alloc_chrdev_region(&databoard_devt, 0, DATABOARD_MINORS, "databoard");
-}
-
-void databoard_chardev_exit(void)
-{
-	unregister_chrdev_region(databoard_devt, DATABOARD_MINORS);
 }

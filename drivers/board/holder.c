@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Devices that stay behind after their card, until their last user is done. */
+#include <linux/databoard/holder.h>
+#include <linux/module.h>
 #include <linux/slab.h>
-
-#include "internal.h"
 
 /* Neither the rtc core nor gpiolib says when that is, so look now and then. */
 #define DATABOARD_REAP_DELAY	(HZ / 10)
@@ -123,13 +123,18 @@ void databoard_holder_remove(struct databoard_holder *holder)
 }
 EXPORT_SYMBOL_GPL(databoard_holder_remove);
 
-int __init databoard_holder_init(void)
+static int __init databoard_holder_init(void)
 {
 	return class_register(&databoard_holder_class);
 }
+subsys_initcall(databoard_holder_init);
 
-void databoard_holder_exit(void)
+static void __exit databoard_holder_exit(void)
 {
 	cancel_delayed_work_sync(&databoard_reaper);
 	class_unregister(&databoard_holder_class);
 }
+module_exit(databoard_holder_exit);
+
+MODULE_DESCRIPTION("Ports and removable devices of DataBoard boards");
+MODULE_LICENSE("GPL");

@@ -2,7 +2,7 @@
 /* The calls of the bus device, which deal with the whole rack. */
 #include <linux/capability.h>
 
-#include "internal.h"
+#include "../internal.h"
 
 int databoard_scan(struct databoard_bus *bus, struct databoard_scan *scan)
 {
@@ -65,10 +65,9 @@ static int databoard_rack_stage(struct databoard_file *file,
 				const struct databoard_rack_outputs *outputs)
 {
 	struct databoard_card **cards = file->bus->cards;
+	int err = databoard_may_change(file);
 	unsigned int i;
-	int err;
 
-	err = databoard_may_change(file);
 	for (i = 0; i < DATABOARD_ADDRESSES && !err; i++) {
 		if (!outputs->mask[i])
 			continue;
@@ -77,7 +76,7 @@ static int databoard_rack_stage(struct databoard_file *file,
 		else if (!databoard_lines(cards[i]))
 			err = -EPERM;
 		else
-			err = databoard_lines(cards[i])->check(cards[i], outputs->mask[i],
+			err = databoard_lines(cards[i])->check(cards[i], file, outputs->mask[i],
 							       outputs->value[i]);
 	}
 
@@ -85,6 +84,7 @@ static int databoard_rack_stage(struct databoard_file *file,
 		if (!outputs->mask[i])
 			continue;
 		databoard_lines(cards[i])->stage(cards[i], outputs->mask[i], outputs->value[i]);
+		cards[i]->made_safe = false;
 		file->watchdog.cards |= BIT_ULL(i);
 	}
 	return err;
@@ -98,6 +98,7 @@ static int databoard_rack_write(struct databoard_file *file, void *arg)
 	unsigned long flags;
 	int err;
 
+	rt_mutex_lock(&bus->write_lock);
 	flags = databoard_lock(bus);
 	err = databoard_rack_stage(file, outputs);
 	databoard_unlock(bus, flags);
@@ -112,6 +113,7 @@ static int databoard_rack_write(struct databoard_file *file, void *arg)
 			databoard_lines(bus->cards[address])->commit(bus->cards[address]);
 		databoard_unlock(bus, flags);
 	}
+	rt_mutex_unlock(&bus->write_lock);
 	return err;
 }
 

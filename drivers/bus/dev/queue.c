@@ -6,39 +6,82 @@
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
-#include "internal.h"
+#include "../internal.h"
 
 #define DATABOARD_QUEUE_BYTES_PER_BUS	SZ_32M
 
-/**
- * databoard_push() - queue a record for a file, if it listens
- * @file: the file; bus lock held
- * @event: all but the sequence number
- *
- * A full queue gives up its oldest record, so that a slow reader still ends on
- * the true state.
- */
-void databoard_push(struct databoard_file *file, const struct databoard_event *event)
+/* A waiter joins the file's wait queue, and then tests its condition under the bus lock. */
+static void databoard_wake(struct databoard_file *file)
+{
+	/* That lock orders this against a waiter. */
+	if (waitqueue_active(&file->wait))
+		databoard_job_queue(file->bus, &file->job, ktime_get_ns());
+}
+
+/* A full queue gives up its oldest record, so that a slow reader still ends on the true state. */
+static void databoard_append(struct databoard_file *file, struct databoard_event record)
 {
 	struct databoard_queue *queue = &file->queue;
-	struct databoard_event record = *event;
 
-	lockdep_assert_held(&file->bus->lock);
 	if (!file->listening)
 		return;
-
-	/* An ioctl on another CPU can overtake a poll that has taken its time already. */
+	/* An ioctl can overtake a poll that has taken its time already. */
 	record.timestamp_ns = max(record.timestamp_ns, queue->last_timestamp);
 	queue->last_timestamp = record.timestamp_ns;
 	record.sequence = queue->next_sequence++;
+	if (file->card && queue->late != file->card->client.late) {
+		queue->late = file->card->client.late;
+		record.flags |= DATABOARD_EVENT_F_LATE;
+	}
 
 	if (kfifo_is_full(&queue->fifo))
 		kfifo_skip(&queue->fifo);
 	kfifo_put(&queue->fifo, record);
-	file->bus->chores++;
 	databoard_wake(file);
 }
-EXPORT_SYMBOL_GPL(databoard_push);
+
+/**
+ * databoard_tell() - hand a device's files the record that was pushed for all of them
+ * @node: the device; bus lock held
+ *
+ * That is left to the service thread, so that making a rack safe costs the same for
+ * any number of files. Whoever needs a queue sooner does it first, to keep the order.
+ */
+void databoard_tell(struct databoard_node *node)
+{
+	u16 type = node->notice.type;
+	struct databoard_file *file;
+
+	lockdep_assert_held(&node->bus->lock);
+	if (likely(!node->untold))
+		return;
+	list_for_each_entry(file, &node->files, list) {
+		struct databoard_watchdog *dog = &file->watchdog;
+
+		if (dog->untold)
+			databoard_append(file, (struct databoard_event){
+				.timestamp_ns = dog->deadline,
+				.type = DATABOARD_EVENT_WATCHDOG,
+			});
+		if (type && !(dog->untold && type == DATABOARD_EVENT_SAFE))
+			databoard_append(file, node->notice);
+		dog->untold = false;
+		databoard_wake(file);
+	}
+	node->notice.type = 0;
+	node->untold = false;
+}
+EXPORT_SYMBOL_GPL(databoard_tell);
+
+/* Have all who wait on a device's files woken, soon. */
+void databoard_wake_all(struct databoard_node *node)
+{
+	if (list_empty(&node->files))
+		return;
+	node->untold = true;
+	databoard_job_queue(node->bus, &node->job, ktime_get_ns());
+}
+EXPORT_SYMBOL_GPL(databoard_wake_all);
 
 /**
  * databoard_push_all() - queue a record for every file that listens to a device
@@ -47,12 +90,35 @@ EXPORT_SYMBOL_GPL(databoard_push);
  */
 void databoard_push_all(struct databoard_node *node, const struct databoard_event *event)
 {
-	struct databoard_file *file;
-
-	list_for_each_entry(file, &node->files, list)
-		databoard_push(file, event);
+	if (node->notice.type)
+		databoard_tell(node);
+	databoard_wake_all(node);
+	if (node->untold)
+		node->notice = *event;
 }
 EXPORT_SYMBOL_GPL(databoard_push_all);
+
+/* Tell a device's readers of something that befell the rack, and wake its sleeping calls. */
+void databoard_announce(struct databoard_node *node, u16 type, u64 value)
+{
+	databoard_push_all(node, &(struct databoard_event){
+		.timestamp_ns = ktime_get_ns(),
+		.type = type,
+		.value = value,
+	});
+}
+
+/**
+ * databoard_push() - queue a record for a file, if it listens
+ * @file: the file; bus lock held
+ * @event: all but the sequence number
+ */
+void databoard_push(struct databoard_file *file, const struct databoard_event *event)
+{
+	databoard_tell(file->node);
+	databoard_append(file, *event);
+}
+EXPORT_SYMBOL_GPL(databoard_push);
 
 /**
  * databoard_count_lost() - leave a gap in a file's sequence
@@ -61,25 +127,10 @@ EXPORT_SYMBOL_GPL(databoard_push_all);
  */
 void databoard_count_lost(struct databoard_file *file, u32 records)
 {
-	lockdep_assert_held(&file->bus->lock);
+	databoard_tell(file->node);
 	file->queue.next_sequence += records;
 }
 EXPORT_SYMBOL_GPL(databoard_count_lost);
-
-/* Tell a device's readers of something that befell the rack, and wake its sleeping calls. */
-void databoard_announce(struct databoard_node *node, u16 type, u64 value)
-{
-	struct databoard_event event = {
-		.timestamp_ns = ktime_get_ns(),
-		.type = type,
-		.value = value,
-	};
-	struct databoard_file *file;
-
-	databoard_push_all(node, &event);
-	list_for_each_entry(file, &node->files, list)
-		databoard_wake(file);
-}
 
 /**
  * databoard_listen() - make a file collect records, if it does not yet
@@ -87,17 +138,20 @@ void databoard_announce(struct databoard_node *node, u16 type, u64 value)
  */
 void databoard_listen(struct databoard_file *file)
 {
-	lockdep_assert_held(&file->bus->lock);
+	databoard_tell(file->node);
 	if (file->listening || file->gone)
 		return;
 	file->listening = true;
+	if (file->card)
+		file->queue.late = file->card->client.late;
 	if (file->bus->failed)
-		databoard_push(file, &(struct databoard_event){
+		databoard_append(file, (struct databoard_event){
 			.timestamp_ns = ktime_get_ns(),
 			.type = DATABOARD_EVENT_POWER_FAIL,
 		});
 	if (file->node->ops->listen)
 		file->node->ops->listen(file);
+	databoard_tell(file->node);
 }
 EXPORT_SYMBOL_GPL(databoard_listen);
 
@@ -219,11 +273,12 @@ int databoard_queue_resize(struct databoard_file *file, u32 records)
 	return err;
 }
 
-void databoard_queue_free(struct databoard_file *file)
+void databoard_file_free(struct databoard_file *file)
 {
 	unsigned long flags = databoard_lock(file->bus);
 
 	file->bus->queue_bytes -= file->queue.bytes;
 	databoard_unlock(file->bus, flags);
 	kvfree(file->queue.buffer);
+	kfree(file);
 }

@@ -2,7 +2,7 @@
 /* The list of triggers in sysfs; Documentation/ABI describes it. */
 #include <linux/sysfs.h>
 
-#include "trigger-internal.h"
+#include "internal.h"
 
 static ssize_t rate_show(struct device *dev, struct device_attribute *attr, char *buf)
 {

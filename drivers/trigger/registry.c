@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The registry of triggers, and the admission of listeners to them. */
 #include <linux/math64.h>
+#include <linux/module.h>
 #include <linux/string.h>
 
-#include "trigger-internal.h"
+#include "internal.h"
 
 /*
  * Loads are in accesses, of about 1 us each. The CPU makes them all, so every
- * bus draws on one budget, which stays below what the pacer lets through.
+ * bus draws on one budget, which stays below what a service thread may take.
  */
 #define DATABOARD_LOAD_PER_SECOND	700000
 /* Taking the interrupt and clearing its source; queueing a record and waking its reader */
@@ -16,10 +17,6 @@
 /* A device must be done before the next tick, even if this one was noticed late. */
 #define DATABOARD_DEVICE_NS_PER_SECOND	(NSEC_PER_SEC / 100 * 95)
 #define DATABOARD_DEVICE_SLACK_NS	(15 * NSEC_PER_USEC)
-
-/* Covers the observer; changes to the list of triggers take it before the next. */
-static DEFINE_MUTEX(databoard_observer_lock);
-static const struct databoard_trigger_observer *databoard_observer;
 
 /* Covers the lists, each listener's trigger, and starting and stopping */
 static DEFINE_MUTEX(databoard_triggers_lock);
@@ -35,21 +32,6 @@ static struct databoard_trigger *databoard_trigger_find(const char *name)
 			return trigger;
 	return NULL;
 }
-
-/**
- * databoard_trigger_check() - whether a trigger has a rate, whatever the load
- * @trigger: the trigger
- * @hz: the rate
- *
- * Return: 0, -ERANGE or -EINVAL.
- */
-int databoard_trigger_check(struct databoard_trigger *trigger, u32 hz)
-{
-	if (trigger->check)
-		return trigger->check(trigger, hz);
-	return hz == READ_ONCE(trigger->hz) ? 0 : -EINVAL;
-}
-EXPORT_SYMBOL_GPL(databoard_trigger_check);
 
 static u32 databoard_listener_accesses(const struct databoard_listener *listener)
 {
@@ -198,23 +180,11 @@ void databoard_trigger_detach(struct databoard_listener *listener)
 }
 EXPORT_SYMBOL_GPL(databoard_trigger_detach);
 
-/**
- * databoard_trigger_observe() - be told of all triggers, present and future
- * @observer: the only one, or NULL to have all removed from it
- */
-void databoard_trigger_observe(const struct databoard_trigger_observer *observer)
+/* Be told of all triggers, present and future: each is the drvdata of its device. */
+int databoard_trigger_observe(struct class_interface *observer)
 {
-	struct databoard_trigger *trigger;
-
-	mutex_lock(&databoard_observer_lock);
-	list_for_each_entry(trigger, &databoard_triggers, node) {
-		if (databoard_observer)
-			databoard_observer->remove(trigger);
-		if (observer)
-			observer->add(trigger);
-	}
-	databoard_observer = observer;
-	mutex_unlock(&databoard_observer_lock);
+	observer->class = &databoard_trigger_class;
+	return class_interface_register(observer);
 }
 EXPORT_SYMBOL_GPL(databoard_trigger_observe);
 
@@ -223,10 +193,8 @@ static void databoard_trigger_unregister(void *data)
 	struct databoard_listener *listener, *next;
 	struct databoard_trigger *trigger = data;
 
-	mutex_lock(&databoard_observer_lock);
-	if (databoard_observer)
-		databoard_observer->remove(trigger);
-	device_unregister(trigger->dev);
+	if (!IS_ERR(trigger->dev))
+		device_unregister(trigger->dev);
 
 	mutex_lock(&databoard_triggers_lock);
 	list_del(&trigger->node);
@@ -239,26 +207,6 @@ static void databoard_trigger_unregister(void *data)
 			listener->gone(listener);
 	}
 	mutex_unlock(&databoard_triggers_lock);
-	mutex_unlock(&databoard_observer_lock);
-	databoard_job_end(&trigger->job);
-}
-
-static int databoard_trigger_add(struct databoard_trigger *trigger)
-{
-	lockdep_assert_held(&databoard_observer_lock);
-	if (databoard_trigger_find(trigger->name))
-		return -EEXIST;
-	trigger->dev = device_create(&databoard_trigger_class, trigger->parent, 0, trigger, "%s",
-				     trigger->name);
-	if (IS_ERR(trigger->dev))
-		return PTR_ERR(trigger->dev);
-
-	mutex_lock(&databoard_triggers_lock);
-	list_add_tail(&trigger->node, &databoard_triggers);
-	mutex_unlock(&databoard_triggers_lock);
-	if (databoard_observer)
-		databoard_observer->add(trigger);
-	return 0;
 }
 
 /**
@@ -270,28 +218,38 @@ static int databoard_trigger_add(struct databoard_trigger *trigger)
  */
 int devm_databoard_trigger_register(struct device *parent, struct databoard_trigger *trigger)
 {
-	int err;
+	bool taken;
 
 	trigger->parent = parent;
 	spin_lock_init(&trigger->lock);
 	INIT_LIST_HEAD(&trigger->listeners);
-	databoard_job_init(&trigger->job, databoard_trigger_serve);
 
-	mutex_lock(&databoard_observer_lock);
-	err = databoard_trigger_add(trigger);
-	mutex_unlock(&databoard_observer_lock);
-	return err ?: devm_add_action_or_reset(parent, databoard_trigger_unregister, trigger);
+	mutex_lock(&databoard_triggers_lock);
+	taken = databoard_trigger_find(trigger->name);
+	if (!taken)
+		list_add_tail(&trigger->node, &databoard_triggers);
+	mutex_unlock(&databoard_triggers_lock);
+	if (taken)
+		return -EEXIST;
+
+	trigger->dev = device_create(&databoard_trigger_class, parent, 0, trigger, "%s",
+				     trigger->name);
+	return devm_add_action_or_reset(parent, databoard_trigger_unregister, trigger) ?:
+	       PTR_ERR_OR_ZERO(trigger->dev);
 }
 EXPORT_SYMBOL_GPL(devm_databoard_trigger_register);
 
-int __init databoard_trigger_init(void)
+static int __init databoard_trigger_init(void)
 {
-	databoard_pacer_init();
 	return class_register(&databoard_trigger_class);
 }
+subsys_initcall(databoard_trigger_init);
 
-void databoard_trigger_exit(void)
+static void __exit databoard_trigger_exit(void)
 {
 	class_unregister(&databoard_trigger_class);
-	databoard_pacer_exit();
 }
+module_exit(databoard_trigger_exit);
+
+MODULE_DESCRIPTION("DataBoard triggers");
+MODULE_LICENSE("GPL");

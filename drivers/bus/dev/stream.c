@@ -2,22 +2,34 @@
 /* A file on a trigger: one record a tick. */
 #include <linux/string.h>
 
-#include "internal.h"
+#include "../internal.h"
 
 static void databoard_stream_tick(struct databoard_listener *listener,
 				  const struct databoard_tick *tick)
 {
 	struct databoard_file *file = container_of(listener, struct databoard_file, listener);
 	unsigned long flags = databoard_lock(file->bus);
+	u32 missed = file->tick.count ? file->tick.missed + 1 : 0;
 
 	file->triggered = true;
+	file->tick = *tick;
+	file->tick.missed += missed;
+	databoard_job_queue(file->bus, &file->job, tick->timestamp);
+	databoard_unlock(file->bus, flags);
+}
+
+/* Bus lock held */
+void databoard_stream_sample(struct databoard_file *file)
+{
+	if (!file->tick.count)
+		return;
 	databoard_listen(file);
-	databoard_count_lost(file, tick->missed);
+	databoard_count_lost(file, file->tick.missed);
 	if (file->card && databoard_usable(file->card))
 		databoard_count_lost(file, 1);
 	else
-		file->node->ops->tick(file, tick);
-	databoard_unlock(file->bus, flags);
+		file->node->ops->tick(file, &file->tick);
+	file->tick.count = 0;
 }
 
 static void databoard_stream_gone(struct databoard_listener *listener)
@@ -25,6 +37,7 @@ static void databoard_stream_gone(struct databoard_listener *listener)
 	struct databoard_file *file = container_of(listener, struct databoard_file, listener);
 	unsigned long flags = databoard_lock(file->bus);
 
+	databoard_stream_sample(file);
 	databoard_push(file, &(struct databoard_event){
 		.timestamp_ns = ktime_get_ns(),
 		.type = DATABOARD_EVENT_TRIGGER_GONE,
@@ -49,7 +62,7 @@ int databoard_stream_attach(struct databoard_file *file, struct databoard_trigge
 	if (config->reserved || strnlen(name, sizeof(config->name)) == sizeof(config->name))
 		return -EINVAL;
 	if (!*name && file->bus->clock)
-		name = file->bus->clock->name;
+		name = file->bus->clock;
 
 	file->listener.gone = databoard_stream_gone;
 	err = databoard_trigger_attach(&file->listener, name, &config->hz);
@@ -76,6 +89,7 @@ void databoard_stream_detach(struct databoard_file *file)
 		databoard_trigger_detach(&file->listener);
 	flags = databoard_lock(file->bus);
 	file->triggered = false;
+	file->tick.count = 0;
 	databoard_unlock(file->bus, flags);
 }
 EXPORT_SYMBOL_GPL(databoard_stream_detach);

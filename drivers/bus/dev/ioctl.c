@@ -4,30 +4,7 @@
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
-#include "internal.h"
-
-static int databoard_file_usable(struct databoard_file *file)
-{
-	if (file->gone)
-		return -ENODEV;
-	return file->bus->failed ? -EIO : 0;
-}
-
-/**
- * databoard_may_change() - whether a file may change anything now
- * @file: the file; bus lock held
- *
- * A watchdog can fire whenever the lock is free, so ask again in each critical
- * section that starts something.
- *
- * Return: 0, -ENODEV, -EIO if the rack has failed, or -ECANCELED for the watchdog.
- */
-int databoard_may_change(struct databoard_file *file)
-{
-	lockdep_assert_held(&file->bus->lock);
-	return databoard_file_usable(file) ?: file->watchdog.fired ? -ECANCELED : 0;
-}
-EXPORT_SYMBOL_GPL(databoard_may_change);
+#include "../internal.h"
 
 static int databoard_get_info(struct databoard_file *file, void *arg)
 {
@@ -41,8 +18,8 @@ static int databoard_get_info(struct databoard_file *file, void *arg)
 	strscpy(info->type, card ? card->type : "bus", sizeof(info->type));
 	info->bus = file->bus->number;
 	info->address = card ? card->address : DATABOARD_ADDRESSES;
-	info->poll_period_us = READ_ONCE(file->bus->poller.period_us);
-	if ((info->flags & DATABOARD_INFO_IRQ) && !databoard_has_irq(file->bus))
+	info->poll_period_us = READ_ONCE(file->bus->poll_period_us);
+	if ((info->flags & DATABOARD_INFO_IRQ) && !file->bus->line.irq)
 		info->flags = (info->flags & ~DATABOARD_INFO_IRQ) | DATABOARD_INFO_POLLED;
 	return 0;
 }
@@ -143,8 +120,8 @@ long databoard_ioctl(struct file *filp, unsigned int cmd, unsigned long arg)
 		       databoard_find_call(databoard_common_calls, cmd);
 		err = call ? databoard_copy_and_run(file, call, (void __user *)arg) : -ENOTTY;
 	}
-	up_read(&node->calls);
 	if (err == -ETIMEDOUT && file->card)
-		flush_work(&file->card->complaint_work);
+		databoard_complaint_flush(file->card);
+	up_read(&node->calls);
 	return err;
 }

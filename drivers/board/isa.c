@@ -5,8 +5,6 @@
 #include <linux/ioport.h>
 #include <linux/platform_device.h>
 
-#include "internal.h"
-
 static u8 databoard_isa_read(const struct databoard_ports *ports, unsigned int offset)
 {
 	return inb(ports->io + offset);
@@ -62,11 +60,6 @@ struct platform_device *databoard_isa_add(const char *name, int id, unsigned int
 }
 EXPORT_SYMBOL_GPL(databoard_isa_add);
 
-/**
- * databoard_isa_remove() - undo databoard_isa_add()
- * @pdev: the device
- * @size: how many ports it has
- */
 void databoard_isa_remove(struct platform_device *pdev, unsigned int size)
 {
 	const struct databoard_ports *ports = dev_get_platdata(&pdev->dev);

@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The DataBoard 4680 bus type: binding cards to drivers. */
+#include <linux/databoard/holder.h>
+#include <linux/kmod.h>
 #include <linux/module.h>
 #include <linux/string.h>
 
-#include "trigger-internal.h"
+#include "internal.h"
 
-const struct databoard_id *databoard_match_id(const struct databoard_driver *driver,
-					      const char *type)
+static const struct databoard_id *databoard_match_id(const struct databoard_driver *driver,
+						     const char *type)
 {
 	const struct databoard_id *id;
 
@@ -30,6 +32,40 @@ static int databoard_uevent(compat_uevent_const struct device *dev, struct kobj_
 	return card ? add_uevent_var(env, "MODALIAS=databoard:%s", card->type) : 0;
 }
 
+/* Return 1 if the driver knows the card's type and takes its options, and 0 if it does not know. */
+static int databoard_declare(struct device_driver *drv, void *data)
+{
+	const struct databoard_driver *driver = to_databoard_driver(drv);
+	struct databoard_safe_writes writes = {};
+	struct databoard_card *card = data;
+	const struct databoard_id *id = databoard_match_id(driver, card->type);
+	unsigned long flags;
+	int err;
+
+	if (!id)
+		return 0;
+	err = databoard_parse_options(card, id);
+	if (!err && driver->declare)
+		err = driver->declare(card, &writes);
+	if (err)
+		return err;
+
+	flags = databoard_lock(card->bus);
+	card->safe_writes = writes;
+	databoard_unlock(card->bus, flags);
+	return 1;
+}
+
+/* Load the driver now, not through udev, so that it can judge the options. */
+int databoard_card_check(struct databoard_card *card)
+{
+	int found = bus_for_each_drv(&databoard_bus_type, NULL, card, databoard_declare);
+
+	if (!found && !request_module("databoard:%s", card->type))
+		found = bus_for_each_drv(&databoard_bus_type, NULL, card, databoard_declare);
+	return min(found, 0);
+}
+
 /**
  * databoard_activate() - let the bus call a card's driver
  * @card: the card that is being probed
@@ -45,28 +81,13 @@ void databoard_activate(struct databoard_card *card, void *drvdata)
 
 	dev_set_drvdata(databoard_dev(card), drvdata);
 	card->client.service = driver->service;
-	databoard_client_add(card->bus, &card->client, card->address);
+	databoard_client_add(card->bus, &card->client, DATABOARD_SOURCE_RACK);
 
 	flags = databoard_lock(card->bus);
 	card->driver = driver;
 	databoard_unlock(card->bus, flags);
 }
 EXPORT_SYMBOL_GPL(databoard_activate);
-
-/**
- * databoard_usable() - whether a card may be used now
- * @card: the card; bus lock held
- *
- * Return: 0, -ENODEV once it is being removed, or -EIO while the rack has failed.
- */
-int databoard_usable(struct databoard_card *card)
-{
-	lockdep_assert_held(&card->bus->lock);
-	if (!card->driver)
-		return -ENODEV;
-	return card->bus->failed ? -EIO : 0;
-}
-EXPORT_SYMBOL_GPL(databoard_usable);
 
 static void databoard_deactivate(struct device *dev)
 {
@@ -88,7 +109,7 @@ static void databoard_deactivate(struct device *dev)
 	databoard_client_remove(&card->client);
 	if (driver->remove)
 		driver->remove(card);
-	flush_work(&card->complaint_work);
+	databoard_complaint_flush(card);
 }
 
 static int databoard_probe(struct device *dev)
@@ -99,8 +120,8 @@ static int databoard_probe(struct device *dev)
 
 	memset(&card->info, 0, sizeof(card->info));
 	memset(&card->client, 0, sizeof(card->client));
-	err = databoard_parse_options(card, databoard_match_id(driver, card->type));
-	if (!err)
+	err = databoard_declare(dev->driver, card);
+	if (err >= 0)
 		err = driver->probe(card);
 	if (!err && WARN_ON(!card->driver))
 		err = -EINVAL;
@@ -141,28 +162,13 @@ EXPORT_SYMBOL_GPL(databoard_driver_unregister);
 
 static int __init databoard_init(void)
 {
-	int err;
+	int err = alloc_chrdev_region(&databoard_devt, 0, DATABOARD_MINORS, "databoard");
 
-	err = databoard_chardev_init();
 	if (err)
 		return err;
-	err = databoard_holder_init();
-	if (err)
-		goto exit_chardev;
-	err = databoard_trigger_init();
-	if (err)
-		goto exit_holder;
 	err = bus_register(&databoard_bus_type);
 	if (err)
-		goto exit_trigger;
-	return 0;
-
-exit_trigger:
-	databoard_trigger_exit();
-exit_holder:
-	databoard_holder_exit();
-exit_chardev:
-	databoard_chardev_exit();
+		unregister_chrdev_region(databoard_devt, DATABOARD_MINORS);
 	return err;
 }
 subsys_initcall(databoard_init);
@@ -170,11 +176,10 @@ subsys_initcall(databoard_init);
 static void __exit databoard_exit(void)
 {
 	bus_unregister(&databoard_bus_type);
-	databoard_trigger_exit();
-	databoard_holder_exit();
-	databoard_chardev_exit();
+	unregister_chrdev_region(databoard_devt, DATABOARD_MINORS);
 }
 module_exit(databoard_exit);
 
 MODULE_DESCRIPTION("DataBoard 4680 bus");
+MODULE_IMPORT_NS("DATABOARD");
 MODULE_LICENSE("GPL");

@@ -1,0 +1,218 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The clients of a bus, and polling them while they want it. */
+#include <linux/math64.h>
+
+#include "internal.h"
+
+/* Other jobs get their turn after this many polls. */
+#define DATABOARD_POLL_BATCH	15
+
+static bool databoard_is_polled(const struct databoard_client *client)
+{
+	const struct databoard_line *line = &client->bus->line;
+
+	return (client->wants & DATABOARD_WANT_POLL) ||
+	       ((client->wants & DATABOARD_WANT_IRQ) && (!line->irq || line->degraded));
+}
+
+/* A rack without power reads as nonsense, which must not become events. */
+bool databoard_is_served(const struct databoard_client *client)
+{
+	return !client->bus->failed || client->source == DATABOARD_SOURCE_LOCAL;
+}
+
+static u32 databoard_period_ns(const struct databoard_client *client)
+{
+	return (client->period_us ?: client->bus->poll_period_us) * NSEC_PER_USEC;
+}
+
+/* Polls come at multiples of the period, so that clients with the same one share a wake-up. */
+static void databoard_plan(struct databoard_client *client, u64 now)
+{
+	u32 period = databoard_period_ns(client);
+
+	client->polled_at = now;
+	client->due = databoard_is_polled(client) ? (div_u64(now, period) + 1) * period :
+						    DATABOARD_NEVER;
+}
+
+static void databoard_schedule(struct databoard_bus *bus, u64 when)
+{
+	if (when != DATABOARD_NEVER)
+		databoard_job_queue(bus, &bus->poller, when);
+}
+
+static void databoard_account(struct databoard_client *client, u64 now)
+{
+	u32 period = databoard_period_ns(client);
+	struct databoard_bus *bus = client->bus;
+
+	bus->polls += client->due != bus->last_poll;
+	bus->last_poll = client->due;
+	if ((client->wants & DATABOARD_WANT_POLL) && now >= client->due + period)
+		bus->poll_overruns++;
+	if (now > client->polled_at + period + period / 2 ||
+	    ((client->wants & DATABOARD_WANT_IRQ) && bus->line.degraded))
+		client->late++;
+	databoard_plan(client, now);
+}
+
+void databoard_poll(struct databoard_job *job, u64 now)
+{
+	struct databoard_bus *bus = container_of(job, struct databoard_bus, poller);
+	struct databoard_client *client, *batch[DATABOARD_POLL_BATCH];
+	unsigned long flags = databoard_lock(bus);
+	unsigned int i, count = 0;
+	u64 next = DATABOARD_NEVER;
+
+	list_for_each_entry(client, &bus->clients, node) {
+		if (!databoard_is_served(client))
+			continue;
+		if (min(client->due, client->kicked) <= now && count < ARRAY_SIZE(batch)) {
+			batch[count++] = client;
+			if (client->due <= now)
+				databoard_account(client, now);
+			if (client->kicked <= now)
+				client->kicked = DATABOARD_NEVER;
+		}
+		next = min3(next, client->due, client->kicked);
+		if (next <= now)
+			break;
+	}
+	for (i = 0; i < count; i++)
+		list_move_tail(&batch[i]->node, &bus->clients);
+	databoard_schedule(bus, max(next, now));
+	databoard_unlock(bus, flags);
+
+	for (i = 0; i < count; i++)
+		batch[i]->service(batch[i], now, true);
+}
+
+/**
+ * databoard_want() - say how a client is to be served from now on
+ * @client: the client; bus lock held
+ * @wants: ``DATABOARD_WANT_*``, or 0 for not at all
+ * @period_us: how often it needs polling, or 0 for the bus's period
+ */
+void databoard_want(struct databoard_client *client, unsigned int wants, u32 period_us)
+{
+	bool was_polled, same_period;
+
+	if (period_us)
+		period_us = clamp_t(u32, period_us, DATABOARD_POLL_MIN_US, DATABOARD_POLL_MAX_US);
+	same_period = period_us == client->period_us;
+	if (!client->bus || list_empty(&client->node) || (wants == client->wants && same_period))
+		return;
+	lockdep_assert_held(&client->bus->lock);
+
+	if (!(wants & DATABOARD_WANT_IRQ))
+		list_del_init(&client->irq_node);
+	else if (list_empty(&client->irq_node))
+		list_add(&client->irq_node, &client->bus->line.clients);
+	was_polled = databoard_is_polled(client);
+	client->wants = wants;
+	client->period_us = period_us;
+	if (was_polled != databoard_is_polled(client) || !same_period) {
+		databoard_plan(client, ktime_get_ns());
+		databoard_schedule(client->bus, client->due);
+	}
+}
+EXPORT_SYMBOL_GPL(databoard_want);
+
+/**
+ * databoard_kick() - have a client polled once
+ * @client: the client; bus lock held
+ * @delay_ns: after this long, unless an earlier kick comes first
+ */
+void databoard_kick(struct databoard_client *client, u64 delay_ns)
+{
+	if (!client->bus)
+		return;
+	client->kicked = min(client->kicked, ktime_get_ns() + delay_ns);
+	databoard_schedule(client->bus, client->kicked);
+}
+EXPORT_SYMBOL_GPL(databoard_kick);
+
+/* For when the period, the state of the line or that of the rack has changed */
+void databoard_clients_restart(struct databoard_bus *bus)
+{
+	struct databoard_client *client;
+	u64 now = ktime_get_ns();
+
+	list_for_each_entry(client, &bus->clients, node) {
+		databoard_plan(client, now);
+		if (databoard_is_polled(client))
+			client->kicked = now;
+	}
+	databoard_schedule(bus, now);
+}
+
+/* At 1 us an access, polling every card may take four fifths of the period. */
+int databoard_set_poll_period(struct databoard_bus *bus, u32 period_us)
+{
+	unsigned long flags = databoard_lock(bus);
+	struct databoard_client *client;
+	u32 shortest, cost = 0;
+	bool fits;
+
+	list_for_each_entry(client, &bus->clients, node)
+		cost += client->cost;
+	shortest = max_t(u32, DIV_ROUND_UP(cost * 5, 4), DATABOARD_POLL_MIN_US);
+	fits = period_us >= shortest && period_us <= DATABOARD_POLL_MAX_US;
+	if (fits) {
+		bus->poll_period_us = period_us;
+		databoard_clients_restart(bus);
+	}
+	databoard_unlock(bus, flags);
+
+	if (fits)
+		return 0;
+	dev_err_ratelimited(&bus->node.dev,
+			    "cannot poll every %u us: with these cards the period is %u to %u us\n",
+			    period_us, shortest, DATABOARD_POLL_MAX_US);
+	return -ERANGE;
+}
+
+void databoard_client_add(struct databoard_bus *bus, struct databoard_client *client,
+			  unsigned int source)
+{
+	unsigned long flags = databoard_lock(bus);
+
+	client->bus = bus;
+	client->source = source;
+	client->due = DATABOARD_NEVER;
+	client->kicked = DATABOARD_NEVER;
+	INIT_LIST_HEAD(&client->irq_node);
+	list_add_tail(&client->node, &bus->clients);
+	databoard_unlock(bus, flags);
+}
+
+/* Afterwards its service has ended, and what it wants is ignored. */
+void databoard_client_remove(struct databoard_client *client)
+{
+	unsigned long flags = databoard_lock(client->bus);
+
+	list_del_init(&client->node);
+	list_del_init(&client->irq_node);
+	databoard_unlock(client->bus, flags);
+	databoard_service_sync(client->bus);
+}
+
+static void databoard_remove_local(void *client)
+{
+	databoard_client_remove(client);
+}
+
+/**
+ * devm_databoard_bus_add_client() - serve a chip on the converter itself
+ * @bus: the bus
+ * @client: served when ``DATABOARD_SOURCE_LOCAL`` is pending, even if the rack has failed
+ *
+ * Return: 0 or an error.
+ */
+int devm_databoard_bus_add_client(struct databoard_bus *bus, struct databoard_client *client)
+{
+	databoard_client_add(bus, client, DATABOARD_SOURCE_LOCAL);
+	return devm_add_action_or_reset(bus->node.dev.parent, databoard_remove_local, client);
+}
+EXPORT_SYMBOL_GPL(devm_databoard_bus_add_client);

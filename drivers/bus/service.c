@@ -1,0 +1,159 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The service thread, which runs a bus's jobs in the order of their times.
+ *
+ * Every access stalls the CPU, any user of a card can ask for many, and the thread
+ * is a real-time one. So the time that it works is a debt, which its sleep pays
+ * off. At the limit it rests: jobs come late and say so, but the machine lives.
+ */
+#include <linux/kthread.h>
+#include <linux/math64.h>
+#include <linux/sched.h>
+
+#include "internal.h"
+
+/* A unit of sleep pays for this much work. */
+#define DATABOARD_WORK_PER_REST	17
+#define DATABOARD_DEBT_MAX_NS	NSEC_PER_MSEC
+/* Short and frequent, so that no poll or character waits long for its end */
+#define DATABOARD_REST_NS	(36 * NSEC_PER_USEC)
+/* About what it takes to go to sleep, and as much again to wake up */
+#define DATABOARD_SWITCH_NS	(6 * NSEC_PER_USEC)
+
+/* All buses rest together, or one would fill the pause of another. */
+static atomic64_t databoard_rest_ends;
+
+/**
+ * databoard_job_queue() - have a job run once
+ * @bus: the bus; its lock held
+ * @job: the job; if it is queued already, the sooner time holds
+ * @when: on ``CLOCK_MONOTONIC``
+ */
+void databoard_job_queue(struct databoard_bus *bus, struct databoard_job *job, u64 when)
+{
+	lockdep_assert_held(&bus->lock);
+	if (job->ended || (timerqueue_node_queued(&job->node) && job->node.expires <= when))
+		return;
+	databoard_job_cancel(bus, job);
+	job->node.expires = when;
+	timerqueue_add(&bus->jobs, &job->node);
+	if (when < bus->asleep_until) {
+		bus->asleep_until = 0;
+		bus->wake = true;
+	}
+}
+EXPORT_SYMBOL_GPL(databoard_job_queue);
+
+void databoard_job_cancel(struct databoard_bus *bus, struct databoard_job *job)
+{
+	if (timerqueue_node_queued(&job->node))
+		timerqueue_del(&bus->jobs, &job->node);
+}
+
+/* Wait for the job that runs now, if one does. */
+void databoard_service_sync(struct databoard_bus *bus)
+{
+	rt_mutex_lock(&bus->job_lock);
+	rt_mutex_unlock(&bus->job_lock);
+}
+
+/**
+ * databoard_job_end() - wait for a job if it runs, and let it never run again
+ * @bus: the bus; its lock not held
+ * @job: the job
+ */
+void databoard_job_end(struct databoard_bus *bus, struct databoard_job *job)
+{
+	unsigned long flags = databoard_lock(bus);
+
+	job->ended = true;
+	databoard_job_cancel(bus, job);
+	databoard_unlock(bus, flags);
+	databoard_service_sync(bus);
+}
+EXPORT_SYMBOL_GPL(databoard_job_end);
+
+/* Run the first job if it is due, and return 0; or else say when it is. */
+static u64 databoard_run_first(struct databoard_bus *bus, u64 now)
+{
+	unsigned long flags = databoard_lock(bus);
+	struct timerqueue_node *first = timerqueue_getnext(&bus->jobs);
+	u64 due = first ? first->expires : DATABOARD_NEVER;
+	struct databoard_job *job;
+
+	if (due > now) {
+		bus->asleep_until = due > now + 2 * DATABOARD_SWITCH_NS ? due : 0;
+		databoard_unlock(bus, flags);
+		return due;
+	}
+	timerqueue_del(&bus->jobs, first);
+	bus->asleep_until = 0;
+	databoard_unlock(bus, flags);
+
+	job = container_of(first, struct databoard_job, node);
+	job->run(job, now);
+	return 0;
+}
+
+/* A rest lasts whatever comes. */
+static void databoard_sleep(struct databoard_bus *bus, u64 until, bool resting)
+{
+	ktime_t alarm = until - (resting ? 0 : DATABOARD_SWITCH_NS);
+
+	/* Whoever wakes the thread clears asleep_until first. */
+	set_current_state(TASK_IDLE);
+	if ((resting || READ_ONCE(bus->asleep_until)) && !kthread_should_stop())
+		schedule_hrtimeout(until == DATABOARD_NEVER ? NULL : &alarm, HRTIMER_MODE_ABS);
+	__set_current_state(TASK_RUNNING);
+}
+
+static int databoard_service(void *data)
+{
+	u64 until, slept, now, debt = 0, before = ktime_get_ns();
+	struct databoard_bus *bus = data;
+	bool resting;
+
+	for (; !kthread_should_stop(); before = now) {
+		cond_resched();
+		now = ktime_get_ns();
+		debt = min_t(u64, debt + now - before, DATABOARD_DEBT_MAX_NS);
+		until = atomic64_read(&databoard_rest_ends);
+		if (debt == DATABOARD_DEBT_MAX_NS && until <= now) {
+			until = now + DATABOARD_REST_NS;
+			atomic64_set(&databoard_rest_ends, until);
+		}
+
+		resting = until > now;
+		if (!resting) {
+			rt_mutex_lock(&bus->job_lock);
+			until = databoard_run_first(bus, now);
+			rt_mutex_unlock(&bus->job_lock);
+			/* A job that is about to be due is waited for awake. */
+			if (until <= now + 2 * DATABOARD_SWITCH_NS)
+				continue;
+		}
+
+		databoard_sleep(bus, until, resting);
+		slept = ktime_get_ns() - now;
+		now += slept;
+		slept -= min_t(u64, slept, 2 * DATABOARD_SWITCH_NS);
+		debt += 2 * DATABOARD_SWITCH_NS;
+		debt -= min(debt, slept * DATABOARD_WORK_PER_REST);
+	}
+	return 0;
+}
+
+int databoard_service_start(struct databoard_bus *bus)
+{
+	struct task_struct *thread;
+
+	timerqueue_init_head(&bus->jobs);
+	rt_mutex_init(&bus->job_lock);
+	thread = kthread_create(databoard_service, bus, "databoard%u", bus->number);
+	if (IS_ERR(thread))
+		return PTR_ERR(thread);
+	bus->thread = thread;
+	sched_set_fifo(thread);
+	wake_up_process(thread);
+	return 0;
+}

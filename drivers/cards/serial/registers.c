@@ -1,0 +1,149 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The 4117's status and control registers, which the tty and the card's own device share. */
+#include "serial.h"
+
+/* C2 */
+#define SERIAL_C2_OUT2		BIT(4)
+#define SERIAL_C2_RTS		BIT(5)
+#define SERIAL_C2_SRTS		BIT(6)
+#define SERIAL_C2_DTR		BIT(7)
+
+/* C4 */
+#define SERIAL_C4_OUT4		BIT(4)
+#define SERIAL_C4_RING		BIT(5)
+#define SERIAL_C4_RECEIVE	BIT(6)
+#define SERIAL_C4_SEND		BIT(7)
+
+#define SERIAL_WATCH_NS		(10 * NSEC_PER_MSEC)
+
+static void serial_count_ring(struct serial_card *serial, u64 timestamp)
+{
+	serial->rings++;
+	databoard_push_all(&serial->card->node, &(struct databoard_event){
+		.timestamp_ns = timestamp,
+		.value = serial->rings,
+		.type = DATABOARD_EVENT_RING,
+		.flags = serial->c4 & SERIAL_C4_RING ? 0 : DATABOARD_EVENT_F_POLLED,
+	});
+	/* Only the service can take the port's lock to tell the tty. */
+	if (serial->open)
+		databoard_kick(&serial->card->client, 0);
+}
+
+/* Reading STAT clears ring, so nothing else may read it. */
+u8 serial_status(struct serial_card *serial)
+{
+	struct databoard_card *card = serial->card;
+	u8 status = ~databoard_read(card, DATABOARD_IN_STAT);
+	bool held = false;
+
+	if (status & SERIAL_RING) {
+		serial->rang_at = ktime_get_ns();
+		if (!serial->ring_held)
+			serial_count_ring(serial, serial->rang_at);
+		/* If the signal sets the latch for as long as it lasts, that is still one ring. */
+		status = ~databoard_read(card, DATABOARD_IN_STAT);
+		held = status & SERIAL_RING;
+	}
+	/* The service masks and unmasks the interrupt. */
+	if (held != serial->ring_held)
+		databoard_kick(&card->client, 0);
+	serial->ring_held = held;
+
+	/* The shift register has no status: it is empty one frame after the buffer is. */
+	if (serial->buffer_full && (status & SERIAL_MAY_SEND)) {
+		serial->buffer_full = false;
+		serial->sent_at = ktime_get_ns() + serial->tx_frame_ns;
+	}
+	return card->option[SERIAL_OPTION_ACTIVE] ? status ^ SERIAL_HANDSHAKE : status;
+}
+
+/* Return the status, after taking the character that it may announce. */
+u8 serial_collect(struct serial_card *serial)
+{
+	u8 status = serial_status(serial);
+	bool bad = (status & SERIAL_ERROR) || serial->dropped;
+	u16 character;
+
+	if (!serial->receiving || !(status & SERIAL_RECEIVED))
+		return status & ~SERIAL_RECEIVED;
+	character = databoard_read(serial->card, DATABOARD_IN_DATA) | (bad ? SERIAL_BAD : 0);
+	serial->dropped = !kfifo_put(&serial->received, character);
+	serial->errors += bad && !serial->dropped;
+	return status;
+}
+
+bool serial_in_use(struct serial_card *serial)
+{
+	struct databoard_file *file;
+
+	databoard_for_each_file(file, serial->card)
+		if (file->listening)
+			return true;
+	return serial->open;
+}
+
+void serial_write_controls(struct serial_card *serial)
+{
+	struct databoard_card *card = serial->card;
+	bool irq = databoard_has_irq(card->bus), in_use = serial_in_use(serial);
+	u32 frame_ns = U32_MAX;
+	u8 c2, c4;
+
+	c2 = (serial->outputs & DATABOARD_SERIAL_OUT2 ? SERIAL_C2_OUT2 : 0) |
+	     (serial->outputs & DATABOARD_SERIAL_SRTS ? SERIAL_C2_SRTS : 0) |
+	     (serial->mctrl & TIOCM_RTS ? SERIAL_C2_RTS : 0) |
+	     (serial->mctrl & TIOCM_DTR ? SERIAL_C2_DTR : 0);
+	c4 = (serial->outputs & DATABOARD_SERIAL_OUT4 ? SERIAL_C4_OUT4 : 0) |
+	     (irq && in_use && !serial->ring_held ? SERIAL_C4_RING : 0) |
+	     (irq && serial->receiving ? SERIAL_C4_RECEIVE : 0) |
+	     (irq && serial->sending ? SERIAL_C4_SEND : 0);
+	if (c2 != serial->c2)
+		databoard_write(card, DATABOARD_OUT_C2, c2);
+	if (c4 != serial->c4)
+		databoard_write(card, DATABOARD_OUT_C4, c4);
+	serial->c2 = c2;
+	serial->c4 = c4;
+
+	/* The card holds one character each way, so a poll must come twice a frame. */
+	if (serial->receiving)
+		frame_ns = serial->rx_frame_ns;
+	if (serial->sending)
+		frame_ns = min(frame_ns, serial->tx_frame_ns);
+	databoard_want(&card->client, in_use ? DATABOARD_WANT_IRQ : 0,
+		       frame_ns == U32_MAX ? 0 : frame_ns / 2 / NSEC_PER_USEC);
+
+	/* These inputs cannot interrupt. */
+	if (irq && in_use && (serial->watching || serial->ring_held))
+		databoard_kick(&card->client, SERIAL_WATCH_NS);
+}
+
+/* Bring the card, and the way that it is served, in line with the fields. */
+void serial_update(struct serial_card *serial)
+{
+	if (!databoard_usable(serial->card))
+		serial_write_controls(serial);
+}
+
+/* The card holds one character, and a task may keep the service thread waiting for longer. */
+bool serial_urgent(struct databoard_client *client)
+{
+	struct serial_card *serial = databoard_drvdata(databoard_client_card(client));
+	bool may_send;
+	u8 status;
+
+	if (!serial->open || databoard_usable(serial->card))
+		return false;
+	status = serial_collect(serial);
+	may_send = serial->sending && (status & SERIAL_MAY_SEND);
+	if (!may_send && !(status & SERIAL_RECEIVED))
+		return false;
+
+	/* Only the service can send. Until it does, that interrupt would hold the line. */
+	if (may_send) {
+		serial->sending = false;
+		serial_write_controls(serial);
+	}
+	databoard_kick(client, 0);
+	return true;
+}
