@@ -9,6 +9,7 @@ void bench_latency(void);
 void bench_clock(void);
 void bench_event_rate(void);
 void bench_interrupt_rate(void);
+void bench_level_rate(void);
 void bench_sample_rate(void);
 void bench_scaling(void);
 

@@ -44,7 +44,7 @@ static void scale_readers(int count)
 	accesses();
 	toggle_inputs(8, INT(0), 2 * MS, 100);
 	longest = longest_interrupt(250 * MS);
-	printf("%3d readers: an edge takes %3lld accesses and %3ld us in the handler; %4ld KiB\n",
+	printf("%3d readers: an edge takes %3lld accesses and %3ld us in one interrupt; %4ld KiB\n",
 	       count, accesses() / 50, longest, kib);
 	rack_unload();
 }

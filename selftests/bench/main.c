@@ -26,11 +26,12 @@ void load_many(const char *type, int count)
 	rack_load("cards=%s", cards);
 }
 
-int main(void)
+/* An argument chooses parts by their numbers, as in "34". */
+int main(int argc, char **argv)
 {
 	void (*const parts[])(void) = {
 		bench_accesses, bench_latency, bench_clock, bench_event_rate, bench_interrupt_rate,
-		bench_sample_rate, bench_scaling,
+		bench_level_rate, bench_sample_rate, bench_scaling,
 	};
 	struct utsname kernel;
 	size_t i;
@@ -39,6 +40,8 @@ int main(void)
 	setvbuf(stdout, NULL, _IOLBF, 0);
 	printf("Simulated: Linux %s, 2 ns an instruction, 1 us an access\n", kernel.release);
 	for (i = 0; i < ARRAY_SIZE(parts); i++) {
+		if (argc > 1 && !strchr(argv[1], '0' + i))
+			continue;
 		putchar('\n');
 		parts[i]();
 		rack_unload();

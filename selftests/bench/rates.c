@@ -24,7 +24,7 @@ static long drain(int fd)
 
 static void print_holds(void)
 {
-	printf("  longest with interrupts off %ld us, longest hold of the bus lock %lld accesses\n",
+	printf("  longest interrupt %ld us, longest hold of the bus lock %lld accesses\n",
 	       longest_interrupt(20 * MS), file_number(BUS "/longest_hold"));
 }
 
@@ -55,7 +55,7 @@ void bench_event_rate(void)
 		snprintf(text, sizeof(text), "%u", ++period_us);
 	while (file_write(BUS "/poll_period_us", text));
 	while (period_us < 2000 && !edges_all_arrive(fds, period_us * US))
-		period_us += 10;
+		period_us += 4;
 
 	printf("%d 4011s, polled every %s us, lose no edge at one in %u us each:\n", CARDS, text,
 	       period_us);
@@ -76,7 +76,7 @@ static bool requests_all_arrive(int fd, __u64 period_ns)
 
 void bench_interrupt_rate(void)
 {
-	unsigned int period_us = 40;
+	unsigned int period_us = 24;
 	double each;
 	int fd;
 
@@ -85,7 +85,7 @@ void bench_interrupt_rate(void)
 	fd = listen_to(8, 0, INT(0));
 	call_with(fd, DATABOARD_IOC_SET_QUEUE, 4096);
 	do {
-		period_us += 2;
+		period_us++;
 		accesses();
 	} while (period_us < 2000 && !requests_all_arrive(fd, period_us * US));
 	each = (double)accesses() / REQUESTS;
@@ -95,6 +95,20 @@ void bench_interrupt_rate(void)
 	       1e6 / period_us, each, 100 * each / period_us);
 	toggle_inputs(8, INT(0), period_us * US / 2, 1000000);
 	print_holds();
+}
+
+/* A 4085 that shows levels is masked while it requests, and polled until it lets go. */
+void bench_level_rate(void)
+{
+	unsigned int period_us = 200;
+	int fd;
+
+	rack_load("cards=8:4085");
+	fd = listen_to(8, 0, INT(0));
+	call_with(fd, DATABOARD_IOC_SET_QUEUE, 4096);
+	while (period_us < 20000 && !requests_all_arrive(fd, period_us * US))
+		period_us += period_us / 8;
+	printf("A 4085 that shows levels takes a square wave of %.0f Hz whole\n", 1e6 / period_us);
 }
 
 static bool scans_all_arrive(int fd, __u32 hz)

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The 4117 at full speed, both ways at once. Machine: timed */
+#include <sched.h>
+
 #include "tty.h"
 
 #define MOST	65536
@@ -86,6 +88,28 @@ RACK_TEST(by_interrupt_19200_baud_arrives_intact_during_an_acquisition)
 RACK_TEST(polled_it_holds_9600_baud)
 {
 	stream(_metadata, "none", 9600, false);
+}
+
+RACK_TEST(characters_wait_for_a_service_thread_that_a_task_keeps_from_the_cpu)
+{
+	static const char text[] = "The card holds one character, and this has more, yes.";
+	int tty, far;
+
+	rack_load("cards=20:4117:baud=19200:stop=1");
+	sim_set(timed() ? 19200 : 300, "rack0/20/baud");
+	sim_set(1, "rack0/20/stop");
+	tty = tty_open(0, 0);
+	far = far_end();
+	ASSERT_EQ(0, sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ 80 }));
+	put(tty, text);
+	put(far, text);
+	for (__u64 end = now_ns() + 40 * MS; now_ns() < end;)
+		;
+	sched_setscheduler(0, SCHED_OTHER, &(struct sched_param){});
+
+	EXPECT_EQ(0, sim_get("rack0/20/overruns"));
+	EXPECT_STREQ(text, get(tty, "yes."));
+	EXPECT_STREQ(text, get(far, "yes."));
 }
 
 TEST_HARNESS_MAIN
