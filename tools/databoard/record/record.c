@@ -332,7 +332,10 @@ static int summarise(const struct recording *rec)
 			    rec->rows, rec->output.name);
 		return EXIT_FAILURE;
 	}
-	if (wish.progress)
+	if (rec->late)
+		record_warn("%llu rows in %s; the driver looked late before %llu of the changes",
+			    rec->rows, rec->output.name, rec->late);
+	else if (wish.progress)
 		fprintf(stderr, "%llu rows in %s, none lost\n", rec->rows, rec->output.name);
 	return rec->failed ? EXIT_FAILURE : EXIT_SUCCESS;
 }

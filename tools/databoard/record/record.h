@@ -82,6 +82,7 @@ struct recording {
 	__u64 began_ns;
 	__s64 utc_offset_ns;
 	__u64 rows, total_lost, incomplete;
+	__u64 late;			/* times that changes may have passed unseen */
 
 	const struct format *format;
 	struct output output;

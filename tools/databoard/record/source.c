@@ -150,6 +150,9 @@ static bool take_change(struct recording *rec, struct source *source)
 
 	source->sequence = event->sequence + 1;
 	rec->lost += lost;
+	if ((event->flags & DATABOARD_EVENT_F_LATE) && !rec->late++)
+		record_warn("%s: the driver looked late, so short pulses may be missing",
+			    source->card.name);
 	rec->time_ns = MAX(rec->time_ns, event->timestamp_ns);
 	take(source, event);
 	if (event->type == DATABOARD_EVENT_RESET && failed) {
