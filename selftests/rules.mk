@@ -31,6 +31,8 @@ $(OUT)/selftests/bin/%-32: selftests/%.c $(TEST_LIB:.o=-32.o) $(TEST_HEADERS)
 	@mkdir -p $(@D)
 	$(CC) -m32 $(TEST_CFLAGS) -s -o $@ $< $(TEST_LIB:.o=-32.o) -lm
 
+$(OUT)/selftests/bin/clock/year: $(wildcard drivers/rtc/mm58174-year.*)
+
 $(OUT)/selftests/ioctls.h: $(UAPI)
 	@mkdir -p $(@D)
 	sed -n '/_MAGIC[[:space:]]/!s/^#define \(DATABOARD_IOC_[A-Z0-9_]*\).*/IOCTL(\1),/p' $^ >$@

@@ -208,9 +208,22 @@ static int hd146818_read_guarded(struct hd146818 *chip, const u8 *regs, u8 *valu
 static int hd146818_invalid(struct hd146818 *chip, const char *why)
 {
 	if (!chip->complained)
-		dev_warn(chip->dev, "%s has no valid time: %s\n", chip->name, why);
+		dev_warn(chip->dev, "%s has no valid time: %s; set the clock\n", chip->name, why);
 	chip->complained = true;
 	return -EINVAL;
+}
+
+/* SET holds the time still, and so keeps it known as wrong through a boot. */
+static int hd146818_lose(struct device *dev, const char *why)
+{
+	struct hd146818 *chip = dev_get_drvdata(dev);
+
+	spin_lock_irq(&chip->lock);
+	chip->b |= HD_B_SET;
+	hd146818_write_b(chip);
+	spin_unlock_irq(&chip->lock);
+	chip->why_held = why;
+	return hd146818_invalid(chip, why);
 }
 
 /* The check takes a millisecond, so it is made only when the clock seems to have lost time. */
@@ -218,12 +231,12 @@ static bool hd146818_has_stopped(struct hd146818 *chip, time64_t time)
 {
 	s64 lead = time * MSEC_PER_SEC - ktime_to_ms(ktime_get_boottime());
 
-	if (chip->stopped || lead < chip->lead_ms - MSEC_PER_SEC) {
-		chip->stopped = !hd146818_oscillates(chip);
+	if (lead < chip->lead_ms - MSEC_PER_SEC) {
 		chip->lead_ms = lead;
+		return !hd146818_oscillates(chip);
 	}
 	chip->lead_ms = max(chip->lead_ms, lead);
-	return chip->stopped;
+	return false;
 }
 
 static int hd146818_read_time(struct device *dev, struct rtc_time *tm)
@@ -233,12 +246,10 @@ static int hd146818_read_time(struct device *dev, struct rtc_time *tm)
 	u8 values[ARRAY_SIZE(regs)];
 	int year;
 
-	if (chip->battery_failed)
-		return hd146818_invalid(chip, "its battery failed; replace it and set the time");
 	if (chip->b & HD_B_SET)
-		return hd146818_invalid(chip, "it was stopped; set the time");
+		return hd146818_invalid(chip, chip->why_held);
 	if (hd146818_read_guarded(chip, regs, values, sizeof(values)))
-		return hd146818_invalid(chip, "an update never ends; check the chip and crystal");
+		return hd146818_invalid(chip, "an update never ends (check the chip and crystal)");
 
 	tm->tm_sec = hd146818_decode(chip, values[0]);
 	tm->tm_min = hd146818_decode(chip, values[1]);
@@ -248,11 +259,11 @@ static int hd146818_read_time(struct device *dev, struct rtc_time *tm)
 	year = hd146818_decode(chip, values[5]);
 	tm->tm_year = year < 70 ? year + 100 : year;
 	if (year > 99 || rtc_valid_tm(tm))
-		return hd146818_invalid(chip, "it holds impossible digits; set the time");
+		return hd146818_invalid(chip, "it holds impossible digits");
 
 	rtc_time64_to_tm(rtc_tm_to_time64(tm), tm);
 	if (hd146818_has_stopped(chip, rtc_tm_to_time64(tm)))
-		return hd146818_invalid(chip, "its crystal has stopped");
+		return hd146818_lose(dev, "its crystal has stopped");
 	chip->complained = false;
 	return 0;
 }
@@ -308,9 +319,8 @@ static int hd146818_set_time(struct device *dev, struct rtc_time *wanted)
 	chip->battery_failed = false;
 	chip->complained = false;
 	chip->lead_ms = time * MSEC_PER_SEC - ktime_to_ms(ktime_get_boottime());
-	chip->stopped = !hd146818_oscillates(chip);
-	if (chip->stopped) {
-		dev_err(chip->dev, "%s does not run: its crystal has stopped\n", chip->name);
+	if (!hd146818_oscillates(chip)) {
+		hd146818_lose(dev, "its crystal has stopped");
 		return -EIO;
 	}
 	return 0;
@@ -370,7 +380,7 @@ static int hd146818_alarm_irq_enable(struct device *dev, unsigned int enabled)
 {
 	struct hd146818 *chip = dev_get_drvdata(dev);
 
-	hd146818_enable(chip, HD_ALARM, databoard_rtc_needs_alarm(chip->rtc, enabled));
+	hd146818_enable(chip, HD_ALARM, enabled);
 	return 0;
 }
 
@@ -379,22 +389,23 @@ static int hd146818_ioctl(struct device *dev, unsigned int cmd, unsigned long ar
 	struct hd146818 *chip = dev_get_drvdata(dev);
 	unsigned int state = 0;
 
-	if (cmd != RTC_VL_READ)
-		return -ENOIOCTLCMD;
-	if (chip->battery_failed || chip->stopped || (chip->b & HD_B_SET))
+	if (chip->b & HD_B_SET)
 		state |= RTC_VL_DATA_INVALID;
 	if (chip->battery_failed || !(chip->read(chip, HD_D) & HD_D_VALID))
 		state |= RTC_VL_BACKUP_EMPTY;
 	return put_user(state, (unsigned int __user *)arg);
 }
 
-static const struct rtc_class_ops hd146818_ops = {
-	.read_time = hd146818_read_time,
-	.set_time = hd146818_set_time,
-	.read_alarm = hd146818_read_alarm,
-	.set_alarm = hd146818_set_alarm,
-	.alarm_irq_enable = hd146818_alarm_irq_enable,
-	.ioctl = hd146818_ioctl,
+static const struct databoard_rtc_chip hd146818_ops = {
+	.ops = {
+		.read_time = hd146818_read_time,
+		.set_time = hd146818_set_time,
+		.read_alarm = hd146818_read_alarm,
+		.set_alarm = hd146818_set_alarm,
+		.alarm_irq_enable = hd146818_alarm_irq_enable,
+		.ioctl = hd146818_ioctl,
+	},
+	.lose = hd146818_lose,
 };
 
 static int hd146818_trigger_check(struct databoard_trigger *trigger, u32 hz)
@@ -510,7 +521,8 @@ int devm_hd146818_init(struct hd146818 *chip)
 	hd146818_write_b(chip);
 	hd146818_set_rate(chip, chip->b & HD_B_SQUARE ? hd146818_hz(chip->a) : HD_USUAL_HZ);
 	spin_unlock_irq(&chip->lock);
-	chip->stopped = !hd146818_oscillates(chip);
+	chip->why_held = chip->battery_failed ? "its battery failed, and must be replaced" :
+						"it was stopped";
 
 	strscpy(chip->trigger.name, chip->name, sizeof(chip->trigger.name));
 	chip->trigger.hz = hd146818_hz(chip->a);
@@ -551,15 +563,14 @@ int devm_hd146818_register(struct hd146818 *chip)
 	rtc = devm_databoard_rtc_allocate(chip->dev, chip->name, chip);
 	if (IS_ERR(rtc))
 		return PTR_ERR(rtc);
-	rtc->ops = &hd146818_ops;
 	rtc->range_min = 0;
 	rtc->range_max = mktime64(2069, 12, 31, 23, 59, 59);
 	chip->rtc = rtc;
-	/* The first reading has nothing to be compared with. */
+	/* The first reading has nothing to be compared with, and so checks the crystal. */
 	chip->lead_ms = S64_MAX;
 
 	err = devm_add_action_or_reset(chip->dev, hd146818_silence, chip) ?:
-	      devm_databoard_rtc_register(rtc, hd146818_groups);
+	      devm_databoard_rtc_register(rtc, &hd146818_ops, hd146818_groups);
 	if (err || !IS_ENABLED(CONFIG_DATABOARD_NVMEM))
 		return err;
 	return PTR_ERR_OR_ZERO(devm_nvmem_register(chip->dev, &ram));

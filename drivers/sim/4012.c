@@ -10,7 +10,7 @@ enum { UNPROTECTED, PROTECT_WRITES, PROTECT_ALL };
 
 struct sim_4012 {
 	struct sim_mm58174 chip;
-	s64 protect, jumpers, interval_ms, interrupt_enabled, late;
+	s64 protect, jumpers, interval_ms, interrupt_enabled, late, c2_restarts_interval;
 	u8 address;
 	u8 latch;
 	bool latch_is_void;	/* fetched from a register that cannot be read */
@@ -109,6 +109,8 @@ static void card_write(struct sim_part *part, unsigned int port, u8 value)
 		break;
 	case SIM_OUT_C2:
 		card->status = true;
+		if (card->c2_restarts_interval)
+			card->phase = 0;
 		break;
 	case SIM_OUT_C3:
 		if (window_is_open(card) && card->protect == UNPROTECTED)
@@ -147,6 +149,7 @@ static const struct sim_attr card_attrs[] = {
 	{ SIM_KNOB(struct sim_4012, jumpers, 0, 0x7f), .hex = true },
 	{ SIM_KNOB(struct sim_4012, interval_ms, 0, 100) },
 	{ SIM_KNOB(struct sim_4012, late, 0, S64_MAX) },
+	{ SIM_KNOB(struct sim_4012, c2_restarts_interval, 0, 1) },
 	{ SIM_GAUGE(struct sim_4012, interrupt_enabled) },
 	{}
 };

@@ -36,7 +36,8 @@ struct hd {
 	bool addressed, driving;
 	u8 address, bus;
 
-	s64 fitted, battery, crystal, ppm, index, ticks;
+	s64 fitted, battery, crystal, ppm, index, ticks, first_update_late;
+	struct sim_misreading misreading;
 };
 
 static struct hd *to_hd(struct sim_part *part)
@@ -213,7 +214,7 @@ static u8 hd_read(struct hd *hd, unsigned int reg)
 	}
 	if (reg == D && hd->battery)
 		hd->reg[D] = 0x80;
-	return value;
+	return sim_misread(&hd->misreading, reg, value);
 }
 
 static void hd_write_b(struct hd *hd, u8 value)
@@ -241,9 +242,9 @@ static void hd_write(struct hd *hd, unsigned int reg, u8 value)
 		return;
 	hd->time_written |= is_time;
 
-	/* Out of reset, the first update begins after half a second. */
+	/* Out of reset, the first update begins after half a second, or by the appendix a whole. */
 	if (reg == A && (value & 0x60) == 0x60)
-		hd->divider = NSEC_PER_SEC / 2 - UPDATE_NS;
+		hd->divider = hd->first_update_late ? 0 : NSEC_PER_SEC / 2 - UPDATE_NS;
 	if (reg == B)
 		hd_write_b(hd, value);
 	else
@@ -377,6 +378,8 @@ static const struct sim_attr hd_attrs[] = {
 	{ SIM_KNOB(struct hd, ppm, -10000, 10000) },
 	{ SIM_KNOB(struct hd, index, 0, 63) },
 	{ "register", .max = 0xff, .hex = true, .get = register_get, .set = register_set },
+	{ SIM_KNOB(struct hd, first_update_late, 0, 1) },
+	SIM_MISREADING(struct hd),
 	{ SIM_GAUGE(struct hd, ticks) },
 	{ "square_wave_hz", .get = square_wave_get },
 	{}

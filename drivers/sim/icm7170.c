@@ -27,6 +27,9 @@ struct sim_icm7170 {
 	u8 counter[COUNTERS], latch[COUNTERS], ram[COUNTERS];
 	u8 status;
 	s64 mask, command, battery, crystal_code;
+	struct sim_misreading misreading;
+	/* The other readings of what the sources leave open */
+	s64 flags_need_mask, stop_resets_divider, bit_4_runs;
 };
 
 static const u8 lowest[COUNTERS] = { [MONTH] = 1, [DATE] = 1 };
@@ -142,6 +145,11 @@ static void tick(struct sim_icm7170 *chip, u64 ticks)
 	}
 }
 
+static bool runs(const struct sim_icm7170 *chip)
+{
+	return chip->command & (chip->bit_4_runs ? COMMAND_INTERRUPT : COMMAND_RUN);
+}
+
 static bool chip_interrupting(struct sim_part *part)
 {
 	struct sim_icm7170 *chip = to_chip(part);
@@ -171,9 +179,14 @@ static u64 chip_run(struct sim_part *part)
 	u8 fitted = crystal_shift[chip->crystal_code], assumed = crystal_shift[chip->command & 3];
 	u64 ticks = sim_divide(&chip->phase, elapsed * (1 << fitted) >> assumed, TICK_NS), ns;
 
-	if (!(chip->command & COMMAND_RUN))
+	if (!runs(chip)) {
+		if (chip->stop_resets_divider)
+			chip->phase = 0;
 		return SIM_NEVER;
+	}
 	tick(chip, ticks);
+	if (chip->flags_need_mask)
+		chip->status &= chip->mask;
 	if (!(chip->command & COMMAND_INTERRUPT) || !chip->mask || chip_interrupting(part))
 		return SIM_NEVER;
 	ns = (u64)ticks_to_interrupt(chip) * TICK_NS - chip->phase;
@@ -184,7 +197,7 @@ static void chip_advance(struct sim_part *part, u64 seconds)
 {
 	struct sim_icm7170 *chip = to_chip(part);
 
-	if ((chip->command & COMMAND_RUN) && chip->crystal.runs)
+	if (runs(chip) && chip->crystal.runs)
 		tick(chip, 100 * seconds);
 }
 
@@ -198,7 +211,7 @@ static u8 chip_read(struct sim_part *part, unsigned int port)
 	if (reg == HUNDREDTHS)
 		memcpy(chip->latch, chip->counter, COUNTERS);
 	if (reg < RAM)
-		return chip->latch[reg];
+		return sim_misread(&chip->misreading, reg, chip->latch[reg]);
 	if (reg < INTERRUPTS)
 		return chip->ram[reg - RAM];
 	if (reg == INTERRUPTS) {
@@ -218,7 +231,7 @@ static void chip_write(struct sim_part *part, unsigned int port, u8 value)
 	if (port == PORT_ADDRESS) {
 		chip->address = value & 0x1f;
 	} else if (reg < RAM) {
-		if (chip->command & COMMAND_RUN)
+		if (runs(chip))
 			sim_violation(part, "counter %u was written while it ran", reg);
 		if (!is_possible(chip, reg, value))
 			sim_violation(part, "counter %u does not take %u", reg, value);
@@ -311,6 +324,10 @@ static const struct sim_attr chip_attrs[] = {
 	{ SIM_KNOB(struct sim_icm7170, battery, 0, 1), .set = set_battery },
 	{ SIM_KNOB(struct sim_icm7170, crystal_code, 0, 3) },
 	{ SIM_KNOB(struct sim_icm7170, command, 0, 0x1f), .hex = true },
+	{ SIM_KNOB(struct sim_icm7170, flags_need_mask, 0, 1) },
+	{ SIM_KNOB(struct sim_icm7170, stop_resets_divider, 0, 1) },
+	{ SIM_KNOB(struct sim_icm7170, bit_4_runs, 0, 1) },
+	SIM_MISREADING(struct sim_icm7170),
 	{ SIM_GAUGE(struct sim_icm7170, mask), .hex = true },
 	{}
 };

@@ -110,7 +110,7 @@ u64 sim_mm58174_run(struct sim_part *part)
 	if (chip->timer_ns)
 		return sim_crystal_due(&chip->crystal, chip->timer_ns);
 	chip->interrupting = true;
-	chip->reads_owed = 3;
+	chip->reads_owed = chip->two_reads_serve ? 2 : 3;
 	return SIM_NEVER;
 }
 
@@ -150,11 +150,15 @@ u8 sim_mm58174_read(struct sim_mm58174 *chip, unsigned int reg)
 
 	if (chip->changed) {
 		chip->changed = false;
+		if (reg == INTERRUPT && chip->marked_read_serves)
+			read_status(chip);
 		return 0xf;
 	}
 	if (reg == INTERRUPT)
 		return read_status(chip);
-	return sim_mm58174_readable(reg) ? chip->reg[reg] : sim_garbage() & 0xf;
+	if (!sim_mm58174_readable(reg))
+		return sim_garbage() & 0xf;
+	return sim_misread(&chip->misreading, reg, chip->reg[reg]) & 0xf;
 }
 
 static bool is_possible(unsigned int reg, u8 digit)
@@ -193,8 +197,9 @@ void sim_mm58174_write(struct sim_mm58174 *chip, unsigned int reg, u8 digit)
 	chip->reg[reg] = digit;
 
 	if (reg == START) {
-		chip->running = digit & 1;
-		chip->phase = 0;
+		chip->running = (digit & 1) != chip->zero_starts;
+		if (!chip->start_keeps_divider)
+			chip->phase = 0;
 		chip->reg[TENTHS] = 0;
 		put_pair(chip, SECONDS, 0);
 	} else if (reg == INTERRUPT && !chip->reads_owed) {
@@ -281,6 +286,11 @@ static const struct sim_attr chip_attrs[] = {
 	  -SIM_CRYSTAL_MAX_PPM, SIM_CRYSTAL_MAX_PPM },
 	{ SIM_KNOB(struct sim_mm58174, battery, 0, 1), .set = set_battery },
 	{ SIM_KNOB(struct sim_mm58174, leap_coding, 0, 1) },
+	{ SIM_KNOB(struct sim_mm58174, marked_read_serves, 0, 1) },
+	{ SIM_KNOB(struct sim_mm58174, two_reads_serve, 0, 1) },
+	{ SIM_KNOB(struct sim_mm58174, start_keeps_divider, 0, 1) },
+	{ SIM_KNOB(struct sim_mm58174, zero_starts, 0, 1) },
+	SIM_MISREADING(struct sim_mm58174),
 	{ SIM_KNOB(struct sim_mm58174, reads, 0, S64_MAX) },
 	{}
 };

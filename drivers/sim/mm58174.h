@@ -14,7 +14,10 @@ struct sim_mm58174 {
 	bool changed;		/* the data-changed flip-flop */
 	s64 phase;		/* since the last tick */
 	int year;		/* not in the chip: it tells "time" which 28 years are meant */
-	s64 battery, leap_coding, reads;
+	s64 battery, reads;
+	struct sim_misreading misreading;
+	/* The other readings of what the sources leave open */
+	s64 leap_coding, marked_read_serves, two_reads_serve, start_keeps_divider, zero_starts;
 	u64 busy_until;
 	unsigned int busy_reads;
 

@@ -87,6 +87,24 @@ struct sim_model {
 	void (*advance)(struct sim_part *part, u64 seconds);
 };
 
+/* The next read of a clock's register has these bits wrong. */
+struct sim_misreading {
+	s64 reg, bits;
+};
+
+#define SIM_MISREADING(type) \
+	{ "misread_register", offsetof(type, misreading.reg), 0, 63 }, \
+	{ "misread_bits", offsetof(type, misreading.bits), 0, 0xff }
+
+static inline u8 sim_misread(struct sim_misreading *misreading, unsigned int reg, u8 value)
+{
+	if (reg == misreading->reg) {
+		value ^= misreading->bits;
+		misreading->bits = 0;
+	}
+	return value;
+}
+
 struct sim_part {
 	const struct sim_model *model;
 	char name[16];

@@ -123,8 +123,14 @@ RACK_TEST(year_can_come_from_the_jumpers)
 	EXPECT_EQ(0, logged("does not fit"));
 	EXPECT_EQ(EACCES, file_write(clock_file(DB, "base_year"), "2030"));
 
-	/* Whatever the weekday says, and on over New Year */
+	/* Jumpers that were not moved at New Year */
 	sim_set(50 << 1, "rack0/0/jumpers");
+	ASSERT_EQ(0, declare_4012("year=jumpers"));
+	EXPECT_EQ(-EINVAL, clock_get(DB));
+	EXPECT_EQ(1, logged("the weekday says a later year than the jumpers"));
+
+	/* With the PC's clock on their side, whatever the weekday says, and on over New Year */
+	set_system_time(utc("2070-12-31 23:59:00"));
 	ASSERT_EQ(0, declare_4012("year=jumpers"));
 	fd = rtc_open("4012");
 	EXPECT_NEAR(utc("2070-12-31 23:59:00"), rtc_get(fd), 30);

@@ -154,7 +154,7 @@ RACK_TEST(time_that_a_chip_cannot_hold_is_refused_and_changes_nothing)
 	}
 }
 
-/* Nothing is kept: the system's time, too, is that of the last run. */
+/* Nothing is kept, and only the PC's clock runs on. */
 RACK_TEST(date_is_right_after_four_years_with_the_modules_unloaded)
 {
 	static const char *const modules[] = {
@@ -169,6 +169,7 @@ RACK_TEST(date_is_right_after_four_years_with_the_modules_unloaded)
 	for (size_t i = 0; i < ARRAY_SIZE(modules); i++)
 		ASSERT_EQ(0, module_remove(modules[i]));
 	sim_set(away, "advance");
+	set_system_time(time + away);
 	run("modprobe -a pc4680 rtc-cauc01 rtc-icm7170");
 	for_each_clock()
 		check_time("the device", clock, clock_get(clock), time + away);

@@ -107,6 +107,58 @@ RACK_TEST(crystal_that_stops_later_is_named_at_the_next_read)
 	}
 }
 
+static void check_lost_after_a_boot(const struct clock *clock)
+{
+	for (int boots = 0; boots < 2; boots++) {
+		clock_attach(clock, false);
+		clock_attach(clock, true);
+		if (clock_get(clock) != -EINVAL)
+			fail("%s is believed again", clock->name);
+	}
+}
+
+RACK_TEST(crystal_that_stalls_and_resumes_is_refused_until_a_set)
+{
+	clocks_load("");
+	for_each_clock() {
+		for (int watched = 0; watched < 2; watched++) {
+			sim_set(0, "%s/crystal", clock->chip);
+			sleep_ns((timed() ? 30 : 5) * SECOND);
+			if (watched)
+				EXPECT_EQ(-EINVAL, clock_get(clock));
+			sim_set(1, "%s/crystal", clock->chip);
+			check_lost(clock, "crystal");
+			check_lost_after_a_boot(clock);
+			check_repair(clock);
+		}
+	}
+}
+
+RACK_TEST(icm7170_that_was_found_stopped_is_not_started)
+{
+	const struct clock *clock = &clocks[ICM7170];
+
+	clocks_load("");
+	clock_attach(clock, false);
+	sim_set(4, "icm7170/command");
+	check_lost_after_a_boot(clock);
+	check_repair(clock);
+}
+
+RACK_TEST(set_on_a_chip_that_stands_still_fails)
+{
+	clocks_load("");
+	for_each_clock() {
+		int fd = rtc_open(clock->name);
+
+		sim_set(0, "%s/crystal", clock->chip);
+		EXPECT_EQ(EIO, rtc_set(fd, utc("2030-10-05 20:41:17")));
+		close(fd);
+		sim_set(1, "%s/crystal", clock->chip);
+		check_lost_after_a_boot(clock);
+	}
+}
+
 RACK_TEST(crystal_that_stops_under_a_busy_reader_is_noticed)
 {
 	clocks_load("");

@@ -121,6 +121,7 @@ RACK_TEST(date_and_time_take_63_accesses_and_a_slow_bus_reads_twice)
 	fd = rtc_open("hd146818");
 	rtc_get(fd);
 	sim_set(time(NULL) + 10, "rack0/clock/time");
+	rtc_get(fd);
 	accesses();
 	EXPECT_LT(0, rtc_get(fd));
 	if (timed())

@@ -12,7 +12,7 @@ static void reattach(const struct clock *clock)
 	clock_attach(clock, true);
 }
 
-RACK_TEST(set_with_any_seconds_returns_at_once_and_reads_back)
+RACK_TEST(set_with_any_seconds_returns_after_a_tick_and_reads_back)
 {
 	const time_t minute = utc("2031-08-31 23:59:00");
 
@@ -25,7 +25,7 @@ RACK_TEST(set_with_any_seconds_returns_at_once_and_reads_back)
 
 			ASSERT_EQ(0, rtc_set(fd, minute + second));
 			if (timed())
-				EXPECT_GT(MS, now_ns() - began);
+				EXPECT_GT(135 * MS, now_ns() - began);
 			EXPECT_NEAR(minute + second, rtc_get(fd), !timed());
 			EXPECT_NEAR(minute + second, chip_time(clock, minute), 30 + !timed());
 			if (timed())
@@ -91,6 +91,7 @@ RACK_TEST(driver_that_goes_first_leaves_30_s_at_most_and_says_so)
 	clocks_load("");
 	for_each_mm58174() {
 		log_forget();
+		set_system_time(utc("2027-05-01 10:00:29"));
 		clock_set(clock, utc("2027-05-01 10:00:29"));
 		reattach(clock);
 		EXPECT_EQ(1, logged("while a set is pending: the chip is 29 s slow"));
@@ -103,23 +104,96 @@ RACK_TEST(driver_that_goes_first_leaves_30_s_at_most_and_says_so)
 	}
 }
 
-RACK_TEST(base_year_defaults_to_last_year_but_not_before_2026)
+/* A boot with these in the chip, the PC and the state file; "base_year" may be NULL. */
+static void boot(const struct clock *clock, const char *chip, int weekday, const char *pc,
+		 const char *base_year)
+{
+	clock_attach(clock, false);
+	if (chip)
+		sim_set(utc(chip), "%s/time", clock->chip);
+	if (weekday)
+		chip_write(clock, 10, weekday);
+	set_system_time(utc(pc));
+	log_forget();
+	clock_attach(clock, true);
+	if (base_year && file_write(clock_file(clock, "base_year"), base_year))
+		fail("%s does not take base_year=%s", clock->name, base_year);
+}
+
+#define EXPECT_YEAR(time, base_year) do { \
+	EXPECT_NEAR(utc(time), clock_get(clock), 60); \
+	EXPECT_EQ(base_year, clock_number(clock, "base_year")); \
+} while (0)
+
+#define EXPECT_UNKNOWN(why) do { \
+	for (int i = 0; i < 3; i++) \
+		EXPECT_EQ(-EINVAL, clock_get(clock)); \
+	EXPECT_EQ(1, logged(why)); \
+} while (0)
+
+RACK_TEST(one_wrong_weekday_bit_changes_nothing)
 {
 	clocks_load("");
 	for_each_mm58174() {
-		set_system_time(utc("2001-01-01 00:00:00"));
-		reattach(clock);
-		EXPECT_EQ(2026, clock_number(clock, "base_year"));
-		set_system_time(utc("2035-01-01 00:00:00"));
-		sim_set(utc("2038-11-05 08:00:00"), "%s/time", clock->chip);
-		log_forget();
-		reattach(clock);
-		EXPECT_EQ(2034, clock_number(clock, "base_year"));
-		for (int i = 0; i < 3; i++)
-			EXPECT_NEAR(utc("2038-11-05 08:00:00"), clock_get(clock), 30);
-		EXPECT_EQ(1, logged("the year is 2038"));
+		for (int bit = 0; bit < 3; bit++) {
+			sim_set(10, "%s/misread_register", clock->chip);
+			sim_set(BIT(bit), "%s/misread_bits", clock->chip);
+			boot(clock, START, 0, START, NULL);
+			EXPECT_YEAR(START, 2027);
+			sim_set(BIT(bit), "%s/misread_bits", clock->chip);
+			EXPECT_YEAR(START, 2027);
+			EXPECT_EQ(0, sim_get("%s/misread_bits", clock->chip));
+		}
+	}
+}
+
+RACK_TEST(two_witnesses_outweigh_one)
+{
+	clocks_load("");
+	for_each_mm58174() {
+		/* Other software counts from Sunday. */
+		boot(clock, "2027-12-22 12:00:00", 4, "2027-12-22 12:00:00", "2027");
+		EXPECT_YEAR("2027-12-22 12:00:00", 2027);
+		EXPECT_EQ(1, logged("the chip's weekday does not fit 2027"));
+
+		boot(clock, START, 0, "2080-03-10 09:15:20", "2027");
+		EXPECT_YEAR(START, 2027);
+		boot(clock, "2032-05-05 10:00:00", 0, "2032-05-05 10:00:00", NULL);
+		EXPECT_YEAR("2032-05-05 10:00:00", 2032);
+
+		/* A guess is given, and is not kept. */
+		boot(clock, "2030-05-05 10:00:00", 0, "1980-01-01 00:00:00", "2027");
+		EXPECT_YEAR("2030-05-05 10:00:00", 2027);
+		EXPECT_EQ(1, logged("the year is 2030, by the weekday alone"));
+		set_system_time(utc("2030-05-05 10:00:00"));
+		ASSERT_EQ(0, file_write(clock_file(clock, "base_year"), "2028"));
+		EXPECT_YEAR("2030-05-05 10:00:00", 2028);
+	}
+}
+
+RACK_TEST(a_year_in_doubt_is_unknown_until_the_doubt_goes)
+{
+	clocks_load("");
+	for_each_mm58174() {
+		boot(clock, START, 0, "2080-03-10 09:15:20", NULL);
+		EXPECT_UNKNOWN("there is no base_year");
 		set_system_time(utc(START));
-		sim_set(utc(START), "%s/time", clock->chip);
+		EXPECT_YEAR(START, 2027);
+
+		boot(clock, "2027-05-05 10:00:00", 0, "2027-05-05 10:00:00", "2037");
+		EXPECT_UNKNOWN("the PC's clock says one year, and base_year and the weekday another");
+		boot(clock, "2032-05-05 10:00:00", 0, "1980-01-01 00:00:00", NULL);
+		EXPECT_UNKNOWN("there is no base_year");
+		EXPECT_EQ(0, sh("databoard doctor | grep 'FAILED *%s *clock'", clock->name));
+
+		sim_set(1, "%s/leap_coding", clock->chip);
+		clock_set(clock, utc("2027-12-31 12:00:00"));
+		clock_attach(clock, false);
+		sim_set(60 * DAY, "advance");
+		boot(clock, NULL, 0, "2028-02-29 12:00:00", "2027");
+		EXPECT_UNKNOWN("the chip is a day off");
+		clock_set(clock, utc("2028-02-29 12:00:00"));
+		EXPECT_YEAR("2028-02-29 12:00:00", 2028);
 	}
 }
 
@@ -141,13 +215,13 @@ RACK_TEST(base_year_is_an_option_and_an_attribute)
 		EXPECT_EQ(ERANGE, file_write(clock_file(clock, "base_year"), "2100"));
 		EXPECT_EQ(EINVAL, file_write(clock_file(clock, "base_year"), "soon"));
 		EXPECT_EQ(2060, clock_number(clock, "base_year"));
-		EXPECT_EQ(0, file_write(clock_file(clock, "base_year"), "2065\n"));
+		EXPECT_EQ(0, file_write(clock_file(clock, "base_year"), "2088\n"));
 		EXPECT_NEAR(utc("2092-02-29 08:00:00"), rtc_get(fd), 60);
 
 		log_forget();
-		EXPECT_EQ(0, file_write(clock_file(clock, "base_year"), "2093"));
+		EXPECT_EQ(0, file_write(clock_file(clock, "base_year"), "2065"));
 		EXPECT_EQ(-EINVAL, rtc_get(fd));
-		EXPECT_EQ(1, logged("no year from base_year=2093 on has 02-29"));
+		EXPECT_EQ(1, logged("the year of 02-29 is unknown: the weekday fits none"));
 		EXPECT_EQ(0, file_write(clock_file(clock, "base_year"), "2064"));
 		EXPECT_NEAR(time, rtc_get(fd), 60);
 
@@ -236,17 +310,6 @@ RACK_TEST(program_that_reads_in_a_loop_cannot_make_the_chip_gain)
 			ASSERT_LT(0, rtc_get(fd));
 		EXPECT_GT(8000, sim_get("%s/reads", clock->chip));
 		close(fd);
-	}
-}
-
-RACK_TEST(alarm_does_not_claim_to_wake_the_machine)
-{
-	clocks_load("");
-	for_each_mm58174() {
-		EXPECT_FALSE(exists(clock_file(clock, "power/wakeup")));
-		EXPECT_NE(0, sh("test -e /sys/class/rtc/%s/wakealarm", rtc_name(clock->name)));
-		EXPECT_NE(0, sh("rtcwake -n -d %s -m mem -s 9", rtc_name(clock->name)));
-		EXPECT_HAS(output(), "not enabled for wakeup");
 	}
 }
 

@@ -23,7 +23,7 @@ at() {
 load() {
 	rack_unload
 	date -s '2027-03-10 09:15:20' >/dev/null
-	rm -f /var/lib/databoard/base_year-*
+	rm -f /var/lib/databoard/*
 	rack_load clocks=1 cards=0:4012 "$@"
 	udevadm settle
 }
@@ -46,7 +46,7 @@ test_boot_takes_the_time_from_the_clock_before_others_need_it() {
 	same 2041-05-05 "$(</run/needs-time)"
 	near "$(sim_get rack0/0/time)" "$EPOCHSECONDS" 3
 	same "$(rtc_name 4012)" "$(readlink /dev/rtc)"
-	same 2041 "$(</var/lib/databoard/base_year-4012)"
+	same 2039 "$(</var/lib/databoard/base_year-4012)"
 	has "$(systemctl show -p Conflicts -p Before databoard-clock@4012)" Conflicts=shutdown.target
 	systemctl stop databoard-clock@4012
 }
@@ -130,6 +130,83 @@ test_timedatectl_works_with_a_clock_that_lost_its_time_and_repairs_it() {
 		has "$(timedatectl)" 'RTC time: Sun 2033-11-27 17:4'
 	done
 	choose
+}
+
+# reboot CLOCK TIME: as after a power cut, with this in its chip and a dead clock in the PC
+reboot() {
+	local chip=${chips[$1]}
+
+	sim_set "${chip%/*}/attached" 0
+	systemctl stop "databoard-clock@$1"
+	udevadm settle
+	date -s '1990-01-01' >/dev/null
+	[ $# = 1 ] || sim_set "$chip/time" "$2"
+	sim_set "${chip%/*}/attached" 1
+	systemctl reset-failed
+	systemctl start "databoard-clock@$1"
+}
+
+test_a_set_is_stored_at_once_and_survives_a_power_cut() {
+	local year
+
+	load
+	for year in 2037 2027; do
+		hwclock -u -f "/dev/$(rtc_name cauc01)" --set --date "$year-05-05 10:00"
+		await grep -qsx $year /var/lib/databoard/base_year-cauc01
+	done
+	reboot cauc01
+	near "$(at '2027-05-05 10:00')" "$EPOCHSECONDS" 200
+}
+
+test_the_system_is_never_stepped_to_before_the_last_time_seen() {
+	load
+	systemctl start databoard-clock@hd146818
+	systemctl stop databoard-clock@hd146818
+	reboot hd146818 "$(at '1987-01-01')"
+	near "$(at '1990-01-01')" "$EPOCHSECONDS" 200
+	await sh -c 'journalctl -b | grep -q "hd146818: it has gone back"'
+	has "$(databoard doctor || true)" 'it went back since it was last seen'
+
+	reboot hd146818 "$(at '2028-01-01')"
+	near "$(at '1990-01-01')" "$EPOCHSECONDS" 200
+	hwclock -u -f "/dev/$(rtc_name hd146818)" --set --date '2026-01-01'
+	udevadm settle
+	reboot hd146818
+	near "$(at '2026-01-01')" "$EPOCHSECONDS" 200
+}
+
+test_both_units_follow_local_time_in_adjtime() {
+	load
+	trap 'rm -f /etc/adjtime /etc/localtime' EXIT
+	ln -s /usr/share/zoneinfo/Europe/Stockholm /etc/localtime
+	printf '0.0 0 0\n0\nLOCAL\n' >/etc/adjtime
+	mark_synchronised
+	systemctl start databoard-clock-sync@icm7170
+	near $((EPOCHSECONDS + 3600)) "$(sim_get icm7170/time)" 3
+	reboot icm7170
+	near $((EPOCHSECONDS + 3600)) "$(sim_get icm7170/time)" 3
+}
+
+# It gains 20 s a day: five days to learn that, and then ten with no network.
+test_drift_is_learnt_and_taken_off_at_boot() {
+	local now
+
+	load
+	mark_synchronised
+	systemctl start databoard-clock-sync@icm7170
+	date -s '+5 days' >/dev/null
+	sim_set icm7170/time $((EPOCHSECONDS + 100))
+	mark_synchronised
+	systemctl start databoard-clock-sync@icm7170
+	reboot icm7170 $((EPOCHSECONDS + 10 * 86400 + 200))
+	near $((EPOCHSECONDS + 200)) "$(sim_get icm7170/time)" 8
+
+	# After a set by other means, the drift counts from that.
+	now=$((EPOCHSECONDS + 86400))
+	hwclock -u --noadjfile -f "/dev/$(rtc_name icm7170)" --set --date "$(date -d "@$now" '+%F %T')"
+	udevadm settle
+	reboot icm7170 $((now + 86400 + 20))
+	near $((EPOCHSECONDS + 20)) "$(sim_get icm7170/time)" 3
 }
 
 run_tests "$@"

@@ -284,4 +284,50 @@ RACK_TEST(clock_that_is_removed_while_open_gives_enodev)
 	}
 }
 
+RACK_TEST(a_shell_sets_shows_and_cancels_an_alarm_that_claims_no_wake_up)
+{
+	char path[64];
+
+	clocks_load("");
+	for_each_clock() {
+		snprintf(path, sizeof(path), "/sys/class/rtc/%s/wakealarm", rtc_name(clock->name));
+		run("rtcwake -u -d %s -m no -s 36000", rtc_name(clock->name));
+		EXPECT_NEAR(clock_get(clock) + 36000, file_number("%s", path), 600);
+		ASSERT_EQ(0, file_write(path, "0"));
+		EXPECT_STREQ("", file_text("%s", path));
+		ASSERT_EQ(0, file_write(path, "+3"));
+		EXPECT_NEAR(clock_get(clock) + 2, file_number("%s", path), 1);
+		EXPECT_TRUE(rtc_wait(rtc_open(clock->name), 10 * SECOND) & RTC_AF);
+
+		EXPECT_FALSE(exists(clock_file(clock, "power/wakeup")));
+		EXPECT_NE(0, sh("rtcwake -n -d %s -m mem -s 9", rtc_name(clock->name)));
+		EXPECT_HAS(output(), "not enabled for wakeup");
+	}
+}
+
+/* The set holds the rtc core's lock for half a second, and the others queue behind it. */
+RACK_TEST(a_call_that_waits_while_the_driver_goes_gives_enodev)
+{
+	unsigned int flags;
+	pid_t setter, remover;
+	int fd, error;
+
+	clocks_load("");
+	fd = rtc_open("hd146818");
+	setter = fork();
+	if (!setter)
+		_exit(rtc_set(fd, utc(START)));
+	sleep_ns(10 * MS);
+	remover = fork();
+	if (!remover)
+		_exit(module_remove("pc4680"));
+	sleep_ns(300 * MS);
+	error = call(fd, RTC_VL_READ, &flags);
+	if (timed())
+		EXPECT_EQ(ENODEV, error);
+	EXPECT_EQ(0, exit_status(remover));
+	EXPECT_EQ(ENODEV, call(fd, RTC_VL_READ, &flags));
+	exit_status(setter);
+}
+
 TEST_HARNESS_MAIN

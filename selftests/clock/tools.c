@@ -26,6 +26,7 @@ static void load(const char *parameters)
 		run("cp $DATABOARD_TOP/tools/systemd/*clock-sync@.service " MEMORY "/etc/unit");
 		run("echo root:x:0:0::/: >" MEMORY "/etc/passwd");
 	}
+	run("rm -rf " MEMORY "/run/state " MEMORY "/etc/adjtime");
 	clocks_load(parameters);
 	real_root = unshare(CLONE_NEWNS) ? -1 : open("/", O_RDONLY | O_CLOEXEC);
 	if (real_root < 0 || mount("/dev", MEMORY "/dev", NULL, MS_BIND, NULL) ||
@@ -34,7 +35,13 @@ static void load(const char *parameters)
 		fail("cannot enter " MEMORY ": %m");
 	setenv("PATH", "/bin:/usr/local/bin:/usr/sbin:/usr/bin", 1);
 
-	/* Loading may have taken minutes. */
+	setenv("STATE_DIRECTORY", "/run/state", 1);
+
+	/* Loading may have taken minutes. To lose just those would look like a stall. */
+	for_each_clock() {
+		sim_set(utc(START) - 3600, "%s/time", clock->chip);
+		clock_get(clock);
+	}
 	set_system_time(utc(START));
 	for_each_clock()
 		sim_set(utc(START), "%s/time", clock->chip);
@@ -70,19 +77,16 @@ RACK_TEST(plain_hwclock_w_is_right_within_20_ms)
 	}
 }
 
-RACK_TEST(write_back_unit_is_as_right_through_its_link)
+RACK_TEST(write_back_unit_is_as_right)
 {
-	char command[256], link[32];
+	char command[256];
 
 	load("");
 	if (sscanf(strstr(file_text("/etc/unit"), "ExecStart="), "%*[^=]=%255[^%]", command) != 1)
 		fail("the unit has no command");
 	for_each_clock() {
-		snprintf(link, sizeof(link), "/dev/rtc-%s", clock->name);
-		ASSERT_EQ(0, symlink(rtc_name(clock->name), link));
 		sim_set(time(NULL) + 1000, "%s/time", clock->chip);
 		EXPECT_EQ(0, sh("%s%s", command, clock->name));
-		unlink(link);
 		EXPECT_NEAR(0, device_offset_ns(clock->name), timed() ? 20 * MS : 2 * SECOND);
 	}
 }
@@ -250,6 +254,35 @@ RACK_TEST(databoard_clock_waits_for_a_pending_set)
 	}
 }
 
+RACK_TEST(databoard_clock_takes_every_name_that_is_printed)
+{
+	char name[64];
+
+	load("");
+	for_each_clock() {
+		snprintf(name, sizeof(name), "%s",
+			 file_text("/sys/class/rtc/%s/name", rtc_name(clock->name)));
+		run("databoard clock '%s' %s rtc-%s", name, strchr(name, ' '), clock->name);
+		snprintf(name, sizeof(name), "\n%s ", clock->name);
+		EXPECT_HAS(output(), name);
+		snprintf(name, sizeof(name), "\"subject\":\"%s\",\"topic\":\"clock\"", clock->name);
+		EXPECT_HAS(run("databoard doctor --json"), name);
+	}
+}
+
+RACK_TEST(databoard_clock_follows_local_time_in_adjtime)
+{
+	load("");
+	setenv("TZ", "CET-1CEST,M3.5.0,M10.5.0/3", 1);
+	run("printf '0.0 0 0\\n0\\nLOCAL\\n' >/etc/adjtime");
+	for_each_clock() {
+		run("hwclock -w -f /dev/%s", rtc_name(clock->name));
+		EXPECT_NEAR(time(NULL) + 3600, clock_get(clock), 2);
+		EXPECT_HAS(run("databoard clock --json %s", clock->name), "2027-03-10T09:");
+		EXPECT_NEAR(0, reported(clock, "offset_s"), 2);
+	}
+}
+
 #define KEPT	"/run/state/base_year-4012"
 
 RACK_TEST(databoard_clock_keeps_base_year_over_a_reload)
@@ -261,20 +294,22 @@ RACK_TEST(databoard_clock_keeps_base_year_over_a_reload)
 	const struct clock *clock = &clocks[DB4012];
 	const time_t time = utc("2041-05-05 10:00:00");
 
-	setenv("STATE_DIRECTORY", "/run/state", 1);
 	load("");
 	clock_set(clock, time);
 	run("databoard clock --restore --save");
-	EXPECT_STREQ("base_year-4012 base_year-cauc01", run("cd /run/state; echo *"));
+	EXPECT_STREQ("base_year-4012 base_year-cauc01", run("cd /run/state; echo base*"));
 	EXPECT_EQ(2041, file_number(KEPT));
 
-	/* Off over New Year, three times */
-	sim_set(3 * 365 * DAY, "advance");
-	ASSERT_EQ(0, declare_4012(""));
-	EXPECT_GT(time, clock_get(clock));
-	run("databoard clock --restore --save 4012");
-	EXPECT_NEAR(time + 3 * 365 * DAY, clock_get(clock), 600);
-	EXPECT_EQ(2044, file_number(KEPT));
+	/* Off over New Year, with a dead PC clock: once is seen, and three times is a guess. */
+	for (int days = 300, all = days; all < 2000; days = 3 * 365, all += days) {
+		sim_set(days * DAY, "advance");
+		ASSERT_EQ(0, declare_4012(""));
+		EXPECT_EQ(-EINVAL, clock_get(clock));
+		run("databoard clock --restore --save 4012");
+		EXPECT_NEAR(time + all * DAY, clock_get(clock), 600);
+		EXPECT_EQ(2042, file_number(KEPT));
+	}
+	EXPECT_EQ(0, sh("case $(databoard doctor) in *'weekday alone; if'*) ;; *) exit 1; esac"));
 
 	for (size_t i = 0; i < ARRAY_SIZE(spellings); i++) {
 		ASSERT_EQ(0, file_write(clock_file(clock, "base_year"), "2030"));
@@ -285,6 +320,7 @@ RACK_TEST(databoard_clock_keeps_base_year_over_a_reload)
 	EXPECT_HAS(output(), "must hold one year");
 	EXPECT_EQ(2041, clock_number(clock, "base_year"));
 
+	sim_set(utc("2026-06-01 00:00:00"), "%s/time", clock->chip);
 	ASSERT_EQ(0, declare_4012("year=jumpers"));
 	run("echo 2041 >" KEPT "; databoard clock --restore 4012");
 	EXPECT_EQ(2026, clock_number(clock, "base_year"));

@@ -33,7 +33,7 @@ test_healthy_rack_passes_with_observations() {
 	found 'ok databoard0.12 card 4115'
 	found 'ok databoard0.16 card 4066'
 	found 'ok databoard0.18 card 4002'
-	found 'ok databoard0-hd146818 battery'
+	found 'ok hd146818 battery'
 	same 4 "$(grep -c '^ok .* clock  *ticks' report)"
 	found 'databoard0 empty ([0-9]+) of \1 undeclared addresses read 0xff'
 	found 'databoard0.12 coding in mode 3, channels 0-3 read [0-9]+ [0-9]+ 2048 '
@@ -148,9 +148,9 @@ test_dead_battery_and_dead_crystal_are_named() {
 	modprobe -a pc4680 rtc-icm7170
 	sim_set icm7170/crystal 0
 	examine 1
-	found 'FAILED databoard0-hd146818 battery'
-	found 'FAILED databoard0-hd146818 clock has no valid time'
-	found 'FAILED rtc-icm7170[^[:blank:]]* clock'
+	found 'FAILED hd146818 battery'
+	found 'FAILED hd146818 clock has no valid time'
+	found 'FAILED icm7170 clock'
 }
 
 test_pulled_unknown_and_undeclared_cards_are_named() {

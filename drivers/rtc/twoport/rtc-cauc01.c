@@ -9,10 +9,12 @@
 #define CAUC01_PENDING	BIT(3)
 /* The manual has the timer go on after two reads, and other sources after three. */
 #define CAUC01_SERVICE_READS	3
+/* A period is within this of its name. */
+#define CAUC01_TOLERANCE_MS	17
 
 static unsigned int base_year;
 module_param(base_year, uint, 0444);
-MODULE_PARM_DESC(base_year, "The earliest year it can be (default: last year, but at least 2026)");
+MODULE_PARM_DESC(base_year, "This year, or one of the four before it (default: none)");
 
 static unsigned int leap = 8421;
 module_param(leap, uint, 0444);
@@ -21,7 +23,14 @@ MODULE_PARM_DESC(leap, "The leap counter's values from a leap year on: 8421 (def
 struct cauc01 {
 	struct twoport card;
 	struct mm58174 *chip;
+	int index;		/* of the timer's period; this and the next under the card's lock */
+	u64 started;
 };
+
+static struct cauc01 *to_cauc01(struct twoport *card)
+{
+	return container_of(card, struct cauc01, card);
+}
 
 static int cauc01_read(void *data, u8 reg, u8 *digits, unsigned int count)
 {
@@ -47,35 +56,52 @@ static int cauc01_write(void *data, const struct mm58174_write *writes, unsigned
 	return 0;
 }
 
-static bool cauc01_is_pending(struct twoport *card)
+/*
+ * The first read after a tick gives the mark, and may yet clear the pending bit. So
+ * another register takes the mark, and only a tick between the two reads hides the bit.
+ */
+static u8 cauc01_read_status(struct twoport *card)
 {
-	u8 status = MM58174_MARK;
-	int tries;
-
-	for (tries = 0; tries < 3 && status == MM58174_MARK; tries++)
-		status = twoport_read(card, MM58174_INTERRUPT) & 0xf;
-	return status != MM58174_MARK && (status & CAUC01_PENDING);
+	twoport_read(card, MM58174_TENTHS);
+	return twoport_read(card, MM58174_INTERRUPT) & 0xf;
 }
 
-static void cauc01_read_status(struct twoport *card, unsigned int times)
+/* The timer goes on after these. One that gave the mark may not have counted. */
+static void cauc01_finish_service(struct twoport *card, unsigned int reads)
 {
-	while (times--)
-		cauc01_is_pending(card);
+	unsigned int tries;
+
+	for (tries = 0; reads && tries < 2 * CAUC01_SERVICE_READS; tries++)
+		reads -= (twoport_read(card, MM58174_INTERRUPT) & 0xf) != MM58174_MARK;
+	to_cauc01(card)->started = ktime_get_ns();
 }
 
 static void cauc01_set_interval(struct twoport *card, int index)
 {
+	to_cauc01(card)->index = index;
 	twoport_write(card, MM58174_INTERRUPT, 0);
-	cauc01_read_status(card, CAUC01_SERVICE_READS);
+	cauc01_finish_service(card, CAUC01_SERVICE_READS);
 	if (index >= 0)
 		twoport_write(card, MM58174_INTERRUPT, CAUC01_REPEAT | BIT(index));
 }
 
 static unsigned int cauc01_service(struct twoport *card)
 {
-	if (!card->interval_ms || !cauc01_is_pending(card))
+	struct cauc01 *cauc = to_cauc01(card);
+	u64 ran = ktime_get_ns() - cauc->started;
+	u8 status = card->interval_ms ? cauc01_read_status(card) : 0;
+
+	if (status == MM58174_MARK) {
+		/* There is no telling, so go by the time, and start the timer anew. */
+		if (ran < (u64)(card->interval_ms - CAUC01_TOLERANCE_MS) * NSEC_PER_MSEC ||
+		    cauc01_read_status(card) == MM58174_MARK)
+			return 0;
+		cauc01_set_interval(card, cauc->index);
+	} else if (status & CAUC01_PENDING) {
+		cauc01_finish_service(card, CAUC01_SERVICE_READS - 1);
+	} else {
 		return 0;
-	cauc01_read_status(card, CAUC01_SERVICE_READS - 1);
+	}
 	return TWOPORT_TICK;
 }
 
@@ -121,7 +147,7 @@ static void cauc01_shutdown(struct platform_device *pdev)
 {
 	struct twoport *card = platform_get_drvdata(pdev);
 
-	mm58174_stop(container_of(card, struct cauc01, card)->chip);
+	mm58174_stop(to_cauc01(card)->chip);
 	twoport_shutdown(pdev);
 }
 

@@ -52,7 +52,7 @@ struct icm7170_reading {
 struct icm7170 {
 	struct twoport card;
 	struct rtc_device *rtc;
-	u8 command;			/* set by probe */
+	u8 command;			/* changes under both locks */
 	u8 mask;			/* this and the next two: under the card's lock */
 	s64 alarm;
 	unsigned int alarm_polls;
@@ -109,7 +109,10 @@ static s64 icm7170_latch(struct icm7170 *icm)
 	return rtc_tm_to_time64(&tm) * NSEC_PER_SEC + regs[ICM7170_HUNDREDTHS] * ICM7170_TICK_NS;
 }
 
-/* The latch keeps a slow reading whole, but such a one is no good for timing the chip. */
+/*
+ * The latch keeps a slow reading whole, but such a one is no good for timing the chip.
+ * Impossible digits may have been misread.
+ */
 static int icm7170_sample(struct icm7170 *icm, struct icm7170_reading *reading)
 {
 	int tries = 4;
@@ -121,7 +124,7 @@ static int icm7170_sample(struct icm7170 *icm, struct icm7170_reading *reading)
 		reading->chip = icm7170_latch(icm);
 		took = ktime_get_boottime_ns() - reading->boottime;
 		spin_unlock_irq(&icm->card.lock);
-	} while (took > ICM7170_TICK_NS / 2 && --tries);
+	} while ((took > ICM7170_TICK_NS / 2 || reading->chip == -EINVAL) && --tries);
 
 	if (reading->chip == -ENODEV)
 		dev_err_ratelimited(icm->card.dev, "no chip answers: is the card at io=%#x?\n",
@@ -142,18 +145,33 @@ static bool icm7170_agree(const struct icm7170_reading *first, const struct icm7
 static bool icm7170_keeps_time(struct icm7170 *icm)
 {
 	struct icm7170_reading first;
+	int tries;
 
-	if (icm7170_sample(icm, &first))
-		return false;
-	usleep_range(80000, 81000);
-	return !icm7170_sample(icm, &icm->last) && icm7170_agree(&first, &icm->last, 4);
+	/* One failure may be a misreading. */
+	for (tries = 0; tries < 2 && !icm7170_sample(icm, &first); tries++) {
+		usleep_range(80000, 81000);
+		if (!icm7170_sample(icm, &icm->last) && icm7170_agree(&first, &icm->last, 4))
+			return true;
+	}
+	return false;
 }
 
+static void icm7170_write_command(struct icm7170 *icm)
+{
+	twoport_write(&icm->card, ICM7170_COMMAND,
+		      icm->command | (icm->mask && icm->card.ports->irq ? ICM7170_INTERRUPT : 0));
+}
+
+/* A chip that is left stopped is not believed at the next boot either. */
 static int icm7170_lose(struct icm7170 *icm, const char *why)
 {
 	if (!icm->lost)
 		dev_err(icm->card.dev, "%s; there is no time until the clock is set\n", why);
 	icm->lost = true;
+	spin_lock_irq(&icm->card.lock);
+	icm->command &= ~ICM7170_RUN;
+	icm7170_write_command(icm);
+	spin_unlock_irq(&icm->card.lock);
 	return -EINVAL;
 }
 
@@ -193,10 +211,9 @@ static int icm7170_read_time(struct device *dev, struct rtc_time *tm)
 	return err;
 }
 
-static void icm7170_write_command(struct icm7170 *icm)
+static int icm7170_lose_time(struct device *dev, const char *why)
 {
-	twoport_write(&icm->card, ICM7170_COMMAND,
-		      icm->command | (icm->mask && icm->card.ports->irq ? ICM7170_INTERRUPT : 0));
+	return icm7170_lose(dev_get_drvdata(dev), why);
 }
 
 static int icm7170_load(struct icm7170 *icm, s64 time)
@@ -216,6 +233,7 @@ static int icm7170_load(struct icm7170 *icm, s64 time)
 	twoport_write(&icm->card, ICM7170_COMMAND, icm->command & ~ICM7170_RUN);
 	for (reg = 0; reg < ICM7170_COUNTERS; reg++)
 		twoport_write(&icm->card, reg, regs[reg]);
+	icm->command |= ICM7170_RUN;
 	icm7170_write_command(icm);
 	spin_unlock_irq(&icm->card.lock);
 
@@ -236,6 +254,10 @@ static int icm7170_set_time(struct device *dev, struct rtc_time *tm)
 	int err = icm7170_load(icm, rtc_tm_to_time64(tm) * NSEC_PER_SEC);
 
 	databoard_trigger_resync(&icm->card.trigger);
+	if (!err && !icm7170_keeps_time(icm)) {
+		icm7170_lose_count(icm);
+		return -EIO;
+	}
 	return err;
 }
 
@@ -326,7 +348,6 @@ static int icm7170_alarm_irq_enable(struct device *dev, unsigned int enabled)
 {
 	struct icm7170 *icm = dev_get_drvdata(dev);
 
-	enabled = databoard_rtc_needs_alarm(icm->rtc, enabled);
 	spin_lock_irq(&icm->card.lock);
 	icm->alarm_polls = 0;
 	if (!icm->card.silenced)
@@ -359,23 +380,20 @@ static int icm7170_set_alarm(struct device *dev, struct rtc_wkalrm *alarm)
 
 static int icm7170_ioctl(struct device *dev, unsigned int cmd, unsigned long arg)
 {
-	s64 time;
-	int err;
+	struct icm7170 *icm = dev_get_drvdata(dev);
 
-	if (cmd != RTC_VL_READ)
-		return -ENOIOCTLCMD;
-	err = icm7170_read(dev_get_drvdata(dev), &time);
-	if (err && err != -EINVAL)
-		return err;
-	return put_user(err ? RTC_VL_DATA_INVALID : 0, (unsigned int __user *)arg);
+	return put_user(icm->lost ? RTC_VL_DATA_INVALID : 0, (unsigned int __user *)arg);
 }
 
-static const struct rtc_class_ops icm7170_ops = {
-	.read_time = icm7170_read_time,
-	.set_time = icm7170_set_time,
-	.set_alarm = icm7170_set_alarm,
-	.alarm_irq_enable = icm7170_alarm_irq_enable,
-	.ioctl = icm7170_ioctl,
+static const struct databoard_rtc_chip icm7170_ops = {
+	.ops = {
+		.read_time = icm7170_read_time,
+		.set_time = icm7170_set_time,
+		.set_alarm = icm7170_set_alarm,
+		.alarm_irq_enable = icm7170_alarm_irq_enable,
+		.ioctl = icm7170_ioctl,
+	},
+	.lose = icm7170_lose_time,
 };
 
 static ssize_t hundredths_show(struct device *dev, struct device_attribute *attr, char *buf)
@@ -478,11 +496,10 @@ static int icm7170_probe(struct platform_device *pdev)
 	icm->rtc = devm_databoard_rtc_allocate(dev, dev_name(dev), icm);
 	if (IS_ERR(icm->rtc))
 		return PTR_ERR(icm->rtc);
-	icm->rtc->ops = &icm7170_ops;
 	icm->rtc->range_min = RTC_TIMESTAMP_BEGIN_2000;
 	icm->rtc->range_max = RTC_TIMESTAMP_END_2099;
 	return devm_twoport_start(&icm->card, &icm7170_chip) ?:
-	       devm_databoard_rtc_register(icm->rtc, icm7170_groups);
+	       devm_databoard_rtc_register(icm->rtc, &icm7170_ops, icm7170_groups);
 }
 
 static struct platform_driver icm7170_driver = {

@@ -27,8 +27,8 @@ struct rtc_device;
  * @periods: how often the periodic flag was seen
  * @battery_failed: since the time was last set; under the rtc's lock, as the rest are
  * @complained: of an invalid time, since it was last valid
- * @stopped: the crystal did not run when last checked
- * @lead_ms: the most that it has been ahead of CLOCK_BOOTTIME since that check
+ * @why_held: the reason, while register B holds the time still
+ * @lead_ms: the most that it has been ahead of CLOCK_BOOTTIME since its crystal was checked
  */
 struct hd146818 {
 	struct device *dev;
@@ -48,7 +48,7 @@ struct hd146818 {
 	unsigned int periods;
 	bool battery_failed;
 	bool complained;
-	bool stopped;
+	const char *why_held;
 	s64 lead_ms;
 };
 

@@ -10,7 +10,13 @@ struct mm58174;
 
 /* The first read after a tick gives this in place of a digit. */
 #define MM58174_MARK		0xf
-#define MM58174_INTERRUPT	15
+
+/* Registers. Those that take two digits have their units first. */
+enum {
+	MM58174_TEST, MM58174_TENTHS, MM58174_SECONDS, MM58174_MINUTES = 4, MM58174_HOURS = 6,
+	MM58174_DAY = 8, MM58174_WEEKDAY = 10, MM58174_MONTH, MM58174_LEAP = 13, MM58174_START,
+	MM58174_INTERRUPT
+};
 
 #define MM58174_FIRST_YEAR	2000
 #define MM58174_LAST_YEAR	2099
@@ -29,8 +35,8 @@ struct mm58174_write {
  *	written, and any other error that none was.
  * @card: for those two
  * @hint: what to check when the chip does not answer or does not take a time
- * @base_year: 0 for the default
- * @year_is_given: @base_year is the year, whatever the weekday says
+ * @base_year: the last year in which it was known to be right, or 0
+ * @year_is_given: @base_year is this year, by the card's jumpers
  * @leap_shifts_left: the leap counter runs 8, 1, 2, 4 and not 8, 4, 2, 1
  */
 struct mm58174_config {

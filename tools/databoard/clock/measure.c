@@ -15,19 +15,6 @@
 #define SYSFS_POLL_MS	5
 #define PATIENCE_NS	5000000000ULL
 
-long long clock_seconds(const struct clock *clock)
-{
-	char path[64], text[32] = "";
-	int fd, error;
-
-	snprintf(path, sizeof(path), SYSFS_RTC "/%s/since_epoch", clock->rtc);
-	fd = open(path, O_RDONLY);
-	error = fd < 0 || read(fd, text, sizeof(text) - 1) < 0 ? errno : 0;
-	if (fd >= 0)
-		close(fd);
-	return error ? -error : atoll(text);
-}
-
 /* Only the HD146818 has a flag. On the others a lost time is the only sign. */
 static void read_battery(struct clock *clock)
 {
@@ -37,7 +24,7 @@ static void read_battery(struct clock *clock)
 	if (ioctl(clock->fd, RTC_VL_READ, &flags))
 		return;
 	if (has_flag)
-		clock->battery = flags ? "failed" : "good";
+		clock->battery = flags & RTC_VL_BACKUP_EMPTY ? "failed" : "good";
 	else if (flags)
 		clock->battery = "suspect";
 }
@@ -56,6 +43,8 @@ static void begin(struct clock *clock, int edges)
 	clock->edge.second = clock_seconds(clock);
 	if (clock->edge.second < 0)
 		clock->error = -clock->edge.second;
+	else if (has_gone_back(clock, clock->edge.second))
+		clock->error = ESTALE;
 	else if (!clock->shared && ioctl(clock->fd, RTC_UIE_ON, 0))
 		clock->error = errno;
 	clock->edges_left = clock->error ? 0 : edges;
@@ -120,6 +109,11 @@ static void find_edges(struct clock *clocks, size_t count, int edges)
 		clocks[i].edges_left = 0;
 		clocks[i].fd = -1;
 	}
+}
+
+double offset_of(const struct clock *clock)
+{
+	return (to_utc(clock->edge.second) * 1000000000 - clock->edge.realtime_ns) / 1e9;
 }
 
 void measure_offsets(struct clock *clocks, size_t count)

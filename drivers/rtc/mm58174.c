@@ -2,10 +2,9 @@
 /*
  * The National Semiconductor MM58174 real-time clock.
  *
- * It has no year: that is the first, from base_year on, in which the date falls on
- * the chip's weekday. It can only be started at a whole minute: a set loads the
- * nearest, and the driver carries the difference until it can load the next. It
- * has no alarm: a timer looks at the chip when the awaited second is due.
+ * It has no year: see mm58174-year.c. It can only be started at a whole minute: a set
+ * loads the nearest, and the driver carries the difference until it can load the next.
+ * It has no alarm: a timer looks at the chip when the awaited second is due.
  */
 #include <compat/compat.h>
 #include <linux/databoard/mm58174.h>
@@ -14,20 +13,25 @@
 #include <linux/module.h>
 #include <linux/uaccess.h>
 
+#include "mm58174-year.h"
 #include "rtc-phase.h"
 
-/* Those that take two digits have their units first. */
-enum {
-	MM58174_TEST, MM58174_TENTHS, MM58174_SECONDS, MM58174_MINUTES = 4, MM58174_HOURS = 6,
-	MM58174_DAY = 8, MM58174_WEEKDAY = 10, MM58174_MONTH, MM58174_LEAP = 13, MM58174_START
-};
-
 #define MM58174_LAST_DIGIT	(MM58174_MONTH + 1)
-#define MM58174_BASE_YEAR	2026
 #define MM58174_TRIES		12
 /* Heavy reading can make the chip gain: after 100 in a row, allow 200 a second. */
 #define MM58174_READ_PAUSE_US	5000
 #define MM58174_READ_BURST	100
+
+/* In tenths: the most that a reading may be off with no second one, and with no new year */
+#define MM58174_NOISE		6
+#define MM58174_DRIFT		6000
+
+/* A whole reading */
+struct mm58174_date {
+	int month, day, weekday;
+	int tenths;			/* from midnight */
+	s64 began, ended;
+};
 
 /* Under rtc_lock(). Times of the machine are CLOCK_BOOTTIME. */
 struct mm58174 {
@@ -39,8 +43,10 @@ struct mm58174 {
 	bool stopped;
 	bool lost;			/* until the next set */
 
-	int base_year;
-	int year;			/* the chip's: 0 if not yet chosen, -1 if none fits */
+	int base_year;			/* the last in which it was known to be right, or 0 */
+	int year;			/* the chip's, or 0 if that is unknown */
+	const char *doubt;		/* why it is unknown, as last logged */
+	s64 pc_lead;			/* of the PC's clock over ours, before ours could set it */
 	int weekday_shift;		/* how far the chip's weekday is ahead of the true one */
 
 	s64 tick;			/* the chip's time in tenths; 0 if unknown */
@@ -94,16 +100,6 @@ static void mm58174_set_carry(struct mm58174 *mm, int carry)
 {
 	WRITE_ONCE(mm->carry, carry);
 	sysfs_notify(&mm->dev->kobj, NULL, "set_pending");
-}
-
-static int mm58174_lose(struct mm58174 *mm, const char *why)
-{
-	if (!mm->lost)
-		dev_err(mm->dev, "%s; there is no time until the clock is set\n", why);
-	mm->lost = true;
-	mm->tick = 0;
-	mm58174_set_carry(mm, 0);
-	return -EINVAL;
 }
 
 /* Return 0, the register that gave the mark, or an error. */
@@ -178,6 +174,24 @@ static int mm58174_write(struct mm58174 *mm, const struct mm58174_write *writes,
 	}
 }
 
+/* Sources differ on which bit stops the chip, so it also gets a month that there is not. */
+static int mm58174_lose(struct device *dev, const char *why)
+{
+	static const struct mm58174_write spoil[] = {
+		{ MM58174_TEST, 0 }, { MM58174_START, 0 },
+		{ MM58174_MONTH, 0 }, { MM58174_MONTH + 1, 0 },
+	};
+	struct mm58174 *mm = dev_get_drvdata(dev);
+
+	if (!mm->lost)
+		dev_err(dev, "%s; there is no time until the clock is set\n", why);
+	mm58174_write(mm, spoil, ARRAY_SIZE(spoil));
+	mm->lost = true;
+	mm->tick = 0;
+	mm58174_set_carry(mm, 0);
+	return -EINVAL;
+}
+
 static unsigned int mm58174_pair(const u8 *digits, u8 reg)
 {
 	return digits[reg] > 9 ? UINT_MAX : digits[reg] + 10 * digits[reg + 1];
@@ -189,28 +203,121 @@ static void mm58174_put_pair(u8 *digits, u8 reg, unsigned int value)
 	digits[reg + 1] = value / 10;
 }
 
-/* The chip may be loaded with the minute that follows the last year. */
-static int mm58174_find_year(struct mm58174 *mm, unsigned int month, unsigned int day, int weekday)
+/* -EINVAL if it holds no date */
+static int mm58174_read_date(struct mm58174 *mm, struct mm58174_date *date)
 {
-	int year, shift;
+	unsigned int second, minute, hour, day, month;
+	u8 digits[MM58174_LAST_DIGIT + 1] = {};
+	int err;
 
-	for (year = mm->base_year; year <= MM58174_LAST_YEAR + 1; year++) {
-		if (day > rtc_month_days(month - 1, year))
-			continue;
-		shift = (weekday - mm58174_weekday(mktime64(year, month, day, 0, 0, 0)) + 7) % 7;
-		if (mm->config.year_is_given && !mm->year && shift != mm->weekday_shift) {
-			dev_warn(mm->dev, "the chip's weekday does not fit %d; is that the year?\n",
-				 year);
-			mm->weekday_shift = shift;
-		}
-		if (shift == mm->weekday_shift)
-			return year;
+	date->began = ktime_get_boottime_ns();
+	err = mm58174_fetch(mm, MM58174_LAST_DIGIT, digits);
+	if (err)
+		return err == -ENXIO ? -ENODEV : err;
+	date->ended = ktime_get_boottime_ns();
+	second = mm58174_pair(digits, MM58174_SECONDS);
+	minute = mm58174_pair(digits, MM58174_MINUTES);
+	hour = mm58174_pair(digits, MM58174_HOURS);
+	day = mm58174_pair(digits, MM58174_DAY);
+	month = mm58174_pair(digits, MM58174_MONTH);
+	if (digits[MM58174_TENTHS] > 9 || second > 59 || minute > 59 || hour > 23 ||
+	    month < 1 || month > 12 || day < 1 || day > rtc_month_days(month - 1, 2000) ||
+	    digits[MM58174_WEEKDAY] < 1 || digits[MM58174_WEEKDAY] > 7)
+		return -EINVAL;
+	date->month = month;
+	date->day = day;
+	date->weekday = digits[MM58174_WEEKDAY];
+	date->tenths = ((hour * 60 + minute) * 60 + second) * 10 + digits[MM58174_TENTHS];
+	return 0;
+}
+
+/* Read again until two readings in a row agree; "err" and "date" are the first. */
+static int mm58174_confirm(struct mm58174 *mm, int err, struct mm58174_date *date)
+{
+	struct mm58174_date last;
+	int tries, last_err;
+
+	for (tries = 0; tries < MM58174_TRIES; tries++) {
+		if (err && err != -EINVAL)
+			return err;
+		last = *date;
+		last_err = err;
+		err = mm58174_read_date(mm, date);
+		if (err && err == last_err)
+			return err;
+		if (!err && !last_err && date->month == last.month && date->day == last.day &&
+		    date->weekday == last.weekday && date->tenths >= last.tenths &&
+		    (date->tenths - last.tenths - 1) * PHASE_TICK_NS < date->ended - last.began)
+			return 0;
 	}
-	if (mm->year >= 0)
-		dev_err(mm->dev, "no year from base_year=%d on has %02u-%02u on weekday %d\n",
-			mm->base_year, month, day, weekday);
-	mm->year = -1;
-	return -EINVAL;
+	return -EIO;
+}
+
+static time64_t mm58174_midnight(const struct mm58174_date *date, int year)
+{
+	return mktime64(year, date->month, date->day, 0, 0, 0);
+}
+
+static int mm58174_weekday_shift(const struct mm58174_date *date, int year)
+{
+	return (date->weekday - mm58174_weekday(mm58174_midnight(date, year)) + 7) % 7;
+}
+
+/* The tenths since the last reading */
+static s64 mm58174_idle(const struct mm58174 *mm, const struct mm58174_date *date)
+{
+	return div_s64(date->began - mm->tick_seen, PHASE_TICK_NS);
+}
+
+/* The year in which a reading follows on from the last, within so many tenths, or 0 */
+static int mm58174_follow(const struct mm58174 *mm, const struct mm58174_date *date, s64 slack)
+{
+	s64 expected = mm->tick + mm58174_idle(mm, date);
+	int year;
+
+	for (year = mm->year; mm->tick && year <= mm->year + 1; year++)
+		if (abs(mm58174_midnight(date, year) * 10 + date->tenths - expected) <= slack &&
+		    mm58174_weekday_shift(date, year) == mm->weekday_shift)
+			return year;
+	return 0;
+}
+
+static void mm58174_note_pc(struct mm58174 *mm)
+{
+	mm->pc_lead = ktime_get_real_seconds() - ktime_get_boottime_seconds();
+}
+
+/* Return the year, or 0 after a message. */
+static int mm58174_find_year(struct mm58174 *mm, const struct mm58174_date *date)
+{
+	s64 pc = ktime_get_boottime_seconds() + mm->pc_lead - RTC_TIMESTAMP_BEGIN_2000;
+	struct mm58174_verdict verdict = mm58174_weigh_year(&(struct mm58174_evidence){
+		.month = date->month,
+		.day = date->day,
+		.weekday = date->weekday,
+		.minute = date->tenths / 600,
+		.base_year = mm->base_year,
+		.base_is_given = mm->config.year_is_given,
+		.pc_minute = clamp(div_s64(pc, 60), 0LL, (s64)INT_MAX / 2),
+	});
+
+	if (verdict.doubt && verdict.doubt != mm->doubt)
+		dev_err(mm->dev, "the year of %02d-%02d is unknown: %s; set the clock, or write the year to base_year\n",
+			date->month, date->day, verdict.doubt);
+	mm->doubt = verdict.doubt;
+	if (!verdict.year)
+		return 0;
+
+	mm->weekday_shift = mm58174_weekday_shift(date, verdict.year);
+	if (mm->weekday_shift)
+		dev_warn(mm->dev, "the chip's weekday does not fit %d; set the clock again\n",
+			 verdict.year);
+	else if (verdict.year != mm->year)
+		dev_info(mm->dev, "the year is %d%s\n", verdict.year,
+			 verdict.is_guess ? ", by the weekday alone" : "");
+	if (!verdict.is_guess)
+		WRITE_ONCE(mm->base_year, min(verdict.year, MM58174_LAST_YEAR));
+	return verdict.year;
 }
 
 /* Sources differ on how the leap counter steps, so do not leave that to the chip. */
@@ -223,11 +330,6 @@ static int mm58174_enter_year(struct mm58174 *mm, int year)
 
 	if (err)
 		return err == -ETIMEDOUT ? -EIO : err;
-	if (mm->year <= 0)
-		dev_info(mm->dev, "the year is %d, by %s\n", year, mm->config.year_is_given ?
-			 "the jumpers" : "the weekday and base_year");
-	else if (year > mm->year)
-		WRITE_ONCE(mm->base_year, year);
 	mm->year = year;
 	return 0;
 }
@@ -235,31 +337,39 @@ static int mm58174_enter_year(struct mm58174 *mm, int year)
 /* Return the chip's time in tenths, or an error. */
 static s64 mm58174_read_tick(struct mm58174 *mm, struct rtc_phase *reading)
 {
-	unsigned int second, minute, hour, day, month;
-	s64 began = ktime_get_boottime_ns(), ended, tick;
-	u8 digits[MM58174_LAST_DIGIT + 1] = {};
+	struct mm58174_date date = {};
 	int year, err;
+	s64 tick;
 
-	err = mm58174_fetch(mm, MM58174_LAST_DIGIT, digits);
-	if (err && err != -EINVAL)
-		return err == -ENXIO ? -ENODEV : err;
-	ended = ktime_get_boottime_ns();
-	second = mm58174_pair(digits, MM58174_SECONDS);
-	minute = mm58174_pair(digits, MM58174_MINUTES);
-	hour = mm58174_pair(digits, MM58174_HOURS);
-	day = mm58174_pair(digits, MM58174_DAY);
-	month = mm58174_pair(digits, MM58174_MONTH);
-	if (err || digits[MM58174_TENTHS] > 9 || second > 59 || minute > 59 || hour > 23 ||
-	    month < 1 || month > 12 || day < 1 || day > rtc_month_days(month - 1, 2000) ||
-	    digits[MM58174_WEEKDAY] < 1 || digits[MM58174_WEEKDAY] > 7)
-		return mm58174_lose(mm, "the chip holds impossible digits (a flat battery?)");
-
-	year = mm58174_find_year(mm, month, day, digits[MM58174_WEEKDAY]);
-	err = year < 0 ? year : year != mm->year ? mm58174_enter_year(mm, year) : 0;
+	err = mm58174_read_date(mm, &date);
+	if (err || !mm58174_follow(mm, &date, MM58174_NOISE))
+		err = mm58174_confirm(mm, err, &date);
+	if (err == -EINVAL)
+		return mm58174_lose(mm->dev, "the chip holds impossible digits (a flat battery?)");
 	if (err)
 		return err;
-	tick = mktime64(year, month, day, hour, minute, second) * 10 + digits[MM58174_TENTHS];
-	*reading = phase_of_reading(tick, began, ended);
+
+	year = mm58174_follow(mm, &date, MM58174_DRIFT + (mm58174_idle(mm, &date) >> 9));
+	if (year > mm->year) {
+		/* New Year was seen to pass. */
+		WRITE_ONCE(mm->base_year, min(year, MM58174_LAST_YEAR));
+		databoard_rtc_announce(mm->rtc);
+	} else if (!year) {
+		/* While our time goes on unbroken, the PC's may have been set from it. */
+		if (mm->tick || !mm->year)
+			mm58174_note_pc(mm);
+		year = mm58174_find_year(mm, &date);
+	}
+	if (!year) {
+		mm->year = 0;
+		mm->tick = 0;
+		return -EINVAL;
+	}
+	err = year != mm->year ? mm58174_enter_year(mm, year) : 0;
+	if (err)
+		return err;
+	tick = mm58174_midnight(&date, year) * 10 + date.tenths;
+	*reading = phase_of_reading(tick, date.began, date.ended);
 	return tick;
 }
 
@@ -294,7 +404,7 @@ static int mm58174_read(struct mm58174 *mm)
 		if (deadline ? moved : lag < PHASE_TICK_NS / 4 && now - mm->tick_seen < patience)
 			return 0;
 		if (deadline && now > deadline)
-			return mm58174_lose(mm, "the chip stands still (check its crystal)");
+			return mm58174_lose(mm->dev, "the chip stands still (check its crystal)");
 		deadline = deadline ?: reading.as_of + patience;
 		usleep_range(20000, 21000);
 	}
@@ -346,11 +456,12 @@ static int mm58174_read_back(struct mm58174 *mm, const u8 *wanted, s64 began)
 /* A chip that took only some of the digits shows a time that never was. */
 static void mm58174_check_untouched(struct mm58174 *mm)
 {
-	struct rtc_phase reading;
+	struct mm58174_date date;
+	int err = mm->tick ? mm58174_read_date(mm, &date) : -ENODATA;
 
-	if (mm->tick && mm58174_read_tick(mm, &reading) > 0 &&
-	    abs(phase_narrow(&mm->phase, &reading)) > NSEC_PER_SEC)
-		mm58174_lose(mm, "the chip took only a part of a new time");
+	if (err == -EINVAL ||
+	    (!err && !mm58174_follow(mm, &date, 10 + (mm58174_idle(mm, &date) >> 12))))
+		mm58174_lose(mm->dev, "the chip took only a part of a new time");
 }
 
 /* Start the chip at the minute that is nearest to "time", and carry the rest. */
@@ -377,7 +488,7 @@ static int mm58174_load(struct mm58174 *mm, time64_t time)
 	err = mm58174_write(mm, writes, count);
 	started = ktime_get_boottime_ns();
 	if (err == -ETIMEDOUT) {
-		mm58174_lose(mm, "the CPU was taken away too often while the chip was loaded");
+		mm58174_lose(mm->dev, "the CPU was taken away too often while the chip was loaded");
 		return -EIO;
 	}
 	err = err ?: mm58174_read_back(mm, digits, began);
@@ -387,6 +498,7 @@ static int mm58174_load(struct mm58174 *mm, time64_t time)
 	}
 
 	mm->lost = false;
+	mm->doubt = NULL;
 	mm->year = tm.tm_year + 1900;
 	mm->weekday_shift = 0;
 	WRITE_ONCE(mm->base_year, mm58174_year_of(time));
@@ -417,7 +529,7 @@ static void mm58174_schedule(struct mm58174 *mm, int err)
 	s64 when = KTIME_MAX, now = ktime_get_boottime_ns();
 	time64_t time = mm58174_time(mm), due;
 
-	if (mm->stopped || mm->lost || mm->year < 0) {
+	if (mm->stopped || mm->lost || mm->doubt) {
 		hrtimer_try_to_cancel(&mm->timer);
 		return;
 	}
@@ -494,15 +606,20 @@ static int mm58174_set_time(struct device *dev, struct rtc_time *tm)
 		return -ERANGE;
 	}
 	err = mm58174_load(mm, rtc_tm_to_time64(tm));
+	if (!err) {
+		/* By then the first tick is overdue, so the reading finds out a chip that stands. */
+		usleep_range(130000, 131000);
+		err = mm58174_read(mm);
+	}
 	mm58174_schedule(mm, 0);
-	return err;
+	return err == -EINVAL ? -EIO : err;
 }
 
 static int mm58174_alarm_irq_enable(struct device *dev, unsigned int enabled)
 {
 	struct mm58174 *mm = dev_get_drvdata(dev);
 
-	mm->alarm_enabled = databoard_rtc_needs_alarm(mm->rtc, enabled);
+	mm->alarm_enabled = enabled;
 	mm58174_schedule(mm, 0);
 	return 0;
 }
@@ -519,29 +636,27 @@ static int mm58174_set_alarm(struct device *dev, struct rtc_wkalrm *alarm)
 static int mm58174_ioctl(struct device *dev, unsigned int cmd, unsigned long arg)
 {
 	struct mm58174 *mm = dev_get_drvdata(dev);
-	int err;
 
-	if (cmd != RTC_VL_READ)
-		return -ENOIOCTLCMD;
-	err = mm58174_read(mm);
-	if (err && err != -EINVAL)
-		return err;
 	return put_user(mm->lost ? RTC_VL_DATA_INVALID : 0, (unsigned int __user *)arg);
 }
 
-static const struct rtc_class_ops mm58174_ops = {
-	.read_time = mm58174_read_time,
-	.set_time = mm58174_set_time,
-	.set_alarm = mm58174_set_alarm,
-	.alarm_irq_enable = mm58174_alarm_irq_enable,
-	.ioctl = mm58174_ioctl,
+static const struct databoard_rtc_chip mm58174_ops = {
+	.ops = {
+		.read_time = mm58174_read_time,
+		.set_time = mm58174_set_time,
+		.set_alarm = mm58174_set_alarm,
+		.alarm_irq_enable = mm58174_alarm_irq_enable,
+		.ioctl = mm58174_ioctl,
+	},
+	.lose = mm58174_lose,
 };
 
 static ssize_t base_year_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	struct mm58174 *mm = dev_get_drvdata(dev);
 
-	return sysfs_emit(buf, "%d\n", READ_ONCE(mm->base_year));
+	/* With none, the year is unknown until the weekday and the PC's clock agree on one. */
+	return sysfs_emit(buf, "%d\n", READ_ONCE(mm->base_year) ?: MM58174_FIRST_YEAR);
 }
 
 static ssize_t base_year_store(struct device *dev, struct device_attribute *attr, const char *buf,
@@ -561,7 +676,7 @@ static ssize_t base_year_store(struct device *dev, struct device_attribute *attr
 		err = -EBUSY;
 	} else if (year != mm->base_year) {
 		WRITE_ONCE(mm->base_year, year);
-		mm->year = 0;
+		mm->tick = 0;
 		mm58174_schedule(mm, mm58174_read(mm));
 	}
 	rtc_unlock(mm->rtc);
@@ -638,8 +753,7 @@ struct mm58174 *devm_mm58174_register(struct device *parent, const char *name,
 	if (!mm)
 		return ERR_PTR(-ENOMEM);
 	mm->config = *config;
-	mm->base_year = config->base_year ?: clamp(mm58174_year_of(ktime_get_real_seconds()) - 1,
-						   MM58174_BASE_YEAR, MM58174_LAST_YEAR);
+	mm->base_year = config->base_year;
 	hrtimer_setup(&mm->timer, mm58174_timer, CLOCK_BOOTTIME, HRTIMER_MODE_ABS);
 	INIT_WORK(&mm->work, mm58174_work);
 
@@ -647,7 +761,6 @@ struct mm58174 *devm_mm58174_register(struct device *parent, const char *name,
 	if (IS_ERR(mm->rtc))
 		return ERR_CAST(mm->rtc);
 	mm->dev = mm->rtc->dev.parent;
-	mm->rtc->ops = &mm58174_ops;
 	mm->rtc->range_min = RTC_TIMESTAMP_BEGIN_2000;
 	mm->rtc->range_max = RTC_TIMESTAMP_END_2099;
 	err = devm_add_action_or_reset(parent, mm58174_release, mm);
@@ -659,7 +772,7 @@ struct mm58174 *devm_mm58174_register(struct device *parent, const char *name,
 	mm58174_schedule(mm, err);
 	rtc_unlock(mm->rtc);
 	if (!err || err == -EINVAL)
-		err = devm_databoard_rtc_register(mm->rtc, mm58174_groups);
+		err = devm_databoard_rtc_register(mm->rtc, &mm58174_ops, mm58174_groups);
 	return err ? ERR_PTR(err) : mm;
 }
 EXPORT_SYMBOL_GPL(devm_mm58174_register);
