@@ -239,18 +239,15 @@ static bool hd146818_has_stopped(struct hd146818 *chip, time64_t time)
 	return false;
 }
 
-static int hd146818_read_time(struct device *dev, struct rtc_time *tm)
+static int hd146818_read_calendar(struct hd146818 *chip, struct rtc_time *tm)
 {
 	static const u8 regs[] = { HD_SECONDS, HD_MINUTES, HD_HOURS, HD_DAY, HD_MONTH, HD_YEAR };
-	struct hd146818 *chip = dev_get_drvdata(dev);
 	u8 values[ARRAY_SIZE(regs)];
-	int year;
+	int year, err;
 
-	if (chip->b & HD_B_SET)
-		return hd146818_invalid(chip, chip->why_held);
-	if (hd146818_read_guarded(chip, regs, values, sizeof(values)))
-		return hd146818_invalid(chip, "an update never ends (check the chip and crystal)");
-
+	err = hd146818_read_guarded(chip, regs, values, sizeof(values));
+	if (err)
+		return err;
 	tm->tm_sec = hd146818_decode(chip, values[0]);
 	tm->tm_min = hd146818_decode(chip, values[1]);
 	tm->tm_hour = hd146818_decode_hour(chip, values[2]);
@@ -258,11 +255,27 @@ static int hd146818_read_time(struct device *dev, struct rtc_time *tm)
 	tm->tm_mon = hd146818_decode(chip, values[4]) - 1;
 	year = hd146818_decode(chip, values[5]);
 	tm->tm_year = year < 70 ? year + 100 : year;
-	if (year > 99 || rtc_valid_tm(tm))
-		return hd146818_invalid(chip, "it holds impossible digits");
+	return year > 99 ? -EINVAL : rtc_valid_tm(tm);
+}
+
+static int hd146818_read_time(struct device *dev, struct rtc_time *tm)
+{
+	struct hd146818 *chip = dev_get_drvdata(dev);
+	int err;
+
+	if (chip->b & HD_B_SET)
+		return hd146818_invalid(chip, chip->why_held);
+	err = hd146818_read_calendar(chip, tm);
+	/* Impossible digits may have been misread. */
+	if (err == -EINVAL)
+		err = hd146818_read_calendar(chip, tm);
+	if (err == -EINVAL)
+		return hd146818_lose(dev, "it holds impossible digits");
+	if (err)
+		return hd146818_invalid(chip, "an update never ends (check the chip and crystal)");
 
 	rtc_time64_to_tm(rtc_tm_to_time64(tm), tm);
-	if (hd146818_has_stopped(chip, rtc_tm_to_time64(tm)))
+	if (chip->stopped || hd146818_has_stopped(chip, rtc_tm_to_time64(tm)))
 		return hd146818_lose(dev, "its crystal has stopped");
 	chip->complained = false;
 	return 0;
@@ -317,6 +330,7 @@ static int hd146818_set_time(struct device *dev, struct rtc_time *wanted)
 	}
 
 	chip->battery_failed = false;
+	chip->stopped = false;
 	chip->complained = false;
 	chip->lead_ms = time * MSEC_PER_SEC - ktime_to_ms(ktime_get_boottime());
 	if (!hd146818_oscillates(chip)) {
@@ -521,6 +535,7 @@ int devm_hd146818_init(struct hd146818 *chip)
 	hd146818_write_b(chip);
 	hd146818_set_rate(chip, chip->b & HD_B_SQUARE ? hd146818_hz(chip->a) : HD_USUAL_HZ);
 	spin_unlock_irq(&chip->lock);
+	chip->stopped = !hd146818_oscillates(chip);
 	chip->why_held = chip->battery_failed ? "its battery failed, and must be replaced" :
 						"it was stopped";
 
@@ -566,7 +581,7 @@ int devm_hd146818_register(struct hd146818 *chip)
 	rtc->range_min = 0;
 	rtc->range_max = mktime64(2069, 12, 31, 23, 59, 59);
 	chip->rtc = rtc;
-	/* The first reading has nothing to be compared with, and so checks the crystal. */
+	/* The first reading has nothing to be compared with. */
 	chip->lead_ms = S64_MAX;
 
 	err = devm_add_action_or_reset(chip->dev, hd146818_silence, chip) ?:

@@ -27,6 +27,7 @@ struct rtc_device;
  * @periods: how often the periodic flag was seen
  * @battery_failed: since the time was last set; under the rtc's lock, as the rest are
  * @complained: of an invalid time, since it was last valid
+ * @stopped: the crystal did not run as the chip was taken over, and there was no set since
  * @why_held: the reason, while register B holds the time still
  * @lead_ms: the most that it has been ahead of CLOCK_BOOTTIME since its crystal was checked
  */
@@ -48,6 +49,7 @@ struct hd146818 {
 	unsigned int periods;
 	bool battery_failed;
 	bool complained;
+	bool stopped;
 	const char *why_held;
 	s64 lead_ms;
 };
