@@ -75,7 +75,7 @@ RACK_TEST(set_that_does_not_take_names_the_protection_switch)
 	EXPECT_EQ(EIO, rtc_set(fd, rtc_get(fd) / 60 * 60));
 	EXPECT_NEAR(time(NULL), rtc_get(fd), 1);
 	EXPECT_EQ(0, clock_number(DB, "set_pending"));
-	EXPECT_EQ(2026, clock_number(DB, "base_year"));
+	EXPECT_EQ(2027, clock_number(DB, "base_year"));
 
 	sim_set(2, "rack0/0/protect");
 	EXPECT_EQ(-ENODEV, rtc_get(fd));

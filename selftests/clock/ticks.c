@@ -270,6 +270,7 @@ RACK_TEST(rack_reset_disturbs_neither_time_nor_updates)
 RACK_TEST(clock_that_is_removed_while_open_gives_enodev)
 {
 	clocks_load("");
+	set_system_time(utc("2027-06-01 12:00:10"));
 	for_each_clock() {
 		int fd = rtc_open(clock->name);
 
@@ -287,6 +288,7 @@ RACK_TEST(clock_that_is_removed_while_open_gives_enodev)
 RACK_TEST(a_shell_sets_shows_and_cancels_an_alarm_that_claims_no_wake_up)
 {
 	char path[64];
+	int fd;
 
 	clocks_load("");
 	for_each_clock() {
@@ -297,7 +299,9 @@ RACK_TEST(a_shell_sets_shows_and_cancels_an_alarm_that_claims_no_wake_up)
 		EXPECT_STREQ("", file_text("%s", path));
 		ASSERT_EQ(0, file_write(path, "+3"));
 		EXPECT_NEAR(clock_get(clock) + 2, file_number("%s", path), 1);
-		EXPECT_TRUE(rtc_wait(rtc_open(clock->name), 10 * SECOND) & RTC_AF);
+		fd = rtc_open(clock->name);
+		EXPECT_TRUE(rtc_wait(fd, 10 * SECOND) & RTC_AF);
+		close(fd);
 
 		EXPECT_FALSE(exists(clock_file(clock, "power/wakeup")));
 		EXPECT_NE(0, sh("rtcwake -n -d %s -m mem -s 9", rtc_name(clock->name)));
