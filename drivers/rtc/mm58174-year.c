@@ -38,8 +38,7 @@ static bool pc_agrees(const struct mm58174_evidence *evidence, int day)
 {
 	int ahead = day * DAY + evidence->minute - evidence->pc_minute;
 
-	return evidence->pc_minute >= day_number(FIRST_PC_YEAR, 1, 1) * DAY &&
-	       ahead > -AGREEMENT && ahead < AGREEMENT;
+	return day >= day_number(FIRST_PC_YEAR, 1, 1) && ahead > -AGREEMENT && ahead < AGREEMENT;
 }
 
 static struct mm58174_verdict unknown(const char *doubt)

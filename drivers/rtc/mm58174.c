@@ -397,6 +397,9 @@ static int mm58174_read(struct mm58174 *mm)
 		lag = mm->tick ? phase_narrow(&mm->phase, &reading) : S64_MAX;
 		if (lag)
 			mm->phase = reading;
+		/* A chip that is only just later than it should be has a slow crystal. */
+		if (lag > 0 && lag < 2 * PHASE_STEP_NS)
+			mm->phase.late = reading.early + 2 * PHASE_STEP_NS;
 		moved = tick != mm->tick;
 		mm58174_note_tick(mm, tick);
 		mm->read_at = now;
