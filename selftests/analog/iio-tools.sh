@@ -39,7 +39,8 @@ test_they_work_through_iiod() {
 	iiod >iiod.log 2>&1 &
 	await iio_attr -u ip:127.0.0.1 -C
 	use ip:127.0.0.1
-	kill $!
+	# With no Avahi to join, some versions take minutes over SIGTERM.
+	kill -KILL $!
 	wait $! || true
 }
 
