@@ -112,7 +112,8 @@ bench:
 	@$(MAKE) test-setup TESTS=install/abi
 	@$(MAKE) -s $(FOR_GUEST) $(GUEST_OUT)/selftests/bin/bench
 	@tools/vm/run -k $(KERNEL) -m $(if $(FOR_GUEST),slow,timed) -t 1800 \
-		-c $(GUEST_OUT)/selftests/bin/bench=/selftests/bench /selftests/bench
+		-c $(GUEST_OUT)/selftests/bin/bench=/selftests/bench \
+		env $(if $(FOR_GUEST),DATABOARD_INSTRUCTION_NS=8) /selftests/bench
 
 check:
 	@tools/check/run

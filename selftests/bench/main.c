@@ -38,7 +38,8 @@ int main(int argc, char **argv)
 
 	uname(&kernel);
 	setvbuf(stdout, NULL, _IOLBF, 0);
-	printf("Simulated: Linux %s, 2 ns an instruction, 1 us an access\n", kernel.release);
+	printf("Simulated: Linux %s, %s ns an instruction, 1 us an access\n", kernel.release,
+	       getenv("DATABOARD_INSTRUCTION_NS") ?: "2");
 	for (i = 0; i < ARRAY_SIZE(parts); i++) {
 		if (argc > 1 && !strchr(argv[1], '0' + i))
 			continue;

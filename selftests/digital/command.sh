@@ -71,10 +71,22 @@ test_a_pulse_never_leaves_on_a_line_that_was_off() {
 	pulsed 1 0xffff 0xfffe 0xffff 0xfffe
 	pulsed 1 0xffff 0xfffd 0xffff out0=1 out1=0
 	pulsed 2 0xffffffff 0xfffffff7 0xffffffff 0xfffffff7
+	databoard set --pulse 1h 5 out4=1
+	databoard set --pulse 1s 5 out4=0
 	refused 1 'off already' databoard set --pulse 1s 5 out3=0
 	refused 1 'off already' databoard set --pulse 1s 1 out3=1
 	sleep 2
 	same '0x300 0xffff' "$(sim_get rack0/5/outputs) $(sim_get rack0/1/outputs)"
+}
+
+test_set_keeps_to_interlocks_and_is_not_undone_by_release_safe() {
+	rack_load cards=5:4103:release=safe:interlock=0+9:interlock=4+5@3600s
+	databoard set 5 out0=1
+	refused 1 'an interlock forbids it' databoard set 5 out9=1 out1=1
+	refused 1 'dead time has not yet passed' databoard set 5 out4=toggle out1=1
+	same 0x1 "$(sim_get rack0/5/outputs)"
+	databoard set 5 out9=1 out0=toggle
+	same 0x200 "$(sim_get rack0/5/outputs)"
 }
 
 # Wait for an edge, and then switch, as a script would.

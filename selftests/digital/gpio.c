@@ -47,6 +47,7 @@ RACK_TEST(gpiod_tools_work_on_every_card)
 			EXPECT_STREQ("0 1", run("gpiod get %s %u %u", chip, card->inputs, last));
 		}
 		snprintf(text, sizeof(text), "%u\n%u", card->inputs, card->outputs);
+		sleep_ns((timed() ? 20 : 500) * MS);
 		run("gpiod info %s >/dev/shm/lines", chip);
 		sh("cd /dev/shm; grep -c '.-in.*input' lines; grep -c '.-out.*output' lines");
 		EXPECT_STREQ(text, output());

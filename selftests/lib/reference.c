@@ -66,10 +66,19 @@ static void end_pulses(int card, __u32 lines)
 	put(card, lines & cards[card].pulsing, ~cards[card].latch);
 }
 
+/* Those of these lines that will take the opposite level. One that is on for a pulse stays off. */
+static __u32 pulsed(int card, __u32 mask, __u32 value)
+{
+	__u32 off = card == CARD_4005 ? ALL : 0;
+
+	return mask & ~(cards[card].pulsing & (cards[card].latch ^ off) & ~(value ^ off));
+}
+
 static int refusal(const struct file *file, int card, __u32 mask, __u32 value, bool pulse)
 {
 	const struct reference_card *c = &cards[card];
-	__u32 active = ((c->latch | c->pulsing) & ~mask) | (pulse ? mask : value & mask);
+	__u32 active = ((c->latch | c->pulsing) & ~mask) | (value & mask) |
+		       (pulse ? pulsed(card, mask, value) : 0);
 
 	if (mask & held_by_others(file, card))
 		return EBUSY;
@@ -79,15 +88,14 @@ static int refusal(const struct file *file, int card, __u32 mask, __u32 value, b
 static int write_lines(struct file *file, int card, __u32 mask, __u32 value, bool pulse)
 {
 	int error = refusal(file, card, mask, value, pulse);
+	__u32 pulsing = pulse ? pulsed(card, mask, value) : 0;
 
 	if (error)
 		return error;
 	put(card, mask, value);
 	cards[card].driven |= groups_of(mask) & ~cards[card].floated;
-	if (pulse) {
-		cards[card].pulsing |= mask;
-		file->own_pulses |= mask;
-	}
+	cards[card].pulsing |= pulsing;
+	file->own_pulses |= pulsing;
 	return 0;
 }
 

@@ -23,7 +23,7 @@ struct watch {
 static const char *type_name(__u16 type)
 {
 	static const char *const common[] = {
-		NULL, "tick", "trigger-gone", "watchdog", "power-fail", "reset", "resin"
+		NULL, "tick", "trigger-gone", "watchdog", "power-fail", "reset", "resin", "safe"
 	};
 	static const char *const digital[] = { "state", "edge", "inputs" };
 	static char number[8];
@@ -40,19 +40,23 @@ static void print_event(const struct device *device, const struct databoard_even
 			__u32 lost)
 {
 	bool polled = event->flags & DATABOARD_EVENT_F_POLLED;
+	bool late = event->flags & DATABOARD_EVENT_F_LATE;
 	bool digital = event->type >> 8 == DATABOARD_EVENT_STATE >> 8;
 	struct line line = {};
 
 	if (json) {
 		printf("{\"timestamp_ns\":%llu,\"type\":\"%s\",\"value\":%llu,\"changed\":%llu,",
 		       event->timestamp_ns, type_name(event->type), event->value, event->changed);
-		printf("\"sequence\":%u,\"lost\":%u,\"polled\":%s}\n", event->sequence, lost,
-		       polled ? "true" : "false");
+		printf("\"sequence\":%u,\"lost\":%u,\"polled\":%s,\"late\":%s}\n", event->sequence,
+		       lost, polled ? "true" : "false", late ? "true" : "false");
 		return;
 	}
 
 	if (lost)
 		printf("%u lost\n", lost);
+	if (late)
+		fprintf(stderr, "databoard: %s was looked at late, so events may be missing here\n",
+			device->name);
 	printf("%llu.%06llu %-5s ", event->timestamp_ns / 1000000000,
 	       event->timestamp_ns / 1000 % 1000000, type_name(event->type));
 	if (event->type == DATABOARD_EVENT_TICK)

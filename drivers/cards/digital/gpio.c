@@ -20,11 +20,13 @@ struct digital_gpio {
 	char name_text[DIGITAL_MAX_LINES][20];
 	char label[16];
 	bool added;
+	struct delayed_work relist;
 
 	/* Under the bus lock: */
 	struct digital *dig;		/* NULL once the card is gone */
 	unsigned int requested;
 	struct digital_user user;
+	u64 freed;			/* lines that "relist" is still to look at */
 
 	/* Written under each interrupt's own raw lock, where the bus lock cannot be taken: */
 	DECLARE_BITMAP(unmasked, DIGITAL_MAX_INPUTS);
@@ -43,24 +45,41 @@ static int digital_gpio_request(struct gpio_chip *chip, unsigned int offset)
 	int err = gpio->dig ? 0 : -ENODEV;
 
 	gpio->requested += !err;
+	gpio->freed &= ~BIT_ULL(offset);
 	databoard_unlock(gpio->bus, flags);
 	return err;
+}
+
+/*
+ * An output that was read back as an input is to be listed as an output again. Some
+ * versions of gpiolib undo that if it is done as the line is freed.
+ */
+static void digital_gpio_relist(struct work_struct *work)
+{
+	struct digital_gpio *gpio = container_of(work, struct digital_gpio, relist.work);
+	unsigned long flags = databoard_lock(gpio->bus);
+	u64 lines = gpio->freed;
+
+	gpio->freed = 0;
+	databoard_unlock(gpio->bus, flags);
+	for (; lines; lines &= lines - 1)
+		gpiod_get_direction(gpio_to_desc(gpio->chip.base + __ffs64(lines)));
 }
 
 static void digital_gpio_free(struct gpio_chip *chip, unsigned int offset)
 {
 	struct digital_gpio *gpio = gpiochip_get_data(chip);
 	u32 line = offset < gpio->inputs ? 0 : BIT(offset - gpio->inputs);
-	unsigned long flags;
+	unsigned long flags = databoard_lock(gpio->bus);
 
-	/* An output that was read back as an input is listed as an output again. */
-	gpiod_get_direction(gpio_to_desc(chip->base + offset));
-
-	flags = databoard_lock(gpio->bus);
-	if (gpio->dig)
+	if (gpio->dig) {
 		digital_let_go(gpio->dig, &gpio->user, line);
+		gpio->freed |= (u64)line << gpio->inputs;
+	}
 	gpio->requested--;
 	databoard_unlock(gpio->bus, flags);
+	if (line)
+		schedule_delayed_work(&gpio->relist, 1);
 }
 
 static u64 digital_gpio_bits(const struct gpio_chip *chip, const unsigned long *bitmap)
@@ -256,6 +275,8 @@ static bool digital_gpio_seal(struct databoard_holder *holder)
 	/* gpiolib still has work to do on a line after it has told us that it is free. */
 	for_each_requested_gpio(chip, line, label)
 		unused = false;
+	if (unused)
+		cancel_delayed_work_sync(&gpio->relist);
 	return unused;
 }
 
@@ -278,6 +299,7 @@ int digital_gpio_add(struct digital *dig)
 	gpio->bus = dig->card->bus;
 	gpio->inputs = dig->card->info.inputs;
 	gpio->dig = dig;
+	INIT_DELAYED_WORK(&gpio->relist, digital_gpio_relist);
 	dig->gpio = gpio;
 
 	chip = &gpio->chip;

@@ -96,10 +96,13 @@ static struct digital_outputs digital_outcome(const struct digital *dig,
 					      const struct digital_change *change)
 {
 	u32 held = digital_groups(digital_claimed_by_others(dig, change->user));
+	u32 active_low = dig->card->option[DIGITAL_OPTION_ACTIVE_LOW];
 	struct digital_outputs next = dig->out;
+	/* A line that is on only for a pulse, and is pulsed off, would else end on for good. */
+	u32 cut_short = next.pulsing & (next.latch ^ active_low) & ~(change->value ^ active_low);
 
 	next.latch = digital_merge(next.latch, change->mask, change->value);
-	next.pulsing = digital_merge(next.pulsing, change->mask, change->pulse_us ? U32_MAX : 0);
+	next.pulsing = digital_merge(next.pulsing, change->mask, change->pulse_us ? ~cut_short : 0);
 	next.driven |= digital_groups(change->mask) & ~next.floated;
 	if (change->set_drive) {
 		next.driven = digital_merge(next.driven, U16_MAX, change->driven);

@@ -107,7 +107,7 @@ const char *line_name(const struct device *card, struct line line);
 /* Cut databoard0.4-in3 in two and return in3; NULL if "spec" names no line. */
 char *split_line(char *spec);
 bool is_digital(const struct device *card);
-/* The level at which each output is off. A TTL line has none of its own: it is its safe level. */
+/* The level at which each output is off. Unless declared, a TTL line is off when it is safe. */
 __u64 off_levels(const struct device *card);
 
 #endif

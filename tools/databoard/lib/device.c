@@ -152,7 +152,13 @@ void device_failed(const struct device *device, int error, const char *what)
 		why = "it is busy, or another program holds it";
 		break;
 	case ECANCELED:
-		why = "the watchdog has fired";
+		why = "the watchdog has fired, or the rack was reset";
+		break;
+	case EDEADLK:
+		why = "an interlock forbids it; first switch the other line off";
+		break;
+	case EAGAIN:
+		why = "an interlock's dead time has not yet passed";
 		break;
 	case EIO:
 		why = "the rack has failed; run 'databoard reset' when its power is back";

@@ -15,20 +15,28 @@ bool is_digital(const struct device *card)
 	return !ioctl(card->fd, DATABOARD_IOC_GET_OUTPUTS, &outputs);
 }
 
+/* "name" is with its "=". */
+static bool read_option(const struct device *card, const char *name, __u64 *value)
+{
+	const char *found = strstr(read_line(SYSFS_DEVICES "/%s/options", card->name) ?: "", name);
+	char text[40];
+
+	return found && sscanf(found + strlen(name), "%39[^:]", text) == 1 &&
+	       read_number(text, value);
+}
+
 __u64 off_levels(const struct device *card)
 {
-	const char *type = card->info.type, *options, *safe;
-	char text[32];
+	const char *type = card->info.type;
 	__u64 levels;
 
+	if (read_option(card, "active_low=", &levels))
+		return levels;
 	if (!strcmp(type, "4005"))
 		return (1ULL << card->info.outputs) - 1;
 	if (!strcmp(type, "4095") || !strcmp(type, "4103"))
 		return 0;
-	options = read_line(SYSFS_DEVICES "/%s/options", card->name) ?: "";
-	safe = strstr(options, "safe=");
-	return safe && sscanf(safe, "safe=%31[^:]", text) == 1 && read_number(text, &levels) ?
-	       levels : 0;
+	return read_option(card, "safe=", &levels) ? levels : 0;
 }
 
 const char *line_name(const struct device *card, struct line line)

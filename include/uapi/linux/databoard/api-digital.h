@@ -45,7 +45,8 @@ struct databoard_outputs {
  * @reserved: must be zero
  *
  * The call returns at once, and the kernel ends the pulse even if the program
- * exits. Another write to a line, or the safe state, cancels its pulse.
+ * exits. Another write to a line, or the safe state, cancels its pulse. A line that
+ * is on only for a pulse, and is pulsed off, stays off.
  */
 struct databoard_pulse {
 	__u64 mask;
