@@ -269,7 +269,7 @@ EXPORT_SYMBOL_GPL(devm_databoard_rtc_register);
  */
 void databoard_rtc_announce(struct rtc_device *rtc)
 {
-	char *environment[] = { "DATABOARD_SAVE=1", NULL };
+	char *environment[2] = { "DATABOARD_SAVE=1" };
 
 	if (device_is_registered(&rtc->dev))
 		kobject_uevent_env(&rtc->dev.kobj, KOBJ_CHANGE, environment);

@@ -60,7 +60,7 @@ struct mm58174_verdict mm58174_weigh_year(const struct mm58174_evidence *evidenc
 		for (slip = -1; slip <= 1; slip++)
 			if ((slip || !exists) && pc_agrees(evidence, day + slip) &&
 			    weekday_fits(evidence, day + slip))
-				return unknown("the chip is a day off (try the other value of leap=)");
+				return unknown("the chip is a day off (is leap= right?)");
 		if (exists && near_base && weekday_fits(evidence, day))
 			by_weekday = year;
 		if (!exists || !pc_agrees(evidence, day))
@@ -76,7 +76,7 @@ struct mm58174_verdict mm58174_weigh_year(const struct mm58174_evidence *evidenc
 	    (by_pc == base || (!by_pc && !by_weekday)))
 		return (struct mm58174_verdict){ base };
 	if (pc_year && by_weekday && pc_year != by_weekday)
-		return unknown("the PC's clock says one year, and base_year and the weekday another");
+		return unknown("the PC's clock and the weekday name different years");
 	if (by_pc)
 		return (struct mm58174_verdict){ by_pc };
 	if (!base)

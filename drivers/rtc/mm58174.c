@@ -610,7 +610,7 @@ static int mm58174_set_time(struct device *dev, struct rtc_time *tm)
 	}
 	err = mm58174_load(mm, rtc_tm_to_time64(tm));
 	if (!err) {
-		/* By then the first tick is overdue, so the reading finds out a chip that stands. */
+		/* The first tick is then overdue, so the reading finds out a chip that stands. */
 		usleep_range(130000, 131000);
 		err = mm58174_read(mm);
 	}

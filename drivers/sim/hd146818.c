@@ -379,7 +379,8 @@ static const struct sim_attr hd_attrs[] = {
 	{ SIM_KNOB(struct hd, index, 0, 63) },
 	{ "register", .max = 0xff, .hex = true, .get = register_get, .set = register_set },
 	{ SIM_KNOB(struct hd, first_update_late, 0, 1) },
-	SIM_MISREADING(struct hd),
+	{ "misread_register", offsetof(struct hd, misreading.reg), 0, 63 },
+	{ "misread_bits", offsetof(struct hd, misreading.bits), 0, 0xff },
 	{ SIM_GAUGE(struct hd, ticks) },
 	{ "square_wave_hz", .get = square_wave_get },
 	{}

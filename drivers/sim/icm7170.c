@@ -327,7 +327,8 @@ static const struct sim_attr chip_attrs[] = {
 	{ SIM_KNOB(struct sim_icm7170, flags_need_mask, 0, 1) },
 	{ SIM_KNOB(struct sim_icm7170, stop_resets_divider, 0, 1) },
 	{ SIM_KNOB(struct sim_icm7170, bit_4_runs, 0, 1) },
-	SIM_MISREADING(struct sim_icm7170),
+	{ "misread_register", offsetof(struct sim_icm7170, misreading.reg), 0, 63 },
+	{ "misread_bits", offsetof(struct sim_icm7170, misreading.bits), 0, 0xff },
 	{ SIM_GAUGE(struct sim_icm7170, mask), .hex = true },
 	{}
 };

@@ -290,7 +290,8 @@ static const struct sim_attr chip_attrs[] = {
 	{ SIM_KNOB(struct sim_mm58174, two_reads_serve, 0, 1) },
 	{ SIM_KNOB(struct sim_mm58174, start_keeps_divider, 0, 1) },
 	{ SIM_KNOB(struct sim_mm58174, zero_starts, 0, 1) },
-	SIM_MISREADING(struct sim_mm58174),
+	{ "misread_register", offsetof(struct sim_mm58174, misreading.reg), 0, 63 },
+	{ "misread_bits", offsetof(struct sim_mm58174, misreading.bits), 0, 0xff },
 	{ SIM_KNOB(struct sim_mm58174, reads, 0, S64_MAX) },
 	{}
 };

@@ -92,10 +92,6 @@ struct sim_misreading {
 	s64 reg, bits;
 };
 
-#define SIM_MISREADING(type) \
-	{ "misread_register", offsetof(type, misreading.reg), 0, 63 }, \
-	{ "misread_bits", offsetof(type, misreading.bits), 0, 0xff }
-
 static inline u8 sim_misread(struct sim_misreading *misreading, unsigned int reg, u8 value)
 {
 	if (reg == misreading->reg) {

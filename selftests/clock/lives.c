@@ -88,7 +88,7 @@ static void strike_while_off(enum fault fault, time_t shut_down)
 	if (fault == DEAD_PC)
 		set_system_time(utc(below(2) ? "1980-01-01 00:00:00" : "2000-01-01 00:00:00"));
 	if (fault == WRONG_PC)
-		set_system_time(below(2) ? shut_down : utc("1980-01-01 00:00:00") + below(1LL << 31));
+		set_system_time(below(2) ? shut_down : below(1LL << 31));
 	if (fault == WRONG_PC_YEAR)
 		set_system_time(timegm(&tm));
 	if (fault == LOST_STATE)
@@ -133,8 +133,9 @@ static void boot(enum fault fault, bool may_refuse)
 			seen = -EINVAL;
 		refusals[fault] += seen == -EINVAL;
 		if (seen == -EINVAL ? !may_refuse : llabs(seen - truth()) > (timed() ? 3 : 8))
-			fail("life %ld, with %s: %s read %lld at %lld: %s", life, fault_names[fault],
-			     clock->name, (long long)seen, (long long)truth(), run("dmesg | tail"));
+			fail("life %ld, with %s: %s read %lld at %lld: %s", life,
+			     fault_names[fault], clock->name, (long long)seen, (long long)truth(),
+			     run("dmesg | tail"));
 	}
 }
 

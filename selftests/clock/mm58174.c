@@ -181,7 +181,7 @@ RACK_TEST(a_year_in_doubt_is_unknown_until_the_doubt_goes)
 		EXPECT_YEAR(START, 2027);
 
 		boot(clock, "2027-05-05 10:00:00", 0, "2027-05-05 10:00:00", "2037");
-		EXPECT_UNKNOWN("the PC's clock says one year, and base_year and the weekday another");
+		EXPECT_UNKNOWN("the PC's clock and the weekday name different years");
 		boot(clock, "2032-05-05 10:00:00", 0, "1980-01-01 00:00:00", NULL);
 		EXPECT_UNKNOWN("there is no base_year");
 		EXPECT_EQ(0, sh("databoard doctor | grep 'FAILED *%s *clock'", clock->name));

@@ -23,7 +23,8 @@ static const struct {
 	{ ICM7170, "bit_4_runs", -1 },
 };
 
-static void set_and_tick(struct __test_metadata *_metadata, const struct clock *clock, int margin_ms)
+static void set_and_tick(struct __test_metadata *_metadata, const struct clock *clock,
+			 int margin_ms)
 {
 	const time_t time = utc("2027-03-10 10:00:58");
 	int fd = rtc_open(clock->name);

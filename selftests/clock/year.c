@@ -109,8 +109,10 @@ YEAR_TEST(a_chip_that_is_a_day_off_is_refused)
 {
 	for_each_day()
 		for (int off = 0; off <= 4; off++) {
-			check(now, MUST_REFUSE, evidence(now - DAY_S, now, year_of(now) - off, now));
-			check(now, MUST_REFUSE, evidence(now + DAY_S, now, year_of(now) - off, now));
+			int base = year_of(now) - off;
+
+			check(now, MUST_REFUSE, evidence(now - DAY_S, now, base, now));
+			check(now, MUST_REFUSE, evidence(now + DAY_S, now, base, now));
 		}
 }
 

@@ -100,7 +100,8 @@ static int perform(const struct step *step, int *fd)
 		return gpio_get(*fd);
 	case ARM:
 	case DISARM:
-		return call_with(*fd, DATABOARD_IOC_SET_WATCHDOG, step->action == ARM ? TIMER_MS : 0);
+		return call_with(*fd, DATABOARD_IOC_SET_WATCHDOG,
+				 step->action == ARM ? TIMER_MS : 0);
 	default:
 		return call(*fd, DATABOARD_IOC_ACK_WATCHDOG, NULL);
 	}
@@ -206,7 +207,7 @@ static void take_and_check(struct step step)
 	int wanted = reference_take(&step);
 
 	history[steps_taken++ % HISTORY] = step;
-	insist("the result", step.card, wanted, take(&step));
+	insist("the result", step.card, abs(wanted), take(&step));
 	for (int card = 0; card < CARDS; card++)
 		insist("the pins", card, reference_pins(card), probe(probes[card].pins));
 	/* A reset passes through the cards' own reset levels, and a wait is many events. */

@@ -13,7 +13,7 @@ RACK_TEST(hwclock_sets_and_reads_all_four_clocks)
 		const time_t time = utc("2031-02-03 04:05:00");
 
 		run("hwclock -u -f /dev/%s --set --date '2031-02-03 04:05'", rtc_name(clock->name));
-		EXPECT_HAS(run("hwclock -u -f /dev/%s", rtc_name(clock->name)), "2031-02-03 04:05:");
+		EXPECT_HAS(run("hwclock -u -f /dev/%s", rtc_name(clock->name)), "2031-02-03 04:05");
 		clock_settle(clock);
 		EXPECT_NEAR(time + 60, chip_time(clock, time), 60);
 	}

@@ -18,7 +18,8 @@ struct file {
 struct reference_card cards[CARDS];
 static struct file files[FILES];
 
-#define for_each_file(file) for (struct file *file = files; file < files + FILES; file++)
+/* This declares "file". */
+#define for_each_file() for (struct file *file = files; file < files + FILES; file++)
 
 /* The 4013's groups that have any of these lines */
 static __u32 groups_of(__u32 lines)
@@ -35,7 +36,7 @@ static __u32 held_by_others(const struct file *self, int card)
 {
 	__u32 held = 0;
 
-	for_each_file(file)
+	for_each_file()
 		if (file != self && file->card == card)
 			held |= file->claimed;
 	return held;
@@ -45,7 +46,7 @@ static void put(int card, __u32 mask, __u32 value)
 {
 	cards[card].latch = (cards[card].latch & ~mask) | (value & mask);
 	cards[card].pulsing &= ~mask;
-	for_each_file(file)
+	for_each_file()
 		if (file->card == card)
 			file->own_pulses &= ~mask;
 }
@@ -81,8 +82,8 @@ static int refusal(const struct file *file, int card, __u32 mask, __u32 value, b
 		       (pulse ? pulsed(card, mask, value) : 0);
 
 	if (mask & held_by_others(file, card))
-		return EBUSY;
-	return __builtin_popcount(active & c->interlock) > 1 ? EDEADLK : 0;
+		return -EBUSY;
+	return __builtin_popcount(active & c->interlock) > 1 ? -EDEADLK : 0;
 }
 
 static int write_lines(struct file *file, int card, __u32 mask, __u32 value, bool pulse)
@@ -107,7 +108,7 @@ static int write_rack(struct file *file, const struct step *step)
 	for (card = 0; card < CARDS && !error; card++)
 		if (which >> card & 1)
 			error = cards[card].bound ?
-				refusal(file, card, step->mask, step->value, false) : ENXIO;
+				refusal(file, card, step->mask, step->value, false) : -ENXIO;
 	for (card = 0; card < CARDS && !error; card++)
 		if (which >> card & 1)
 			write_lines(file, card, step->mask, step->value, false);
@@ -118,7 +119,7 @@ static int write_rack(struct file *file, const struct step *step)
 static int claim(struct file *file, __u32 lines)
 {
 	if (lines & held_by_others(file, file->card))
-		return EBUSY;
+		return -EBUSY;
 	end_pulses(file->card, lines & ~file->own_pulses);
 	file->claimed = lines;
 	return 0;
@@ -131,7 +132,7 @@ static int set_drive(struct file *file, __u32 groups)
 	struct reference_card *card = &cards[CARD_4013];
 
 	if (held & (driven ^ card->driven))
-		return EBUSY;
+		return -EBUSY;
 	card->driven = driven;
 	card->floated = (card->floated & held) | (~driven & ~held);
 	return 0;
@@ -156,7 +157,7 @@ static void close_file(struct file *file)
 static int open_file(struct file *file, const struct step *step)
 {
 	struct file new = { .kind = CARD, .card = step->card, .guards = BIT(step->card) };
-	int error = cards[step->card].bound ? 0 : ENODEV;
+	int error = cards[step->card].bound ? 0 : -ENODEV;
 
 	if (step->action == OPEN_BUS) {
 		new = (struct file){ .kind = RACK };
@@ -177,7 +178,8 @@ static int change(struct file *file, const struct step *step)
 	switch (step->action) {
 	case WRITE:
 	case PULSE:
-		return write_lines(file, file->card, step->mask, step->value, step->action == PULSE);
+		return write_lines(file, file->card, step->mask, step->value,
+				   step->action == PULSE);
 	case TOGGLE:
 		return write_lines(file, file->card, step->mask, ~cards[file->card].latch, false);
 	case CLAIM:
@@ -201,7 +203,7 @@ static void disturb(const struct step *step)
 		break;
 	case RESET:
 		make_safe(BIT(CARDS) - 1);
-		for_each_file(file)
+		for_each_file()
 			file->fired |= file->armed;
 		break;
 	case UNBIND:
@@ -209,7 +211,7 @@ static void disturb(const struct step *step)
 		make_safe(BIT(step->card));
 		cards[step->card].bound = step->action == BIND;
 		cards[step->card].settled = false;
-		for_each_file(file) {
+		for_each_file() {
 			if (file->kind == CLOSED || file->kind == RACK || file->card != step->card)
 				continue;
 			file->gone = true;
@@ -221,7 +223,7 @@ static void disturb(const struct step *step)
 			end_pulses(card, ALL);
 			cards[card].settled = true;
 		}
-		for_each_file(file) {
+		for_each_file() {
 			fire(file);
 			/* A gpiochip stays until a while after its last line is freed. */
 			if (file->kind == GPIO && file->gone)
@@ -241,7 +243,7 @@ int reference_take(const struct step *step)
 	else if (step->action == CLOSE)
 		close_file(file);
 	else if (file->gone)
-		return ENODEV;
+		return -ENODEV;
 	else if (step->action == GET_GPIO)
 		return !!(reference_pins(file->card) & file->claimed);
 	else if (step->action == SET_GPIO)
@@ -249,7 +251,7 @@ int reference_take(const struct step *step)
 	else if (step->action == ACKNOWLEDGE)
 		file->fired = false;
 	else
-		return file->fired ? ECANCELED : change(file, step);
+		return file->fired ? -ECANCELED : change(file, step);
 	return 0;
 }
 
@@ -315,6 +317,7 @@ const char *reference_begin(bool options, unsigned int seed)
 	cards[CARD_4103] = (struct reference_card){ 5, 0, 0, options ? 0x205 : 0, options, true };
 	cards[CARD_4013] = (struct reference_card){ 9, 16, ALL, 0, false, true };
 	make_safe(BIT(CARDS) - 1);
-	return options ? "1:4005:safe=0xfffd:release=safe,5:4103:release=safe:interlock=0+2+9,9:4013" :
-			 "1:4005:safe=0xfffd,5:4103,9:4013";
+	if (options)
+		return "1:4005:safe=0xfffd:release=safe,5:4103:release=safe:interlock=0+2+9,9:4013";
+	return "1:4005:safe=0xfffd,5:4103,9:4013";
 }

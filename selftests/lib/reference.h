@@ -41,7 +41,7 @@ extern struct reference_card cards[CARDS];
 const char *reference_begin(bool options, unsigned int seed);
 /* A random step that makes sense now */
 struct step reference_choose(bool must_wait);
-/* Take it, and return what the call should: 0, an errno or a level. */
+/* Take it, and return what the call should: 0, minus an errno, or a level. */
 int reference_take(const struct step *step);
 __u32 reference_pins(int card);
 

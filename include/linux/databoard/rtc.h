@@ -12,7 +12,7 @@
  *	set, even after a boot. Return ``-EINVAL``.
  */
 struct databoard_rtc_chip {
-	struct rtc_class_ops ops;
+	const struct rtc_class_ops ops;
 	int (*lose)(struct device *dev, const char *why);
 };
 

@@ -81,7 +81,7 @@ const char *clock_trouble(const struct clock *clock)
 	case EINVAL:
 		return "it has lost its time; see the kernel's log, and set it with hwclock -w";
 	case ESTALE:
-		return "it has gone back to before the time at which it was last seen; set it with hwclock -w";
+		return "it has gone back since it was last seen; set it with hwclock -w";
 	case ETIMEDOUT:
 		return "it does not tick; check its crystal";
 	case ENODEV:

@@ -15,7 +15,7 @@
 #define CALIBRATION_S	(4 * 3600 + 60)
 /* An offset beyond these two is not drift. */
 #define NOISE_S		0.1
-#define MOST_DRIFT	500e-6
+#define MOST_DRIFT	0.0005
 
 /* As in adjtime_config(5) */
 struct adjtime {
@@ -68,7 +68,7 @@ void clock_to_system(struct clock *clock)
 		run_hwclock(clock, "--hctosys", NULL);
 }
 
-/* Each write starts the measuring anew, so a clock that has only drifted is left until it is due. */
+/* Each write starts the measuring anew, so a clock that has only drifted waits until it is due. */
 void system_to_clock(struct clock *clock)
 {
 	long long calibrated = read_adjtime(clock).calibrated, age = time(NULL) - calibrated;

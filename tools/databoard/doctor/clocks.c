@@ -46,8 +46,9 @@ static void check_ticking(const struct clock *clock, __u64 deadline)
 	} while (now >= 0 && now == clock->edge.second && !late && !usleep(50000));
 
 	if (now < 0 || has_gone_back(clock, now)) {
-		finding(FAILED, clock->name, "clock", "has no valid time; %s 'hwclock -w -f /dev/%s'",
-			now < 0 ? "see the log, then run" : "it went back since it was last seen; run",
+		finding(FAILED, clock->name, "clock",
+			"has no valid time; %s; run 'hwclock -w -f /dev/%s'",
+			now < 0 ? "the log says why" : "it went back since it was last seen",
 			clock->rtc);
 		return;
 	}

@@ -173,7 +173,8 @@ static int doctor(int argc, char **argv)
 	boards += examine_clocks();
 	if (!boards)
 		finding(FAILED, "pc4680", "window",
-			"no converter; run '" LOAD_HINT "' with the port on switches 1 to 5, and with every card: a 4005 that is left out conducts on all outputs");
+			"no converter; run '%s' with the port on switches 1 to 5, and with every card: a 4005 that is left out conducts on all outputs",
+			LOAD_HINT);
 	examine_parameters();
 	each_log_message(keep_if_ours);
 	print_report();

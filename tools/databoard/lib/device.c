@@ -34,7 +34,7 @@ const char *read_line(const char *format, ...)
 void need_driver(void)
 {
 	if (access(SYSFS_DEVICES, F_OK))
-		die("the drivers are not loaded; run '%s' with every card of a rack, or '%s' to try them",
+		die("the drivers are not loaded; run '%s' with every card, or '%s' to try them",
 		    LOAD_HINT, "modprobe databoard-sim");
 }
 
