@@ -17,7 +17,7 @@ static bool in_child(int number)
 	if (fork())
 		return false;
 	CPU_ZERO(&cpus);
-	CPU_SET(number & 1, &cpus);
+	CPU_SET(number % sysconf(_SC_NPROCESSORS_ONLN), &cpus);
 	if (sched_setaffinity(0, sizeof(cpus), &cpus))
 		_exit(2);
 	return true;
