@@ -8,9 +8,9 @@
 
 test_edges_on_irq_9_prove_the_line() {
 	# Each byte lowers or raises the line.
-	perl -e 'open P, "+<", "/dev/port";
+	perl -e 'open P, "+<", "/dev/port"; open R, ">", "ready";
 		for (;;) { sysseek P, 0x2009, 0; syswrite P, chr(++$n & 1); select undef, undef, undef, 0.01 }' &
-	await test -e /proc/$!/fd/3
+	await test -e ready
 	modprobe pc4680 io=0x300
 	same 9 "$(<"$BUS/irq")"
 	has "$(grep ' 9:' /proc/interrupts)" pc4680.0
