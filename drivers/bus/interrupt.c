@@ -172,8 +172,8 @@ void databoard_serve_line(struct databoard_job *job, u64 now)
 		databoard_look(bus);
 	}
 
-	stuck = line->polled && line->sources && line->backoff == DATABOARD_RETRY_MAX_NS;
 	fault = databoard_judge(line, found);
+	stuck = line->polled && line->sources && line->backoff == DATABOARD_RETRY_MAX_NS;
 	line->polled = line->backoff;
 	if (line->degraded != !!fault) {
 		line->degraded = fault;

@@ -14,11 +14,14 @@
 
 /* A unit of sleep pays for this much work. */
 #define DATABOARD_WORK_PER_REST	17
-#define DATABOARD_DEBT_MAX_NS	NSEC_PER_MSEC
-/* Short and frequent, so that no poll or character waits long for its end */
-#define DATABOARD_REST_NS	(36 * NSEC_PER_USEC)
-/* About what it takes to go to sleep, and as much again to wake up */
+#define DATABOARD_DEBT_LIMIT_NS	NSEC_PER_MSEC
+/* More than this was not work: the thread was kept from the CPU. */
+#define DATABOARD_DEBT_MAX_NS	(8 * NSEC_PER_MSEC)
+/* About what it takes to go to sleep, and as much again to wake up; and on a slow machine */
 #define DATABOARD_SWITCH_NS	(6 * NSEC_PER_USEC)
+#define DATABOARD_SWITCH_MAX_NS	(200 * NSEC_PER_USEC)
+/* Rests are short and frequent, so that no poll or character waits long for the end of one. */
+#define DATABOARD_REST_SWITCHES	6
 
 /* All buses rest together, or one would fill the pause of another. */
 static atomic64_t databoard_rest_ends;
@@ -110,6 +113,7 @@ static void databoard_sleep(struct databoard_bus *bus, u64 until, bool resting)
 static int databoard_service(void *data)
 {
 	u64 until, slept, now, debt = 0, before = ktime_get_ns();
+	u64 late, last_late = 0, switch_ns = DATABOARD_SWITCH_NS;
 	struct databoard_bus *bus = data;
 	bool resting;
 
@@ -118,8 +122,8 @@ static int databoard_service(void *data)
 		now = ktime_get_ns();
 		debt = min_t(u64, debt + now - before, DATABOARD_DEBT_MAX_NS);
 		until = atomic64_read(&databoard_rest_ends);
-		if (debt == DATABOARD_DEBT_MAX_NS && until <= now) {
-			until = now + DATABOARD_REST_NS;
+		if (debt >= DATABOARD_DEBT_LIMIT_NS && until <= now) {
+			until = now + DATABOARD_REST_SWITCHES * switch_ns;
 			atomic64_set(&databoard_rest_ends, until);
 		}
 
@@ -136,8 +140,14 @@ static int databoard_service(void *data)
 		databoard_sleep(bus, until, resting);
 		slept = ktime_get_ns() - now;
 		now += slept;
-		slept -= min_t(u64, slept, 2 * DATABOARD_SWITCH_NS);
-		debt += 2 * DATABOARD_SWITCH_NS;
+		/* A rest shows what a switch costs here, unless it was unlucky just once. */
+		if (resting && now >= until) {
+			late = min_t(u64, now - until, DATABOARD_SWITCH_MAX_NS);
+			switch_ns = max_t(u64, min(late, last_late), DATABOARD_SWITCH_NS);
+			last_late = late;
+		}
+		slept -= min(slept, 2 * switch_ns);
+		debt += 2 * switch_ns;
 		debt -= min(debt, slept * DATABOARD_WORK_PER_REST);
 	}
 	return 0;
