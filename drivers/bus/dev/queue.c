@@ -204,6 +204,8 @@ ssize_t databoard_queue_read(struct file *filp, char __user *buf, size_t count, 
 		if (copy_to_user(buf + done, records, bytes))
 			return done ?: -EFAULT;
 		done += bytes;
+		/* On a kernel that does not preempt, a long read would hold up the thread. */
+		cond_resched();
 		if (bytes)
 			continue;
 
