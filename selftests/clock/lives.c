@@ -171,7 +171,9 @@ RACK_TEST(the_date_is_right_or_refused_with_any_one_fault)
 
 	srand48(atoi(getenv("DATABOARD_SEED") ?: "1"));
 	setenv("STATE_DIRECTORY", STATE, 1);
-	clocks_load("");
+	/* Nothing that makes a boot slow and has no bearing on the date */
+	set_system_time(utc(START));
+	rack_load("clocks=1 line=none cards=0:4012:interval=none");
 	sim_set(0, "access_ns");
 	for (life = 0; life < lives; life++)
 		live(life % FAULTS);
