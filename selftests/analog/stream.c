@@ -127,8 +127,6 @@ RACK_TEST(the_highest_rate_that_is_offered_loses_nothing)
 		EXPECT_EQ(hz, more);
 		EXPECT_LE(cases[i][2], hz * channels);
 
-		/* The kernel's clearing up after the last case would hold up the service thread. */
-		sleep_ns(500 * MS);
 		trigger_start(fd, TIMER, hz);
 		tally = read_scans(fd, cases[i][1], 10 + timed() * hz / scaled(20, 1));
 		close(fd);

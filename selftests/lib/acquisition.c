@@ -30,6 +30,9 @@ int adc_open(__u32 channels)
 	if (call(fd, DATABOARD_IOC_SET_QUEUE, &(__u32){ DATABOARD_QUEUE_MAX }) ||
 	    call(fd, DATABOARD_IOC_ANALOG_SET_CHANNELS, &channels))
 		fail("cannot set the 4115 up: %m");
+	/* The kernel's clearing up after a load or a close would hold up the service thread. */
+	if (timed())
+		sleep_ns(500 * MS);
 	return fd;
 }
 
