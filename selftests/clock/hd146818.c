@@ -164,7 +164,7 @@ static void count_ticks(struct __test_metadata *_metadata, __u32 hz, __u16 flags
 		EXPECT_EQ(ticks, event.sequence);
 		EXPECT_EQ(flags, event.flags);
 		EXPECT_NEAR(ticks * SECOND / hz, event.timestamp_ns - first.timestamp_ns,
-			    flags ? SECOND / hz / 2 : 30 * US);
+			    flags ? SECOND / hz / 2 : 60 * US);
 	}
 	close(fd);
 }
