@@ -4,6 +4,8 @@
  * by side: a set, a time off, a boot, another time off and another boot, with at most one
  * fault. DATABOARD_SEED gives another run. Machine: timed, Slow
  */
+#include <glob.h>
+
 #include "clocks.h"
 #include "harness.h"
 
@@ -79,6 +81,18 @@ static void misread(void)
 	}
 }
 
+/* Not with rm, which on 32 bits cannot look at a file from after 2038 */
+static void lose_state(void)
+{
+	glob_t files;
+
+	if (glob(STATE "/*", 0, NULL, &files))
+		fail("no state was stored");
+	for (size_t i = 0; i < files.gl_pathc; i++)
+		unlink(files.gl_pathv[i]);
+	globfree(&files);
+}
+
 static void strike_while_off(enum fault fault, time_t shut_down)
 {
 	time_t now = truth();
@@ -92,7 +106,7 @@ static void strike_while_off(enum fault fault, time_t shut_down)
 	if (fault == WRONG_PC_YEAR)
 		set_system_time(timegm(&tm));
 	if (fault == LOST_STATE)
-		run("rm -r " STATE);
+		lose_state();
 	if (fault == BAD_READING)
 		misread();
 	for_each_clock() {
