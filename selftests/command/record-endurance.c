@@ -10,6 +10,9 @@
 #define FILE_NAME	"/dev/shm/endurance.csv"
 /* Channel 7 is a ramp in time, of four codes a millisecond; the others count their conversions. */
 #define RAMP_US		1024000
+/* Debian's 32-bit kernel cannot preempt itself, and so loses a scan now and then at 1000 Hz. */
+#define FAST		(timed() && sizeof(long) == 8)
+#define PREEMPT		"/sys/kernel/debug/sched/preempt"
 
 static pid_t start(char *const *argv)
 {
@@ -80,11 +83,13 @@ static void record_beside_others(struct __test_metadata *_metadata, const char *
 	int status, relays = card_open(5, O_RDWR);
 	long writes = 0, reads = 0;
 	pid_t recorder, hwclock = 0;
-	char clock[32], *command;
+	char clock[32], mode[16] = "", *command;
 	__u64 jitter_ns = 0;
 
 	/* Where the kernel can: otherwise each new program holds up the service thread. */
-	file_write("/sys/kernel/debug/sched/preempt", "full");
+	if (exists(PREEMPT))
+		sscanf(strchr(file_text(PREEMPT), '('), "(%15[a-z]", mode);
+	file_write(PREEMPT, "full");
 	adc_count_steps(0x7f);
 	sim_set(SHAPE_RAMP, ADC "/in7_shape");
 	sim_set(0, ADC "/in7_uv");
@@ -109,6 +114,7 @@ static void record_beside_others(struct __test_metadata *_metadata, const char *
 	}
 	ASSERT_EQ(0, status);
 	waitpid(hwclock, NULL, 0);
+	file_write(PREEMPT, mode);
 
 	EXPECT_EQ((long)ms * hz / 1000, check_rows(hz, &jitter_ns));
 	EXPECT_EQ(writes & 0xffff, sim_get("rack0/5/outputs"));
@@ -122,15 +128,16 @@ static void record_beside_others(struct __test_metadata *_metadata, const char *
 RACK_TEST(eight_channels_on_the_converters_clock_lose_nothing)
 {
 	rack_load("cards=5:4103,12:4115");
-	record_beside_others(_metadata, CLOCK, timed() ? 1024 : 4);
+	record_beside_others(_metadata, CLOCK, FAST ? 1024 : timed() ? 256 : 4);
 }
 
 RACK_TEST(eight_channels_on_the_4012s_tick_lose_nothing)
 {
 	rack_load("cards=0:4012,5:4103,12:4115 declare=0");
-	sim_set(timed() ? 1 : 100, "rack0/0/interval_ms");
+	sim_set(FAST ? 1 : timed() ? 10 : 100, "rack0/0/interval_ms");
 	ASSERT_EQ(0, file_write(BUS "/new_card", "0:4012 5:4103 12:4115"));
-	record_beside_others(_metadata, "databoard0.0-interval", timed() ? 1000 : 10);
+	record_beside_others(_metadata, "databoard0.0-interval",
+			     FAST ? 1000 : timed() ? 100 : 10);
 }
 
 RACK_TEST(ten_times_the_duration_takes_no_more_memory)
