@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
 # The udev rule and the units, under the real systemd, on each of the four clocks.
-# Machine: systemd-clock, Slow
+# Machine: systemd-clock, Slow, User space
 # shellcheck source=selftests/lib/tap.sh
 . "$DATABOARD_TOP/selftests/lib/tap.sh"
 
