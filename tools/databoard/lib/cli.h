@@ -63,11 +63,12 @@ __printf(1, 2) void __noreturn die(const char *format, ...);
 extern atomic_int stopped;
 void catch_stop(void);
 
-/* text.c. Numbers are decimal, also with a leading 0, or have 0x or 0b in front. */
+/* text.c. Numbers are decimal, also with a leading 0, or have 0x, &H or 0b in front. */
 bool read_number(const char *text, __u64 *value);
 __u64 parse_number(const char *text, __u64 min, __u64 max, const char *what);
 __s64 parse_signed(const char *text, __s64 min, __s64 max, const char *what);
 /* "1.5s", "20ms", "200us", "3m", "2h", "1d"; seconds if there is no unit. In ns. */
+bool read_duration(const char *text, bool need_unit, __u64 *ns);
 __u64 parse_duration(const char *text, const char *what);
 /* The length of the valid UTF-8 sequence at "text", or 0 */
 size_t utf8_length(const unsigned char *text);
@@ -85,6 +86,8 @@ struct device {
 void card_open(struct device *card, const char *spec, int flags);
 /* "spec" is 0, databoard0, a path, or NULL for the first bus. */
 void bus_open(struct device *bus, const char *spec, int flags);
+/* It begins as databoard0 does. */
+bool is_device_name(const char *word);
 void parse_address(const char *spec, unsigned int *bus, unsigned int *address);
 /* "types" has spaces between them. */
 void need_type(const struct device *card, const char *types);
@@ -101,7 +104,12 @@ struct line {
 	unsigned int bit;
 };
 
-/* in3, int0, out15, databoard0.4-in3, or a number, which is an output if "output" says so */
+/* in3, int0, out15, or a number, which is an output if "output" says so */
+bool find_line(unsigned int inputs, unsigned int outputs, const char *text, bool output,
+	       struct line *line);
+/* " in0-in7 out0-out15", in a buffer that the next call reuses */
+const char *line_ranges(unsigned int inputs, unsigned int outputs);
+/* The same on a card, where it may also be databoard0.4-in3; or death */
 struct line parse_line(const struct device *card, const char *text, bool output);
 const char *line_name(const struct device *card, struct line line);
 /* Cut databoard0.4-in3 in two and return in3; NULL if "spec" names no line. */

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Finding and opening buses and cards, with errors that say what to do next. */
+#include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -13,7 +14,7 @@
 
 const char *read_line(const char *format, ...)
 {
-	static char line[1024];
+	static char line[4096];
 	char path[PATH_MAX];
 	va_list args;
 	FILE *file;
@@ -84,6 +85,11 @@ static const char *skip_prefix(const char *spec)
 	size_t length = strlen("databoard");
 
 	return strncasecmp(spec, "databoard", length) ? spec : spec + length;
+}
+
+bool is_device_name(const char *word)
+{
+	return skip_prefix(word) != word && isdigit((unsigned char)*skip_prefix(word));
 }
 
 void parse_address(const char *spec, unsigned int *bus, unsigned int *address)

@@ -62,38 +62,50 @@ char *split_line(char *spec)
 	return dash + 1;
 }
 
-static void __noreturn no_such_line(const struct device *card, const char *text)
+const char *line_ranges(unsigned int inputs, unsigned int outputs)
 {
-	unsigned int inputs = card->info.inputs, outputs = card->info.outputs;
-	char names[64] = "";
+	static char names[64];
 	int length = 0;
 
+	*names = '\0';
 	if (inputs)
 		length += sprintf(names, " in0-in%u", MIN(inputs, PLAIN_INPUTS) - 1);
 	if (inputs > PLAIN_INPUTS)
 		length += sprintf(names + length, " int0-int%u", inputs - PLAIN_INPUTS - 1);
 	if (outputs)
 		sprintf(names + length, " out0-out%u", outputs - 1);
-	die("%s has no line '%s'; a %s has%s", card->name, text, card->info.type, names);
+	return names;
+}
+
+bool find_line(unsigned int inputs, unsigned int outputs, const char *text, bool output,
+	       struct line *line)
+{
+	unsigned int i;
+	__u64 number;
+
+	if (read_number(text, &number)) {
+		*line = (struct line){ output, number };
+		return number < (output ? outputs : inputs);
+	}
+	for (i = 0; i < inputs + outputs; i++) {
+		*line = (struct line){ i >= inputs, i >= inputs ? i - inputs : i };
+		if (!strcasecmp(text, line_name(NULL, *line)))
+			return true;
+	}
+	return false;
 }
 
 struct line parse_line(const struct device *card, const char *text, bool output)
 {
+	const struct databoard_info *info = &card->info;
 	size_t prefix = strlen(card->name);
-	unsigned int i, inputs = card->info.inputs;
 	const char *name = text;
-	__u64 number;
+	struct line line;
 
 	if (!strncasecmp(name, card->name, prefix) && name[prefix] == '-')
 		name += prefix + 1;
-	if (read_number(name, &number) && number < (output ? card->info.outputs : inputs))
-		return (struct line){ output, number };
-
-	for (i = 0; i < inputs + card->info.outputs; i++) {
-		struct line line = { i >= inputs, i >= inputs ? i - inputs : i };
-
-		if (!strcasecmp(name, line_name(card, line)))
-			return line;
-	}
-	no_such_line(card, text);
+	if (!find_line(info->inputs, info->outputs, name, output, &line))
+		die("%s has no line '%s'; a %s has%s", card->name, text, info->type,
+		    line_ranges(info->inputs, info->outputs));
+	return line;
 }

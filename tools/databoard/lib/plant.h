@@ -3,27 +3,19 @@
 #ifndef PLANT_H
 #define PLANT_H
 
-#include "cli.h"
+#include <fcntl.h>
 
-struct plant_signal {
-	const char *name;		/* as the file spells it */
-	const char *device;		/* for card_open(): "databoard0.4" */
-	struct line line;		/* an analog channel is an input */
-	bool analog;
-	bool active_low;		/* "on" is level 0 */
-	__u32 debounce_us;
-	double gain, offset;		/* its value is volts * gain + offset */
-	const char *unit;		/* "V" unless the file says */
-};
+#include "plant-file.h"
 
-struct plant_axis {
-	const char *name;
-	const char *device;
-	double steps;			/* in one unit; above 0 */
-	const char *unit;		/* "steps" unless the file says */
-	bool limited;
-	double travel[2];		/* the least and the most position, in units */
-};
+/* DATABOARD_CONF, or /etc/databoard.conf; only the second may be missing. */
+const char *plant_path(void);
+bool have_plant(void);
+/* Read a file, or print its faults and die. */
+struct plant *plant_load(const char *path);
+/* Print what is allowed, but is probably not meant. */
+void plant_warn(const struct plant *plant);
+/* There is a plant file, and this is no number, path or device. */
+bool is_name(const char *word);
 
 /*
  * Each reads the plant file when it is first needed, and dies if that has a fault.
@@ -37,6 +29,8 @@ const struct plant_axis *find_axis(const char *word);
 const struct plant_axis *axis_on(const char *device);
 /* Every signal, in the order of the file; none if there is no file */
 size_t all_signals(const struct plant_signal **signals);
+/* Open its card, or die if that does not run as the signal needs it to. */
+void open_signal(const struct plant_signal *signal, struct device *card, int flags);
 
 /* An analog signal in its own unit, with enough decimals to tell any two codes apart */
 double signal_value(const struct plant_signal *signal, const struct databoard_analog_info *info,

@@ -14,7 +14,7 @@ bool read_number(const char *text, __u64 *value)
 	const char *digits = "0123456789";
 	int base = 10;
 
-	if (!strncasecmp(text, "0x", 2)) {
+	if (!strncasecmp(text, "0x", 2) || !strncasecmp(text, "&h", 2)) {
 		digits = "0123456789abcdefABCDEF";
 		base = 16;
 	} else if (!strncasecmp(text, "0b", 2)) {
@@ -53,13 +53,13 @@ __s64 parse_signed(const char *text, __s64 min, __s64 max, const char *what)
 	usage_error("%s must be a number from %lld to %lld, not '%s'", what, min, max, text);
 }
 
-__u64 parse_duration(const char *text, const char *what)
+bool read_duration(const char *text, bool need_unit, __u64 *ns)
 {
 	static const struct {
 		const char *name;
 		double ns;
 	} units[] = {
-		{ "", 1e9 }, { "us", 1e3 }, { "ms", 1e6 }, { "s", 1e9 },
+		{ "", 1e9 }, { "us", 1e3 }, { "\u00b5s", 1e3 }, { "ms", 1e6 }, { "s", 1e9 },
 		{ "m", 60e9 }, { "min", 60e9 }, { "h", 3600e9 }, { "d", 86400e9 },
 	};
 	const char *unit = text + strspn(text, "0123456789.");
@@ -67,10 +67,23 @@ __u64 parse_duration(const char *text, const char *what)
 	double value = strtod(text, &end);
 	size_t i;
 
-	for (i = 0; end == unit && end != text && i < ARRAY_SIZE(units); i++)
-		if (!strcmp(unit, units[i].name) && value * units[i].ns < 4e18)
-			return value * units[i].ns + 0.5;
-	usage_error("%s must be a time such as 200us, 20ms, 1.5s, 3m or 2h, not '%s'", what, text);
+	for (i = need_unit && value; end == unit && end != text && i < ARRAY_SIZE(units); i++) {
+		if (!strcmp(unit, units[i].name) && value * units[i].ns < 4e18) {
+			*ns = value * units[i].ns + 0.5;
+			return true;
+		}
+	}
+	return false;
+}
+
+__u64 parse_duration(const char *text, const char *what)
+{
+	__u64 ns;
+
+	if (!read_duration(text, false, &ns))
+		usage_error("%s must be a time such as 200us, 20ms, 1.5s, 3m or 2h, not '%s'", what,
+			    text);
+	return ns;
 }
 
 size_t utf8_length(const unsigned char *text)

@@ -56,7 +56,7 @@ static __u32 next_code(struct source *source)
 	return code;
 }
 
-static char plain(__u32 code)
+static __u32 plain(__u32 code)
 {
 	switch (code) {
 	case '\n':
@@ -77,18 +77,40 @@ static char plain(__u32 code)
 	case 0x2018:
 	case 0x2019:
 		return '\'';
+	case 0x201c:
+	case 0x201d:
+		return '"';
+	case 0x3bc:
+		return 0xb5;
 	case ' ' ... '~':
+	/* What units are written with: letters, degrees, powers, per mille and ohms */
+	case 0xa1 ... 0xac:
+	case 0xae ... 0x24f:
+	case 0x391 ... 0x3bb:
+	case 0x3bd ... 0x4ff:
+	case 0x2030:
+	case 0x2070 ... 0x214f:
 		return code;
 	default:
 		return '?';
 	}
 }
 
+static char *put_utf8(char *to, __u32 code)
+{
+	if (code >= 0x800)
+		*to++ = 0xe0 | code >> 12;
+	if (code >= 0x80)
+		*to++ = code >= 0x800 ? 0x80 | (code >> 6 & 0x3f) : 0xc0 | code >> 6;
+	*to++ = code >= 0x80 ? 0x80 | (code & 0x3f) : code;
+	return to;
+}
+
 char *read_text_file(const char *path)
 {
 	FILE *file = strcmp(path, "-") ? fopen(path, "re") : stdin;
 	unsigned char *bytes = malloc(MAX_BYTES + 1);
-	char *text = malloc(MAX_BYTES + 1), *to = text;
+	char *text = malloc(2 * MAX_BYTES + 1), *to = text;
 	__u32 code, before = 0;
 	struct source source;
 	size_t size;
@@ -113,7 +135,7 @@ char *read_text_file(const char *path)
 		if (code == DOS_END && source.at == source.end)
 			break;
 		if (code != BOM && code != 0x200b && !(code == '\n' && before == '\r'))
-			*to++ = plain(code);
+			to = put_utf8(to, plain(code));
 	}
 	*to = '\0';
 	free(bytes);

@@ -1,0 +1,334 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The types of card and their options. selftests/command/apply.sh holds them to the drivers'. */
+#include <ctype.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "declaration.h"
+#include "suggest.h"
+
+#define CHOICE(option, ...)	{ .name = (option), .words = (const char *[]){ __VA_ARGS__, NULL } }
+#define NUMBER(option, usual, low, high) \
+	{ .name = (option), .fallback = (usual), .least = (low), .most = (high) }
+#define OPTIONS(...)		((const struct card_option[]){ __VA_ARGS__, {} })
+#define OUTPUTS(all, safe, low) \
+	NUMBER("safe", safe, 0, all), CHOICE("release", "keep", "safe"), \
+	NUMBER("active_low", low, 0, all)
+
+/* In every type that has outputs */
+enum { OPTION_SAFE, OPTION_RELEASE, OPTION_ACTIVE_LOW };
+
+#define LONGEST_DEAD_NS	3600000000000ULL
+
+static const struct card_type types[] = {
+	{ "4002", .options = NULL },
+	{ "4005", OPTIONS(OUTPUTS(0xffff, 0xffff, 0xffff)), .inputs = 8, .outputs = 16 },
+	{ "4006", OPTIONS(OUTPUTS(0xffffffff, 0, 0)), .inputs = 16, .outputs = 32 },
+	{ "4008", .inputs = 16, .active_low = 0xffff },
+	{ "4011", .inputs = 16, .active_low = 0xffff },
+	{ "4012", .options = OPTIONS(NUMBER("base_year", 0, 2000, 2099),
+				     CHOICE("year", "weekday", "jumpers"),
+				     CHOICE("leap", "8421", "8124"),
+				     CHOICE("interval", "auto", "none")) },
+	{ "4013", OPTIONS(OUTPUTS(0xffff, 0xffff, 0), CHOICE("d4", "low", "high"),
+			  CHOICE("d5", "low", "high")),
+	  .inputs = 16, .outputs = 16, .active_low = 0xf000 },
+	{ "4014", .options = NULL },
+	{ "4066", .options = OPTIONS(CHOICE("limit", "report", "abort"),
+				     CHOICE("probe", "read", "reset")) },
+	{ "4083", .options = NULL },
+	{ "4084", .options = NULL },
+	{ "4085", OPTIONS(OUTPUTS(3, 0, 0)), .inputs = 36, .outputs = 2,
+	  .active_low = 0xfULL << 32 },
+	{ "4095", OPTIONS(OUTPUTS(0xffff, 0, 0)), .outputs = 16 },
+	{ "4103", OPTIONS(OUTPUTS(0xffff, 0, 0)), .outputs = 16 },
+	{ "4115", OPTIONS(NUMBER("mode", 3, 0, 3), NUMBER("settle_us", 0, 0, 1000000)),
+	  .inputs = 32, .analog = true },
+	{ "4117", .options = OPTIONS(NUMBER("baud", 1200, 50, 19200),
+				     NUMBER("rx_baud", 0, 50, 19200), NUMBER("bits", 8, 5, 8),
+				     CHOICE("parity", "none", "even", "odd"),
+				     NUMBER("stop", 2, 1, 2), CHOICE("input", "cts", "dcd"),
+				     CHOICE("active", "low", "high"), NUMBER("j6", 0, 0, 1)) },
+	{ "5070", .options = NULL },
+	{ "raw", .options = NULL },
+};
+
+const char *refusal(const char *format, ...)
+{
+	static char texts[2][512];
+	static unsigned int turn;
+	va_list args;
+
+	/* One refusal may quote the last. */
+	turn ^= 1;
+	va_start(args, format);
+	vsnprintf(texts[turn], sizeof(*texts), format, args);
+	va_end(args);
+	return texts[turn];
+}
+
+static const struct card_option *option_at(const struct declaration *card, size_t index)
+{
+	const struct card_option *options = card->type ? card->type->options : NULL;
+
+	return options && options[index].name ? &options[index] : NULL;
+}
+
+static bool only(const char *text, const char *punctuation)
+{
+	for (; *text; text++)
+		if (!isalnum((unsigned char)*text) && !strchr(punctuation, *text))
+			return false;
+	return true;
+}
+
+const char *declare_type(struct declaration *card, const char *type, bool unchecked)
+{
+	const char *names[ARRAY_SIZE(types) + 1] = {};
+	size_t i;
+
+	*card = (struct declaration){};
+	snprintf(card->type_name, sizeof(card->type_name), "%s", type);
+	for (i = 0; i < ARRAY_SIZE(types); i++) {
+		names[i] = types[i].name;
+		if (!strcmp(type, names[i]))
+			card->type = &types[i];
+	}
+	for (i = 0; option_at(card, i); i++)
+		card->value[i] = option_at(card, i)->fallback;
+	if (card->type || (unchecked && !strcmp(type, card->type_name) && only(type, "")))
+		return NULL;
+	return refusal("there is no type of card '%.40s'%s", type, suggest(type, names));
+}
+
+const char *check_name(const char *name)
+{
+	if (!isalpha((unsigned char)*name) || !only(name, "_"))
+		return refusal("'%.40s' is no name: %s", name,
+			       "begin with a letter, and use only a to z, 0 to 9 and _");
+	if (strlen(name) >= NAME_SIZE)
+		return refusal("the name '%.40s' has more than %d letters", name, NAME_SIZE - 1);
+	if (is_device_name(name))
+		return refusal("'%s' is the name of a device", name);
+	return NULL;
+}
+
+const char *declared_line(const struct declaration *card, const char *text, struct line *line)
+{
+	const struct card_type *type = card->type;
+
+	if (!type || !(type->inputs + type->outputs))
+		return refusal("a %s has no lines that can be signals", card->type_name);
+	if (find_line(type->inputs, type->outputs, text, !type->inputs, line))
+		return NULL;
+	return refusal("a %s has no line '%.40s'; it has%s", type->name, text,
+		       line_ranges(type->inputs, type->outputs));
+}
+
+const char *declare_name(struct declaration *card, struct line line, const char *name)
+{
+	char *place = card->names[line.output][line.bit];
+
+	if (*place)
+		return refusal("%s of that card is already named '%s'", line_name(NULL, line),
+			       place);
+	snprintf(place, NAME_SIZE, "%s", name);
+	return NULL;
+}
+
+const char *declare_interlock(struct declaration *card, struct interlock interlock)
+{
+	struct interlock *at = card->interlocks + card->interlock_count;
+
+	if (__builtin_popcount(interlock.lines) < 2)
+		return "an interlock needs two or more outputs";
+	if (card->interlock_count == MAX_INTERLOCKS)
+		return refusal("a card can have at most %d interlocks", MAX_INTERLOCKS);
+	for (; at > card->interlocks && memcmp(at - 1, &interlock, sizeof(*at)) > 0; at--)
+		*at = at[-1];
+	*at = interlock;
+	card->interlock_count++;
+	return NULL;
+}
+
+/* 4+5@200ms */
+static const char *interlock_option(struct declaration *card, char *text)
+{
+	char *word, *list = strsep(&text, "@");
+	struct interlock interlock = {};
+	__u64 number, ns = 0;
+
+	while ((word = strsep(&list, "+"))) {
+		if (!read_number(word, &number) || number >= card->type->outputs ||
+		    interlock.lines >> number & 1)
+			return "an interlock has each output's number once, as in 4+5@200ms";
+		interlock.lines |= 1U << number;
+	}
+	if (text && (!read_duration(text, true, &ns) || ns > LONGEST_DEAD_NS))
+		return "a dead time needs a unit, as in 200ms, and is at most 1h";
+	interlock.dead_us = (ns + 999) / 1000;
+	return declare_interlock(card, interlock);
+}
+
+/* in0.door */
+static const char *name_option(struct declaration *card, char *text)
+{
+	const char *where = strsep(&text, ".");
+	struct line line;
+
+	return declared_line(card, where, &line) ?: check_name(text ?: "") ?:
+	       declare_name(card, line, text);
+}
+
+static const char *option_value(const struct card_option *option, const char *text, __u32 *value)
+{
+	__u64 number;
+
+	if (option->words) {
+		for (*value = 0; option->words[*value]; ++*value)
+			if (!strcmp(option->words[*value], text))
+				return NULL;
+		return refusal("%s cannot be '%.40s'%s", option->name, text,
+			       suggest(text, option->words));
+	}
+	if (!read_number(text, &number) || number < option->least || number > option->most)
+		return refusal("%s must be a whole number from %u to %u, not '%.40s'", option->name,
+			       option->least, option->most, text);
+	*value = number;
+	return NULL;
+}
+
+static const char *unchecked_option(struct declaration *card, const char *text)
+{
+	size_t used = strlen(card->unchecked);
+
+	if (!strchr(text, '=') || !only(text, "=_-.+@&") ||
+	    used + strlen(text) + 2 > sizeof(card->unchecked))
+		return refusal("'%.40s' cannot be an option", text);
+	sprintf(card->unchecked + used, ":%s", text);
+	return NULL;
+}
+
+const char *declare_option(struct declaration *card, char *text)
+{
+	const char *names[MAX_OPTIONS_A_CARD + 1] = {};
+	const struct card_option *option;
+	char *name, *dash;
+	size_t i;
+
+	if (!card->type)
+		return unchecked_option(card, text);
+	name = strsep(&text, "=");
+	while ((dash = strchr(name, '-')))
+		*dash = '_';
+	if (text && card->type->outputs && !strcmp(name, "interlock"))
+		return interlock_option(card, text);
+	if (text && !strcmp(name, "name"))
+		return name_option(card, text);
+
+	for (i = 0; (option = option_at(card, i)); i++) {
+		names[i] = option->name;
+		if (strcmp(name, option->name))
+			continue;
+		if (card->given >> i & 1)
+			return refusal("%s is given twice", name);
+		card->given |= 1U << i;
+		return option_value(option, text ?: "", &card->value[i]);
+	}
+	return refusal("a %s has no option '%.40s'%s", card->type_name, name, suggest(name, names));
+}
+
+__u32 declared_value(const struct declaration *card, const char *name)
+{
+	size_t i;
+
+	for (i = 0; option_at(card, i); i++)
+		if (!strcmp(option_at(card, i)->name, name))
+			return card->value[i];
+	return 0;
+}
+
+__u64 declared_active_low(const struct declaration *card, bool output)
+{
+	if (output)
+		return card->value[OPTION_ACTIVE_LOW];
+	return card->type->active_low &
+	       ~(__u64)(declared_value(card, "d4") << 12 | declared_value(card, "d5") << 13);
+}
+
+void declare_output_sense(struct declaration *card, unsigned int bit, bool active_low)
+{
+	card->value[OPTION_ACTIVE_LOW] &= ~(1U << bit);
+	card->value[OPTION_ACTIVE_LOW] |= (__u32)active_low << bit;
+}
+
+__u32 declared_safe(const struct declaration *card)
+{
+	return declared_value(card, "safe");
+}
+
+/* A 4013 drives any safe value that it is given, and floats with none. */
+static bool matters(const struct declaration *card, size_t index)
+{
+	return card->value[index] != option_at(card, index)->fallback ||
+	       (index == OPTION_SAFE && card->given & 1 && !strcmp(card->type_name, "4013"));
+}
+
+static void print_interlock(FILE *stream, const struct interlock *interlock)
+{
+	__u32 left, us = interlock->dead_us;
+
+	fputs(":interlock=", stream);
+	for (left = interlock->lines; left; left &= left - 1)
+		fprintf(stream, "%d%s", ffs(left) - 1, left & (left - 1) ? "+" : "");
+	if (us)
+		fprintf(stream, us % 1000 ? "@%uus" : "@%ums", us % 1000 ? us : us / 1000);
+}
+
+char *declaration_text(const struct declaration *card, bool with_names)
+{
+	const struct card_option *option;
+	size_t i, size;
+	char *text;
+	FILE *stream = open_memstream(&text, &size);
+
+	if (!stream)
+		die("out of memory");
+	fprintf(stream, "%s%s", card->type_name, card->unchecked);
+	for (i = 0; (option = option_at(card, i)); i++) {
+		if (matters(card, i) && option->words)
+			fprintf(stream, ":%s=%s", option->name, option->words[card->value[i]]);
+		else if (matters(card, i))
+			fprintf(stream, card->type->outputs ? ":%s=%#x" : ":%s=%u", option->name,
+				card->value[i]);
+	}
+	for (i = 0; i < card->interlock_count; i++)
+		print_interlock(stream, &card->interlocks[i]);
+	for (i = 0; with_names && i < 2 * MAX_INPUTS; i++) {
+		struct line line = { i / MAX_INPUTS, i % MAX_INPUTS };
+
+		if (*card->names[line.output][line.bit])
+			fprintf(stream, ":name=%s.%s", line_name(NULL, line),
+				card->names[line.output][line.bit]);
+	}
+	if (fclose(stream))
+		die("out of memory");
+	return text;
+}
+
+bool running_declaration(const char *device, struct declaration *card)
+{
+	const char *type = read_line(SYSFS_DEVICES "/%s/type", device);
+	char *options, *word;
+
+	if (!type)
+		return false;
+	declare_type(card, type, true);
+	options = strdupa(read_line(SYSFS_DEVICES "/%s/options", device) ?: "");
+	/* What a newer driver took, and this table lacks, must still make a difference. */
+	while ((word = strsep(&options, ":")) && *word)
+		if (declare_option(card, word))
+			unchecked_option(card, "unknown=1");
+	return true;
+}

@@ -1,0 +1,70 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * A card's declaration, judged as its driver would, but with no driver. Two that mean the
+ * same have the same text. A function that can refuse returns why, or else NULL.
+ */
+#ifndef DECLARATION_H
+#define DECLARATION_H
+
+#include "cli.h"
+
+#define NAME_SIZE	32
+#define MAX_OPTIONS_A_CARD	8
+#define MAX_INTERLOCKS	16
+#define MAX_INPUTS	36
+#define MAX_OUTPUTS	32
+
+struct card_option {
+	const char *name;
+	__u32 fallback, least, most;
+	const char *const *words;	/* in place of a number */
+};
+
+struct card_type {
+	const char *name;
+	const struct card_option *options;
+	unsigned int inputs, outputs;	/* those that can be signals */
+	__u64 active_low;		/* of the inputs */
+	bool analog;
+};
+
+struct interlock {
+	__u32 lines;
+	__u32 dead_us;
+};
+
+struct declaration {
+	char type_name[DATABOARD_TYPE_SIZE];
+	const struct card_type *type;	/* NULL if only its driver knows it */
+	char unchecked[256];		/* then its options */
+	__u32 value[MAX_OPTIONS_A_CARD];
+	__u32 given;
+	struct interlock interlocks[MAX_INTERLOCKS];
+	unsigned int interlock_count;
+	char names[2][MAX_INPUTS][NAME_SIZE];	/* of the inputs, and of the outputs */
+};
+
+/* The text of a refusal, in a buffer that the next call reuses */
+__printf(1, 2) const char *refusal(const char *format, ...);
+
+const char *declare_type(struct declaration *card, const char *type, bool unchecked);
+/* "text" is name=value, in lower case. */
+const char *declare_option(struct declaration *card, char *text);
+const char *declare_interlock(struct declaration *card, struct interlock interlock);
+const char *declare_name(struct declaration *card, struct line line, const char *name);
+const char *declared_line(const struct declaration *card, const char *text, struct line *line);
+const char *check_name(const char *name);
+
+/* The levels at which its inputs or outputs are active, and those of the safe state */
+__u64 declared_active_low(const struct declaration *card, bool output);
+void declare_output_sense(struct declaration *card, unsigned int bit, bool active_low);
+__u32 declared_safe(const struct declaration *card);
+/* The value of an option, or 0 if the type has none of that name */
+__u32 declared_value(const struct declaration *card, const char *name);
+
+/* TYPE[:option=value]..., for the caller to free */
+char *declaration_text(const struct declaration *card, bool with_names);
+/* What the kernel has for a card such as "databoard0.4"; false if it has none. */
+bool running_declaration(const char *device, struct declaration *card);
+
+#endif

@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* databoard check: read a plant file, and say how it was understood. */
+#include <stdlib.h>
+
+#include "plant.h"
+
+static void show_card(const struct plant_card *card)
+{
+	char *text = declaration_text(&card->declaration, false);
+
+	printf("card %s %s\n", card->device, text);
+	free(text);
+}
+
+static void show_signal(const struct plant_signal *signal)
+{
+	printf("signal %s %s:%s", signal->name, signal->device, line_name(NULL, signal->line));
+	if (signal->analog)
+		printf(" 0 V is %.10g and 5 V is %.10g %s", signal->offset,
+		       5 * signal->gain + signal->offset, signal->unit);
+	else
+		printf(" on at %d", !signal->active_low);
+	if (signal->debounce_us)
+		printf(" after %g ms", signal->debounce_us / 1e3);
+	putchar('\n');
+}
+
+static void show_axis(const struct plant_axis *axis)
+{
+	printf("axis %s %s %.10g steps to 1 %s", axis->name, axis->device, axis->steps, axis->unit);
+	if (axis->limited)
+		printf(" from %.10g to %.10g", axis->travel[0], axis->travel[1]);
+	putchar('\n');
+}
+
+static void show_plant(const struct plant *plant)
+{
+	size_t i, address;
+
+	for (i = 0; i < plant->converter_count; i++)
+		printf("converter databoard%zu io=%#x irq=%u\n", i, plant->converters[i].io,
+		       plant->converters[i].irq);
+	for (i = 0; i < MAX_BUSES; i++)
+		for (address = 0; address < DATABOARD_ADDRESSES; address++)
+			if (plant->cards[i][address])
+				show_card(plant->cards[i][address]);
+	for (i = 0; i < plant->signal_count; i++)
+		show_signal(&plant->signals[i]);
+	for (i = 0; i < plant->axis_count; i++)
+		show_axis(&plant->axes[i]);
+}
+
+static int run_check(int argc, char **argv)
+{
+	const struct plant *plant;
+	bool verbose = false;
+
+	while (next_option(argc, argv) != -1)
+		verbose = true;
+	need_operands(argc, argv, 0, 1);
+	plant = plant_load(argv[optind] ?: plant_path());
+	plant_warn(plant);
+	if (verbose)
+		show_plant(plant);
+	else
+		printf("%s: ok (cards: %u, signals: %zu, axes: %zu)\n", plant->path,
+		       plant->card_count, plant->signal_count, plant->axis_count);
+	return EXIT_SUCCESS;
+}
+
+static const struct command check_command = {
+	.name = "check",
+	.arguments = "[--verbose] [FILE]",
+	.summary = "Read a plant file, and touch nothing",
+	.help = " -v, --verbose          say how each line was understood\n"
+		"\nThe FILE is $DATABOARD_CONF or /etc/databoard.conf, unless it is given.\n"
+		"\nExample:\n databoard check --verbose plant.conf\n",
+	.short_options = "v",
+	.long_options = (const struct option[]){ { "verbose", no_argument, NULL, 'v' }, {} },
+	.run = run_check,
+};
+
+COMMAND(check_command);
