@@ -234,7 +234,8 @@ int databoard_cards_change(struct databoard_bus *bus, const char *text, bool add
 			break;
 
 	mutex_lock(&bus->cards_lock);
-	if (!list->count || i < list->count)
+	/* A shell writes a file's comments one by one. */
+	if ((!list->count && !strchr(text, '#')) || i < list->count)
 		dev_err(&bus->node.dev, "expected one or more cards, all on bus %u\n", bus->number);
 	else if (!bus->open)
 		err = -ENODEV;

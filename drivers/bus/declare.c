@@ -11,30 +11,29 @@
 #define DATABOARD_MAX_ENTRIES	(DATABOARD_MAX_BUSES * DATABOARD_ADDRESSES)
 #define DATABOARD_UTF8_BOM	"\xef\xbb\xbf"
 
-/* A number in a declaration. Unlike base 0 of kstrtou32(), a leading zero does not mean octal. */
-int databoard_number(const char *text, u32 *value)
+/* Past white space, and past comments, which run from # to the end of the line */
+static const char *databoard_skip(const char *text)
 {
-	if (!isdigit(*text))
-		return -EINVAL;
-	return kstrtou32(text, strstarts(text, "0x") ? 16 : 10, value);
+	while (*(text = skip_spaces(text)) == '#')
+		text += strcspn(text, "\r\n");
+	return text;
 }
-EXPORT_SYMBOL_GPL(databoard_number);
 
 /*
- * Copy in lower case. White space next to punctuation goes, and elsewhere parts
+ * Copy in lower case. White space next to punctuation goes, and elsewhere separates
  * two entries as a comma does, so that a file can have one on each line.
  */
 static void databoard_tidy(char *to, const char *text)
 {
 	static const char punctuation[] = ",:=.";
 
-	text = skip_spaces(text + str_has_prefix(text, DATABOARD_UTF8_BOM));
+	text = databoard_skip(text + str_has_prefix(text, DATABOARD_UTF8_BOM));
 	while (*text) {
-		if (!isspace(*text)) {
+		if (!isspace(*text) && *text != '#') {
 			*to++ = tolower(*text++);
 			continue;
 		}
-		text = skip_spaces(text);
+		text = databoard_skip(text);
 		if (*text && !strchr(punctuation, *text) && !strchr(punctuation, to[-1]))
 			*to++ = ',';
 	}
@@ -72,7 +71,7 @@ static const char *databoard_parse_entry(char *text, struct databoard_entry *ent
 	if (!*entry->type || strlen(entry->type) >= DATABOARD_TYPE_SIZE ||
 	    !databoard_only(entry->type, ""))
 		return "the type must be 1 to 15 letters and digits";
-	if (text && (!strchr(text, '=') || !databoard_only(text, ":=_-.+@")))
+	if (text && (!strchr(text, '=') || !databoard_only(text, ":=_-.+@&")))
 		return "an option must have the form name=value";
 	return NULL;
 }
@@ -164,12 +163,12 @@ static int databoard_option_value(struct databoard_card *card,
 static int databoard_option_item(struct databoard_card *card,
 				 const struct databoard_option *option, char *text, u32 *count)
 {
-	const char *fault = "there are too many of them";
+	const char *fault;
 	char quoted[48];
 
 	strscpy(quoted, text, sizeof(quoted));
-	if (*count < DATABOARD_MAX_ITEMS)
-		fault = option->item(text, &card->item[(*count)++]);
+	fault = option->judge(card, text);
+	++*count;
 	if (fault)
 		dev_err(databoard_dev(card), "%s=%s: %s\n", option->name, quoted, fault);
 	return fault ? -EINVAL : 0;
@@ -188,7 +187,7 @@ static int databoard_parse_option(struct databoard_card *card, char *text)
 		strlcat(known, options[i].name, sizeof(known));
 		if (strcmp(options[i].name, name))
 			continue;
-		if (options[i].item)
+		if (options[i].judge)
 			return databoard_option_item(card, &options[i], text, &card->option[i]);
 		if (card->options_given & BIT(i)) {
 			dev_err(databoard_dev(card), "option %s is given twice\n", name);

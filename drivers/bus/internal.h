@@ -98,7 +98,7 @@ static inline int databoard_file_usable(struct databoard_file *file)
 void databoard_relax(struct databoard_bus *bus);
 void databoard_send_reset(struct databoard_bus *bus);
 unsigned int databoard_pending(struct databoard_bus *bus);
-bool databoard_answers(struct databoard_bus *bus, u8 address);
+u8 databoard_peek(struct databoard_bus *bus, u8 address, unsigned int port);
 
 /* service.c */
 int databoard_service_start(struct databoard_bus *bus);

@@ -163,12 +163,11 @@ void databoard_write(struct databoard_card *card, enum databoard_output output, 
 }
 EXPORT_SYMBOL_GPL(databoard_write);
 
-/* STAT goes first, since reading DATA takes a character from a 4117 and steps a 4012. */
-bool databoard_answers(struct databoard_bus *bus, u8 address)
+u8 databoard_peek(struct databoard_bus *bus, u8 address, unsigned int port)
 {
-	return databoard_read_at(bus, address, DATABOARD_IN_STAT) != 0xff ||
-	       databoard_read_at(bus, address, DATABOARD_IN_DATA) != 0xff ||
-	       databoard_read_at(bus, address | DATABOARD_CS_UPPER, DATABOARD_IN_DATA) != 0xff;
+	if (port == DATABOARD_PEEK_UPPER_DATA)
+		address |= DATABOARD_CS_UPPER;
+	return databoard_read_at(bus, address, port ? DATABOARD_IN_DATA : DATABOARD_IN_STAT);
 }
 
 void databoard_send_reset(struct databoard_bus *bus)

@@ -12,9 +12,11 @@
 /* The switches set address lines A5 to A9. */
 #define PC4680_IO_MASK	0x3e0
 
+DATABOARD_PORT_PARAM;
+
 static unsigned int io[DATABOARD_MAX_BUSES];
 static int io_count;
-module_param_hw_array(io, uint, ioport, &io_count, 0444);
+module_param_hw_array(io, port, ioport, &io_count, 0444);
 MODULE_PARM_DESC(io, "The address of each converter, such as 0x300 (no default)");
 
 static unsigned int irq[DATABOARD_MAX_BUSES] = { 9 };
@@ -44,9 +46,10 @@ static int pc4680_add_cards(const char *list, const struct kernel_param *param)
 {
 	size_t length, earlier = strlen(cards), used = earlier;
 
-	for (; *list; list += length + !!list[length]) {
-		length = strcspn(list, ",");
-		if (!length || pc4680_has_entry(cards, earlier, list, length))
+	for (; *list; list += length + (list[length] == ',')) {
+		/* A comment is not kept, or it would run on into the next cards=. */
+		length = strcspn(list, *list == '#' ? "\r\n" : ",#");
+		if (!length || *list == '#' || pc4680_has_entry(cards, earlier, list, length))
 			continue;
 		used += snprintf(cards + used, sizeof(cards) - used, "%s%.*s", used ? "," : "",
 				 (int)length, list);

@@ -2,6 +2,7 @@
 /* The rack: its slots, its cable and its supply, with a 5059 watching that. */
 #define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
 
+#include <linux/databoard/number.h>
 #include <linux/debugfs.h>
 #include <linux/math64.h>
 #include <linux/sched.h>
@@ -164,10 +165,10 @@ static int fit_one(struct sim_rack *rack, char *entry)
 	const struct sim_model *model = sim_card_model(type);
 	struct sim_part *card;
 	char name[4];
-	u8 address;
+	u32 address;
 
-	if (kstrtou8(number, strncasecmp(number, "0x", 2) ? 10 : 16, &address) ||
-	    address >= SIM_SLOTS || (!model && strcmp(type, "none"))) {
+	if (databoard_number(number, &address) || address >= SIM_SLOTS ||
+	    (!model && strcmp(type, "none"))) {
 		pr_err("cannot fit \"%s\" at \"%s\": no such model, or no address from 0 to 63\n",
 		       type, number);
 		return -EINVAL;

@@ -17,6 +17,7 @@
 #include <compat/compat.h>
 #include <linux/databoard/bus.h>
 #include <linux/databoard/file.h>
+#include <linux/databoard/number.h>
 #include <linux/device.h>
 #include <linux/module.h>
 #include <linux/workqueue.h>
@@ -33,9 +34,9 @@
  * @min: the lowest number
  * @max: the highest number
  * @words: if set, the value is one of these and stands for its index
- * @item: if set, the option can be repeated, and its value is how often it was.
- *	This turns the text of one into an item, or returns what is wrong with
- *	it. A type can have one such option.
+ * @judge: if set, the option can be repeated, and its value is how often it has been.
+ *	This returns what is wrong with the text of one, or NULL. It may keep what it
+ *	makes of the text among the card's items.
  */
 struct databoard_option {
 	const char *name;
@@ -43,7 +44,7 @@ struct databoard_option {
 	u32 min;
 	u32 max;
 	const char *const *words;
-	const char *(*item)(char *text, u64 *item);
+	const char *(*judge)(struct databoard_card *card, char *text);
 };
 
 /**
@@ -83,7 +84,7 @@ struct databoard_safe_writes {
  * @id: the driver's entry for @type
  * @option: the value of each of @id's options, checked
  * @options_given: bit N is set if option N was declared
- * @item: those of its repeated option
+ * @item: what its driver has made of a repeated option
  * @info: the driver's probe fills in the lines and the kinds of event
  * @client: how the driver asks for interrupts and polls
  * @driver: set while the card is active; under the bus lock
@@ -184,7 +185,6 @@ static inline struct databoard_card *databoard_client_card(struct databoard_clie
 	return container_of(client, struct databoard_card, client);
 }
 
-int databoard_number(const char *text, u32 *value);
 void databoard_activate(struct databoard_card *card, void *drvdata);
 
 /* With the bus lock held: */

@@ -1,8 +1,29 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The calls of the bus device, which deal with the whole rack. */
 #include <linux/capability.h>
+#include <linux/nospec.h>
 
 #include "../internal.h"
+
+/* STAT goes first, since reading DATA takes a character from a 4117 and steps a 4012. */
+static bool databoard_answers(struct databoard_bus *bus, u8 address)
+{
+	return databoard_peek(bus, address, DATABOARD_PEEK_STAT) != 0xff ||
+	       databoard_peek(bus, address, DATABOARD_PEEK_DATA) != 0xff ||
+	       databoard_peek(bus, address, DATABOARD_PEEK_UPPER_DATA) != 0xff;
+}
+
+static int databoard_rack_peek(struct databoard_file *file, void *arg)
+{
+	struct databoard_peek *peek = arg;
+
+	if (peek->address >= DATABOARD_ADDRESSES || peek->port > DATABOARD_PEEK_UPPER_DATA)
+		return -EINVAL;
+	if (file->bus->cards[array_index_nospec(peek->address, DATABOARD_ADDRESSES)])
+		return -EBUSY;
+	peek->value = databoard_peek(file->bus, peek->address, peek->port);
+	return 0;
+}
 
 int databoard_scan(struct databoard_bus *bus, struct databoard_scan *scan)
 {
@@ -156,6 +177,7 @@ static void databoard_rack_release(struct databoard_file *file)
 
 static const struct databoard_call databoard_rack_calls[] = {
 	{ DATABOARD_IOC_SCAN, 0, databoard_rack_scan },
+	{ DATABOARD_IOC_PEEK, DATABOARD_CALL_LOCKED, databoard_rack_peek },
 	{ DATABOARD_IOC_READ_RACK, 0, databoard_rack_read },
 	{ DATABOARD_IOC_WRITE_RACK, DATABOARD_CALL_CHANGES, databoard_rack_write },
 	{ DATABOARD_IOC_LIGHT, DATABOARD_CALL_CHANGES | DATABOARD_CALL_LOCKED,

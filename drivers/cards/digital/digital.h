@@ -4,6 +4,7 @@
 #define _DIGITAL_H
 
 #include <linux/databoard.h>
+#include <linux/sched.h>
 
 #define DIGITAL_MAX_INPUTS	36
 #define DIGITAL_MAX_OUTPUTS	32
@@ -83,6 +84,12 @@ struct digital_user {
 	u32 claimed;
 };
 
+/* The process that claimed a line */
+struct digital_holder {
+	pid_t pid;
+	char name[TASK_COMM_LEN];
+};
+
 /**
  * struct digital_change - what somebody asks of the outputs
  * @file: whose watchdog must allow it, or NULL
@@ -130,6 +137,7 @@ struct digital {
 	struct digital_outputs out;	/* as the card has them */
 	struct digital_change staged;	/* by a write to the whole rack */
 	u32 claimed;			/* by all users */
+	struct digital_holder holder[DIGITAL_MAX_OUTPUTS];
 	u64 off_at[DIGITAL_MAX_OUTPUTS];
 	u64 pulse_ends[DIGITAL_MAX_OUTPUTS];
 	const struct digital_user *pulser[DIGITAL_MAX_OUTPUTS];
@@ -175,7 +183,7 @@ static inline u32 digital_pins(const struct digital *dig, const struct digital_o
 }
 
 /* interlock.c */
-const char *digital_parse_interlock(char *text, u64 *item);
+const char *digital_parse_interlock(struct databoard_card *card, char *text);
 int digital_declare_interlocks(struct databoard_card *card);
 u32 digital_interlocked_on(const struct digital *dig, const struct digital_outputs *out);
 int digital_check_interlocks(const struct digital *dig, const struct digital_outputs *next);
@@ -216,9 +224,12 @@ int digital_4013_strobe(struct databoard_file *file, void *arg);
 u32 digital_4085_read_data(struct digital *dig);
 u8 digital_4085_control(struct digital *dig);
 
-/* types.c and gpio.c, without the bus lock */
+/* types.c, sysfs.c and gpio.c, without the bus lock */
+#define DIGITAL_LINE_SIZE	8
+
 extern const struct databoard_id digital_ids[];
-void digital_line_name(const struct digital *dig, unsigned int line, char *name, size_t size);
+extern const struct attribute_group *digital_sysfs_groups[];
+void digital_line(const struct digital_type *type, unsigned int line, char *text);
 int digital_gpio_add(struct digital *dig);
 void digital_gpio_remove(struct digital *dig);
 void digital_gpio_deliver(struct digital *dig, u64 lines);

@@ -2,6 +2,7 @@
 /* A digital card as a gpiochip: its inputs, then its outputs. */
 #include <compat/gpio.h>
 #include <linux/databoard/holder.h>
+#include <linux/databoard/names.h>
 #include <linux/gpio/consumer.h>
 #include <linux/irq.h>
 #include <linux/irqdomain.h>
@@ -17,7 +18,7 @@ struct digital_gpio {
 	struct databoard_bus *bus;
 	unsigned int inputs;
 	const char *names[DIGITAL_MAX_LINES];
-	char name_text[DIGITAL_MAX_LINES][20];
+	char name_text[DIGITAL_MAX_LINES][DATABOARD_NAME_SIZE];
 	char label[16];
 	bool added;
 	struct delayed_work relist;
@@ -307,7 +308,8 @@ int digital_gpio_add(struct digital *dig)
 	if (WARN_ON(chip->ngpio > DIGITAL_MAX_LINES))
 		return -EINVAL;
 	for (line = 0; line < chip->ngpio; line++) {
-		digital_line_name(dig, line, gpio->name_text[line], sizeof(gpio->name_text[line]));
+		digital_line(dig->type, line, name);
+		databoard_line_name(dig->card, name, gpio->name_text[line]);
 		gpio->names[line] = gpio->name_text[line];
 	}
 	strscpy(gpio->label, dev_name(dev), sizeof(gpio->label));

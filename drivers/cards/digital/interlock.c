@@ -26,12 +26,14 @@ static bool digital_parse_time(char *text, u64 *us)
 	return *us <= INTERLOCK_DEAD_MAX_US;
 }
 
-const char *digital_parse_interlock(char *text, u64 *item)
+const char *digital_parse_interlock(struct databoard_card *card, char *text)
 {
+	u32 line, lines = 0, count = card->option[DIGITAL_OPTION_INTERLOCK];
 	char *word, *list = strsep(&text, "@");
-	u32 line, lines = 0;
 	u64 dead_us = 0;
 
+	if (count == DATABOARD_MAX_ITEMS)
+		return "there are too many of them";
 	while ((word = strsep(&list, "+"))) {
 		if (databoard_number(word, &line) || line >= DIGITAL_MAX_OUTPUTS)
 			return "expected output numbers and perhaps a dead time, as in 4+5@200ms";
@@ -43,7 +45,8 @@ const char *digital_parse_interlock(char *text, u64 *item)
 		return "expected two or more outputs, as in 4+5";
 	if (text && !digital_parse_time(text, &dead_us))
 		return "the dead time must be a whole number of us, ms or s, and 3600s at most";
-	*item = FIELD_PREP(INTERLOCK_LINES, lines) | FIELD_PREP(INTERLOCK_DEAD_US, dead_us);
+	card->item[count] = FIELD_PREP(INTERLOCK_LINES, lines) |
+			    FIELD_PREP(INTERLOCK_DEAD_US, dead_us);
 	return NULL;
 }
 

@@ -125,6 +125,7 @@ static void digital_trigger_stop(struct databoard_trigger *trigger)
 static int digital_add_triggers(struct digital *dig)
 {
 	struct digital_trigger *edge = dig->triggers;
+	char line[DIGITAL_LINE_SIZE];
 	u64 rest;
 	int err;
 
@@ -133,8 +134,9 @@ static int digital_add_triggers(struct digital *dig)
 		edge->line = BIT_ULL(__ffs64(rest));
 		edge->trigger.start = digital_trigger_start;
 		edge->trigger.stop = digital_trigger_stop;
-		digital_line_name(dig, __ffs64(rest), edge->trigger.name,
-				  sizeof(edge->trigger.name));
+		digital_line(dig->type, __ffs64(rest), line);
+		snprintf(edge->trigger.name, sizeof(edge->trigger.name), "%s-%s",
+			 dev_name(databoard_dev(dig->card)), line);
 		err = devm_databoard_trigger_register(databoard_dev(dig->card), &edge->trigger);
 		if (err)
 			return err;
@@ -239,6 +241,7 @@ static void digital_remove(struct databoard_card *card)
 
 static struct databoard_driver digital_driver = {
 	.driver.name = "databoard-digital",
+	.driver.dev_groups = digital_sysfs_groups,
 	.ids = digital_ids,
 	.probe = digital_probe,
 	.remove = digital_remove,

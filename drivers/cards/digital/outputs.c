@@ -224,9 +224,14 @@ int digital_claim(struct digital *dig, struct digital_user *user, u64 lines)
 	if (err)
 		return err;
 	digital_commit(dig->card);
-	for (line = 0; line < dig->type->outputs; line++)
+	for (line = 0; line < dig->type->outputs; line++) {
 		if (dig->pulser[line] != user)
 			foreign |= BIT(line);
+		if (lines & ~user->claimed & BIT(line)) {
+			dig->holder[line].pid = task_tgid_nr(current);
+			strscpy(dig->holder[line].name, current->comm, TASK_COMM_LEN);
+		}
+	}
 	digital_end_pulses(dig, lines & foreign);
 	user->claimed = lines;
 	dig->claimed = others | lines;

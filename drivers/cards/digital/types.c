@@ -1,44 +1,77 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The table of digital cards, from chapter 5 of the PC4680 manual. */
+#include <linux/databoard/names.h>
+
 #include "digital.h"
 
 #define LINES(option, outputs, value) \
 	{ .name = (option), .fallback = (value), .max = GENMASK((outputs) - 1, 0) }
 #define RELEASE		{ .name = "release", .words = releases }
-#define INTERLOCK	{ .name = "interlock", .item = digital_parse_interlock }
+#define INTERLOCK	{ .name = "interlock", .judge = digital_parse_interlock }
+#define NAME		{ .name = "name", .judge = digital_judge_name }
 #define TYPE(...)	(&(const struct digital_type){ __VA_ARGS__ })
+
+/* Write "in3", "int0" or "out15". Inputs come first, then outputs. */
+void digital_line(const struct digital_type *type, unsigned int line, char *text)
+{
+	unsigned int inputs = type->data_inputs + type->stat_inputs;
+
+	if (line >= inputs)
+		snprintf(text, DIGITAL_LINE_SIZE, "out%u", (u8)(line - inputs));
+	else if (line >= DIGITAL_PLAIN_INPUTS)
+		snprintf(text, DIGITAL_LINE_SIZE, "int%u", (u8)(line - DIGITAL_PLAIN_INPUTS));
+	else
+		snprintf(text, DIGITAL_LINE_SIZE, "in%u", line);
+}
+
+static const char *digital_judge_name(struct databoard_card *card, char *text)
+{
+	const struct digital_type *type = card->id->data;
+	const char *wanted = strsep(&text, ".");
+	char line[DIGITAL_LINE_SIZE];
+	unsigned int i;
+
+	for (i = 0; i < type->data_inputs + type->stat_inputs + type->outputs; i++) {
+		digital_line(type, i, line);
+		if (!strcmp(line, wanted))
+			return databoard_judge_name(card, line, text);
+	}
+	return "expected a line that the card has and its name, as in in0.door or out3.pump";
+}
 
 static const char *const releases[] = { "keep", "safe", NULL };
 static const char *const levels[] = { "low", "high", NULL };
 
+static const struct databoard_option options_in[] = { NAME, {} };
+
 static const struct databoard_option options_4005[] = {
-	LINES("safe", 16, 0xffff), RELEASE, INTERLOCK, LINES("active_low", 16, 0xffff), {}
+	LINES("safe", 16, 0xffff), RELEASE, INTERLOCK, LINES("active_low", 16, 0xffff), NAME, {}
 };
 
 static const struct databoard_option options_2[] = {
-	LINES("safe", 2, 0), RELEASE, INTERLOCK, LINES("active_low", 2, 0), {}
+	LINES("safe", 2, 0), RELEASE, INTERLOCK, LINES("active_low", 2, 0), NAME, {}
 };
 
 static const struct databoard_option options_16[] = {
-	LINES("safe", 16, 0), RELEASE, INTERLOCK, LINES("active_low", 16, 0), {}
+	LINES("safe", 16, 0), RELEASE, INTERLOCK, LINES("active_low", 16, 0), NAME, {}
 };
 
 static const struct databoard_option options_32[] = {
-	LINES("safe", 32, 0), RELEASE, INTERLOCK, LINES("active_low", 32, 0), {}
+	LINES("safe", 32, 0), RELEASE, INTERLOCK, LINES("active_low", 32, 0), NAME, {}
 };
 
 /* An output that is not driven reads as 1, so the lines beside a first write get that. */
 static const struct databoard_option options_4013[] = {
 	LINES("safe", 16, 0xffff), RELEASE, INTERLOCK, LINES("active_low", 16, 0),
-	{ "d4", .words = levels }, { "d5", .words = levels }, {}
+	{ "d4", .words = levels }, { "d5", .words = levels }, NAME, {}
 };
 
 const struct databoard_id digital_ids[] = {
 	/* Open collectors: 0 conducts. */
 	{ "4005", options_4005, TYPE(.data_inputs = 8, .outputs = 16, .conducts_at_reset = true) },
 	{ "4006", options_32, TYPE(.data_inputs = 16, .outputs = 32) },
-	{ "4008", NULL, TYPE(.data_inputs = 16, .active_low = 0xffff) },
-	{ "4011", NULL, TYPE(.data_inputs = 16, .active_low = 0xffff) },
+	{ "4008", options_in, TYPE(.data_inputs = 16, .active_low = 0xffff) },
+	{ "4011", options_in, TYPE(.data_inputs = 16, .active_low = 0xffff) },
 	{ "4095", options_16, TYPE(.outputs = 16, .c3_opens_all = true) },
 	{ "4103", options_16, TYPE(.outputs = 16, .c3_opens_all = true) },
 	{ "4085", options_2,
@@ -53,20 +86,6 @@ const struct databoard_id digital_ids[] = {
 	       .drive_all = DIGITAL_4013_DRIVE_A | DIGITAL_4013_DRIVE_B) },
 	{}
 };
-
-/* Inputs come first, then outputs. */
-void digital_line_name(const struct digital *dig, unsigned int line, char *name, size_t size)
-{
-	const char *card = dev_name(databoard_dev(dig->card));
-	unsigned int inputs = dig->card->info.inputs;
-
-	if (line >= inputs)
-		snprintf(name, size, "%s-out%u", card, line - inputs);
-	else if (line >= DIGITAL_PLAIN_INPUTS)
-		snprintf(name, size, "%s-int%u", card, line - DIGITAL_PLAIN_INPUTS);
-	else
-		snprintf(name, size, "%s-in%u", card, line);
-}
 
 MODULE_ALIAS_DATABOARD("4005");
 MODULE_ALIAS_DATABOARD("4006");

@@ -4,6 +4,7 @@
 #define _DATABOARD_TWOPORT_H
 
 #include <compat/compat.h>
+#include <linux/databoard/number.h>
 #include <linux/databoard/ports.h>
 #include <linux/databoard/trigger.h>
 #include <linux/hrtimer.h>
@@ -103,7 +104,8 @@ static inline int twoport_driver_register(struct twoport_driver *driver)
 /* Takes a platform driver, and gives its module the parameters io and irq. */
 #define module_twoport_driver(driver) \
 	static struct twoport_driver card_driver = { .platform = &(driver) }; \
-	module_param_hw_named(io, card_driver.io, uint, ioport, 0444); \
+	DATABOARD_PORT_PARAM; \
+	module_param_hw_named(io, card_driver.io, port, ioport, 0444); \
 	MODULE_PARM_DESC(io, "The data port; the next takes the register number (no default)"); \
 	module_param_hw_named(irq, card_driver.irq, uint, irq, 0444); \
 	MODULE_PARM_DESC(irq, "The interrupt line (default: 0, poll)"); \

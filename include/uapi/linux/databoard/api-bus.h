@@ -17,6 +17,23 @@ struct databoard_scan {
 	__u64 answering;
 };
 
+#define DATABOARD_PEEK_STAT		0
+#define DATABOARD_PEEK_DATA		1
+#define DATABOARD_PEEK_UPPER_DATA	2
+
+/**
+ * struct databoard_peek - for ``DATABOARD_IOC_PEEK``, which reads an undeclared address
+ * @address: ``EBUSY`` if a card is declared there
+ * @port: ``DATABOARD_PEEK_STAT``, ``DATABOARD_PEEK_DATA``, or
+ *	``DATABOARD_PEEK_UPPER_DATA`` for DATA with bit 7 set in the card select
+ * @value: returns the byte
+ */
+struct databoard_peek {
+	__u32 address;
+	__u32 port;
+	__u32 value;
+};
+
 /**
  * struct databoard_rack_inputs - for ``DATABOARD_IOC_READ_RACK``
  * @timestamp_ns: ``CLOCK_MONOTONIC`` as the first card was read
@@ -58,5 +75,6 @@ struct databoard_rack_outputs {
 #define DATABOARD_IOC_WRITE_RACK _IOW(DATABOARD_IOC_MAGIC, 0x22, struct databoard_rack_outputs)
 #define DATABOARD_IOC_LIGHT	_IOW(DATABOARD_IOC_MAGIC, 0x23, __u32)
 #define DATABOARD_IOC_RESET	_IO(DATABOARD_IOC_MAGIC, 0x24)
+#define DATABOARD_IOC_PEEK	_IOWR(DATABOARD_IOC_MAGIC, 0x25, struct databoard_peek)
 
 #endif
