@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* databoard analog: read the channels of an A/D card once. */
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
 
 #include "analog.h"
+#include "signals.h"
 
 bool analog_info(const struct device *card, struct databoard_analog_info *info)
 {
@@ -67,6 +67,29 @@ static void print_json(const struct databoard_analog_info *info, unsigned int ch
 	printf("%s}", info->span_uv ? "" : "null");
 }
 
+static int analog_named(int count, char **names, bool raw)
+{
+	struct selection selection = select_signals(count, names);
+	struct snapshot *snapshots;
+	size_t i;
+
+	for (i = 0; i < selection.count; i++)
+		if (!selection.signals[i]->analog)
+			die("%s is digital; see 'databoard get'", selection.signals[i]->name);
+	snapshots = read_signals(selection);
+	if (json)
+		print_signals_json(selection, snapshots);
+	for (i = 0; !json && i < selection.count; i++) {
+		const struct plant_signal *signal = selection.signals[i];
+
+		if (raw)
+			printf("%s %u\n", signal->name, snapshots[i].scan.code[signal->line.bit]);
+		else
+			printf("%s %s\n", signal->name, signal_text(signal, &snapshots[i]));
+	}
+	return EXIT_SUCCESS;
+}
+
 static int analog(int argc, char **argv)
 {
 	struct databoard_analog_scan scan = {};
@@ -78,6 +101,8 @@ static int analog(int argc, char **argv)
 	while (next_option(argc, argv) != -1)
 		raw = true;
 	need_operands(argc, argv, 1, argc);
+	if (is_name(argv[optind]))
+		return analog_named(argc - optind, argv + optind, raw);
 	card_open(&card, argv[optind++], O_RDONLY);
 	need_type(&card, "4115");
 	device_call(&card, DATABOARD_IOC_ANALOG_INFO, &info, "ask for its range");
@@ -106,13 +131,14 @@ static int analog(int argc, char **argv)
 
 static const struct command analog_command = {
 	.name = "analog",
-	.arguments = "[OPTION...] CARD [CHANNEL...]",
-	.summary = "Read the channels of an A/D card",
+	.arguments = "[OPTION...] NAME... | CARD [CHANNEL...]",
+	.summary = "Read named analog signals, or the channels of an A/D card",
 	.help = "     --raw              show codes, not volts\n"
 		"\n"
 		"With a mode option other than 3 the range is unknown, and codes are shown.\n"
 		"\n"
 		"Examples:\n"
+		" databoard analog boiler        in its own unit\n"
 		" databoard analog 12            all 32 channels\n"
 		" databoard analog 12 0-3 8      five of them\n",
 	.long_options = (const struct option[]){ { "raw", no_argument, NULL, 'R' }, {} },

@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* databoard list and scan: what is declared, and what else is there. */
-#include <fcntl.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "cli.h"
+#include "plant.h"
 
 static const char *driver_of(const char *card)
 {
@@ -73,13 +72,47 @@ static void list_bus(const char *bus, bool first)
 		fputs("]}", stdout);
 }
 
+static void list_name(const char *name, const char *kind, const char *device, const char *line)
+{
+	static bool begun;
+
+	if (json)
+		printf("%s{\"name\":\"%s\",\"kind\":\"%s\",\"card\":\"%s\",\"line\":\"%s\"}",
+		       begun ? "," : "", name, kind, device, line);
+	else
+		printf("%-20s %-7s %s%s%s\n", name, kind, device, *line ? ":" : "", line);
+	begun = true;
+}
+
+static int list_names(void)
+{
+	const struct plant *plant = plant_load(plant_path());
+	const struct plant_signal *signal;
+	size_t i;
+
+	fputs(json ? "{\"names\":[" : "NAME                 KIND    WHERE\n", stdout);
+	for (signal = plant->signals; signal < plant->signals + plant->signal_count; signal++)
+		list_name(signal->name,
+			  signal->analog ? "analog" : signal->line.output ? "output" : "input",
+			  signal->device, line_name(NULL, signal->line));
+	for (i = 0; i < plant->axis_count; i++)
+		list_name(plant->axes[i].name, "axis", plant->axes[i].device, "");
+	if (json)
+		puts("]}");
+	return EXIT_SUCCESS;
+}
+
 static int run_list(int argc, char **argv)
 {
 	unsigned int number, buses = 0;
+	bool names = false;
 	char name[16];
 
-	no_options(argc, argv);
+	while (next_option(argc, argv) != -1)
+		names = true;
 	need_operands(argc, argv, 0, 0);
+	if (names)
+		return list_names();
 	need_driver();
 	fputs(json ? "{\"buses\":[" : "DEVICE         TYPE   DRIVER             OPTIONS\n", stdout);
 	for (number = 0; number < MAX_BUSES; number++) {
@@ -94,9 +127,11 @@ static int run_list(int argc, char **argv)
 
 static const struct command list_command = {
 	.name = "list",
-	.arguments = "[--json]",
+	.arguments = "[--json] [--names]",
 	.summary = "List the buses and their declared cards",
-	.help = "\nExample:\n databoard list\n",
+	.help = "     --names            list the plant file's signals and axes instead\n"
+		"\nExample:\n databoard list\n",
+	.long_options = (const struct option[]){ { "names", no_argument, NULL, 'N' }, {} },
 	.reports = true,
 	.run = run_list,
 };

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* databoard top: a live view of a rack. */
 #include <errno.h>
-#include <fcntl.h>
 #include <limits.h>
 #include <poll.h>
 #include <stdlib.h>
@@ -10,13 +9,15 @@
 #include <termios.h>
 #include <unistd.h>
 
-#include "cli.h"
+#include "signals.h"
 
 #define ENTER_SCREEN	"\033[?1049h\033[?25l\033[?7l"
 #define LEAVE_SCREEN	"\033[?7h\033[?25h\033[?1049l"
 
 struct top {
 	struct device bus;
+	const struct plant *plant;	/* NULL if there is none that can be used */
+	struct selection named;		/* in place of the bus */
 	unsigned long accesses, interrupts;
 	__u64 when;
 	unsigned int rows_left;
@@ -98,6 +99,30 @@ static void show_lines(const char *label, unsigned int lines, __u64 levels, __u6
 			printf(" %u", line);
 }
 
+/* Under its card, a row for each name */
+static void show_names(struct top *top, int fd, const struct databoard_info *info)
+{
+	const struct plant_card *card = top->plant->cards[info->bus][info->address];
+	const struct plant_signal *signal = top->plant->signals;
+	struct snapshot snapshot;
+	bool read = false;
+
+	if (!card || strcmp(card->declaration.type_name, info->type))
+		return;
+	for (; signal < top->plant->signals + top->plant->signal_count; signal++) {
+		if (signal->card != card || top->rows_left < 2)
+			continue;
+		if (!read && take_snapshot(fd, card, &snapshot))
+			return;
+		read = true;
+		if (signal->analog && !snapshot.info.span_uv)
+			return;
+		printf("%12s%-6s%s=%s", "", line_name(NULL, signal->line), signal->name,
+		       signal_text(signal, &snapshot));
+		end_row(top);
+	}
+}
+
 static void show_card(struct top *top, unsigned int address, __u64 inputs)
 {
 	const char *type = read_line(SYSFS_DEVICES "/%s.%u/type", top->bus.name, address);
@@ -116,8 +141,6 @@ static void show_card(struct top *top, unsigned int address, __u64 inputs)
 		note = errno == ENODEV ? "no driver" : strerror(errno);
 	else if (ioctl(fd, DATABOARD_IOC_GET_OUTPUTS, &outputs))
 		note = errno == ENOTTY ? "" : strerror(errno);
-	if (fd >= 0)
-		close(fd);
 
 	if (note)
 		fputs(note, stdout);
@@ -130,29 +153,55 @@ static void show_card(struct top *top, unsigned int address, __u64 inputs)
 	if (!note && info.outputs)
 		show_lines("out", info.outputs, outputs, 0);
 	end_row(top);
+	if (top->plant && !(note && *note))
+		show_names(top, fd, &info);
+	if (fd >= 0)
+		close(fd);
 }
 
-static void show_rack(struct top *top)
+/* Each returns whether there was room for all. */
+static bool show_named(struct top *top)
+{
+	struct snapshot *snapshots = read_signals(top->named);
+	size_t i;
+
+	for (i = 0; i < top->named.count && top->rows_left > 1; i++) {
+		printf("%s=%s", top->named.signals[i]->name,
+		       signal_text(top->named.signals[i], &snapshots[i]));
+		end_row(top);
+	}
+	free(snapshots);
+	return i == top->named.count;
+}
+
+static bool show_rack(struct top *top)
 {
 	struct databoard_rack_inputs inputs = {};
-	struct winsize window = {};
 	unsigned int address;
 
 	/* A rack that has failed is shown as such. */
 	if (ioctl(top->bus.fd, DATABOARD_IOC_READ_RACK, &inputs) && errno != EIO)
 		device_failed(&top->bus, errno, "read the rack");
+	show_bus(top);
+	for (address = 0; address < DATABOARD_ADDRESSES && top->rows_left > 2; address++)
+		show_card(top, address, inputs.value[address]);
+	return address == DATABOARD_ADDRESSES;
+}
+
+static void show(struct top *top)
+{
+	struct winsize window = {};
+	bool whole;
+
 	if (on_screen && !ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) && window.ws_row)
 		top->rows_left = window.ws_row;
 	else
 		top->rows_left = UINT_MAX;
 
 	fputs(on_screen ? "\033[H" : "", stdout);
-	show_bus(top);
-	for (address = 0; address < DATABOARD_ADDRESSES && top->rows_left > 2; address++)
-		show_card(top, address, inputs.value[address]);
+	whole = top->named.count ? show_named(top) : show_rack(top);
 	if (on_screen)
-		printf("q quits%s\033[J",
-		       address < DATABOARD_ADDRESSES ? "; a taller window may show more" : "");
+		printf("q quits%s\033[J", whole ? "" : "; a taller window may show more");
 	fflush(stdout);
 }
 
@@ -168,6 +217,17 @@ static bool pause_for(__u64 ns)
 	return !stopped;
 }
 
+/* A fault in the file is no reason not to show the rack. */
+static const struct plant *usable_plant(void)
+{
+	const struct plant *plant = access(plant_path(), R_OK) ? NULL : plant_parse(plant_path());
+
+	if (!plant || !plant->fault_count)
+		return plant;
+	fprintf(stderr, "databoard: no names are shown, since %s\n", plant->faults[0].text);
+	return NULL;
+}
+
 static int run_top(int argc, char **argv)
 {
 	__u64 count = 0, interval = 250000000;
@@ -180,8 +240,15 @@ static int run_top(int argc, char **argv)
 		else
 			count = parse_number(optarg, 1, UINT_MAX, "the count");
 	}
-	need_operands(argc, argv, 0, 1);
-	bus_open(&view.bus, argv[optind], O_RDONLY);
+	if (optind < argc && is_name(argv[optind])) {
+		view.named = select_signals(argc - optind, argv + optind);
+		/* A refusal must come before the screen, which would wipe it. */
+		free(read_signals(view.named));
+	} else {
+		need_operands(argc, argv, 0, 1);
+		bus_open(&view.bus, argv[optind], O_RDONLY);
+		view.plant = usable_plant();
+	}
 
 	catch_stop();
 	if (!count && isatty(STDOUT_FILENO))
@@ -189,7 +256,7 @@ static int run_top(int argc, char **argv)
 	else if (!count)
 		count = 1;
 	do
-		show_rack(&view);
+		show(&view);
 	while (--count && pause_for(interval));
 	return EXIT_SUCCESS;
 }
@@ -202,8 +269,8 @@ static const struct option top_options[] = {
 
 static const struct command top_command = {
 	.name = "top",
-	.arguments = "[--delay TIME] [--count N] [BUS]",
-	.summary = "Show a rack's lines, live",
+	.arguments = "[--delay TIME] [--count N] [BUS | NAME...]",
+	.summary = "Show a rack's lines and signals, live",
 	.help = " -d, --delay TIME       between updates (default: 250ms)\n"
 		" -n, --count N          print N views as plain text (default: 1, off a terminal)\n"
 		"\nExample:\n databoard top --delay 100ms\n",

@@ -1,22 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* databoard watch: print a device's records as they come. */
 #include <errno.h>
-#include <fcntl.h>
 #include <limits.h>
-#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
-#include <unistd.h>
 
-#include "digital.h"
+#include "listen.h"
+#include "signals.h"
 
 struct watch {
-	struct device device;
-	bool rising, falling, edges;
-	__u64 debounce_us, count, deadline;
+	struct listeners listeners;
+	struct selection named;
+	struct listener **owners;	/* of each of those */
+	bool rising, falling, edges, debounce_given;
+	__u64 debounce_us, count;
 	struct databoard_trigger_config ticks;
-	__u32 sequence;
 	__u64 lost;
 };
 
@@ -36,29 +35,38 @@ static const char *type_name(__u16 type)
 	return number;
 }
 
+static void print_json_end(const struct databoard_event *event, __u32 lost)
+{
+	printf("\"sequence\":%u,\"lost\":%u,\"polled\":%s,\"late\":%s}\n", event->sequence, lost,
+	       event->flags & DATABOARD_EVENT_F_POLLED ? "true" : "false",
+	       event->flags & DATABOARD_EVENT_F_LATE ? "true" : "false");
+}
+
+static void print_start(const char *subject, const struct databoard_event *event, __u32 lost)
+{
+	if (lost)
+		printf("%u lost\n", lost);
+	if (event->flags & DATABOARD_EVENT_F_LATE)
+		fprintf(stderr, "databoard: %s was looked at late, so events may be missing here\n",
+			subject);
+	printf("%llu.%06llu %-5s ", event->timestamp_ns / 1000000000,
+	       event->timestamp_ns / 1000 % 1000000, type_name(event->type));
+}
+
 static void print_event(const struct device *device, const struct databoard_event *event,
 			__u32 lost)
 {
-	bool polled = event->flags & DATABOARD_EVENT_F_POLLED;
-	bool late = event->flags & DATABOARD_EVENT_F_LATE;
 	bool digital = event->type >> 8 == DATABOARD_EVENT_STATE >> 8;
 	struct line line = {};
 
 	if (json) {
 		printf("{\"timestamp_ns\":%llu,\"type\":\"%s\",\"value\":%llu,\"changed\":%llu,",
 		       event->timestamp_ns, type_name(event->type), event->value, event->changed);
-		printf("\"sequence\":%u,\"lost\":%u,\"polled\":%s,\"late\":%s}\n", event->sequence,
-		       lost, polled ? "true" : "false", late ? "true" : "false");
+		print_json_end(event, lost);
 		return;
 	}
 
-	if (lost)
-		printf("%u lost\n", lost);
-	if (late)
-		fprintf(stderr, "databoard: %s was looked at late, so events may be missing here\n",
-			device->name);
-	printf("%llu.%06llu %-5s ", event->timestamp_ns / 1000000000,
-	       event->timestamp_ns / 1000 % 1000000, type_name(event->type));
+	print_start(device->name, event, lost);
 	if (event->type == DATABOARD_EVENT_TICK)
 		printf("%llu", event->value);
 	else
@@ -66,62 +74,130 @@ static void print_event(const struct device *device, const struct databoard_even
 	for (; digital && line.bit < device->info.inputs; line.bit++)
 		if (event->changed >> line.bit & 1)
 			printf(" %s=%llu", line_name(device, line), event->value >> line.bit & 1);
-	puts(polled ? " (polled)" : "");
+	puts(event->flags & DATABOARD_EVENT_F_POLLED ? " (polled)" : "");
+}
+
+static void print_signal(const struct plant_signal *signal, const struct databoard_event *event,
+			 __u32 lost)
+{
+	const char *state = signal_text(signal, &(struct snapshot){ .levels[0] = event->value });
+
+	if (json) {
+		printf("{\"timestamp_ns\":%llu,\"type\":\"%s\",\"name\":\"%s\",\"value\":\"%s\",",
+		       event->timestamp_ns, type_name(event->type), signal->name, state);
+		print_json_end(event, lost);
+		return;
+	}
+	print_start(signal->name, event, lost);
+	printf("%s=%s\n", signal->name, state);
+}
+
+/* A line for each signal that the record speaks of; returns how many. */
+static unsigned int print_named(const struct watch *watch, const struct listener *listener,
+				const struct databoard_event *event, __u32 lost)
+{
+	unsigned int printed = 0;
+	size_t i;
+
+	for (i = 0; i < watch->named.count; i++) {
+		const struct plant_signal *signal = watch->named.signals[i];
+
+		if (watch->owners[i] == listener &&
+		    (event->type == DATABOARD_EVENT_STATE || event->changed >> signal->line.bit & 1))
+			print_signal(signal, event, printed++ ? 0 : lost);
+	}
+	return printed;
+}
+
+/* For a name, rising is coming on. */
+static void choose_named(struct watch *watch, int count, char **names)
+{
+	struct selection given = select_signals(count, names);
+	size_t i;
+
+	watch->named.signals = given.signals;
+	watch->owners = calloc(given.count, sizeof(*watch->owners));
+	if (!watch->owners)
+		die("out of memory");
+	for (i = 0; i < given.count; i++) {
+		const struct plant_signal *signal = given.signals[i];
+		struct listener *listener;
+
+		if ((signal->analog || signal->line.output) && count)
+			die("%s is %s, and has no events; see 'databoard record'", signal->name,
+			    signal->analog ? "analog" : "an output");
+		if (signal->analog || signal->line.output)
+			continue;
+		listener = signal_listener(&watch->listeners, signal, watch->debounce_given ?
+					   watch->debounce_us : signal->debounce_us);
+		choose_edges(listener, signal->line.bit,
+			     signal->active_low ? watch->falling : watch->rising,
+			     signal->active_low ? watch->rising : watch->falling);
+		watch->owners[watch->named.count] = listener;
+		watch->named.signals[watch->named.count++] = signal;
+	}
+	if (!watch->named.count)
+		usage_error("%s has no digital inputs, so name a card", plant_path());
+	if (watch->ticks.hz)
+		usage_error("--ticks needs a card or a bus; for names, see 'databoard record'");
 }
 
 static void choose_lines(struct watch *watch, int argc, char **argv)
 {
-	struct device *card = &watch->device;
-	__u64 lines = optind < argc ? 0 : (1ULL << card->info.inputs) - 1;
-	struct databoard_watch choice = { .debounce_us = watch->debounce_us };
+	struct listener *listener;
+	struct lines lines = {};
+	struct device card;
+	size_t i;
 
-	for (; optind < argc; optind++) {
-		struct line line = parse_line(card, argv[optind], false);
-
-		if (line.output)
-			die("%s-%s is an output, and has no events", card->name,
-			    line_name(card, line));
-		lines |= 1ULL << line.bit;
+	digital_open(&card, argv, O_RDONLY);
+	listener = add_listener(&watch->listeners, &card);
+	listener->choice.debounce_us = watch->debounce_us;
+	for (i = 0; optind == argc && i < card.info.inputs; i++)
+		choose_edges(listener, i, watch->rising, watch->falling);
+	while (optind < argc)
+		parse_lines(&card, argv[optind++], false, &lines);
+	for (i = 0; i < lines.count; i++) {
+		if (lines.line[i].output)
+			die("%s-%s is an output, and has no events", card.name,
+			    line_name(&card, lines.line[i]));
+		choose_edges(listener, lines.line[i].bit, watch->rising, watch->falling);
 	}
-	choice.rising = watch->rising || !watch->falling ? lines : 0;
-	choice.falling = watch->falling || !watch->rising ? lines : 0;
-	choice.debounced = choice.debounce_us ? lines : 0;
-	device_call(card, DATABOARD_IOC_WATCH, &choice, "choose the events");
-	watch->edges = true;
 }
 
-static void start_ticks(struct watch *watch)
+static void choose(struct watch *watch, int argc, char **argv)
 {
-	if (!ioctl(watch->device.fd, DATABOARD_IOC_SET_TRIGGER, &watch->ticks))
+	const char *first = argv[optind];
+	struct device device;
+
+	watch->edges = optind + 1 < argc || watch->rising || watch->falling || watch->debounce_us ||
+		       !first || is_name(first) || strchr(basename(first), ':') ||
+		       (strchr(first, '-') && !strchr(first, '/'));
+	if (watch->rising == watch->falling) {
+		watch->rising = true;
+		watch->falling = true;
+	}
+	if (!first || is_name(first)) {
+		choose_named(watch, argc - optind, argv + optind);
+	} else if (watch->edges) {
+		choose_lines(watch, argc, argv);
+	} else {
+		card_open(&device, first, O_RDONLY);
+		add_listener(&watch->listeners, &device);
+	}
+}
+
+static void start_ticks(struct watch *watch, const struct device *device)
+{
+	if (!ioctl(device->fd, DATABOARD_IOC_SET_TRIGGER, &watch->ticks))
 		return;
 	if (errno == EINVAL)
 		die("the clock ticks at a power of two from 2 to 8192 Hz (2048 Hz if polled)");
-	device_failed(&watch->device, errno, "start the clock's ticks");
-}
-
-/* Return false at the deadline, and on a signal. */
-static bool wait_for_record(const struct watch *watch)
-{
-	struct pollfd ready = { .fd = watch->device.fd, .events = POLLIN };
-	__u64 now = monotonic_ns(), left = watch->deadline - now;
-	struct timespec timeout = { left / 1000000000, left % 1000000000 };
-	sigset_t all, usual;
-	bool came;
-
-	if (watch->deadline && now >= watch->deadline)
-		return false;
-	sigfillset(&all);
-	sigprocmask(SIG_BLOCK, &all, &usual);
-	came = !stopped && ppoll(&ready, 1, watch->deadline ? &timeout : NULL, &usual) > 0;
-	sigprocmask(SIG_SETMASK, &usual, NULL);
-	return came;
+	device_failed(device, errno, "start the clock's ticks");
 }
 
 /* Whether a record is of the kind that --count waits for */
-static bool is_awaited(const struct watch *watch, __u16 type)
+static bool is_awaited(const struct watch *watch, const struct device *device, __u16 type)
 {
-	const struct device *device = &watch->device;
-
 	if (watch->edges)
 		return type == DATABOARD_EVENT_EDGE;
 	if (type == DATABOARD_EVENT_TICK || type > DATABOARD_EVENT_STATE)
@@ -131,36 +207,26 @@ static bool is_awaited(const struct watch *watch, __u16 type)
 	       (device->info.address == DATABOARD_ADDRESSES || is_digital(device));
 }
 
-/* After these, what was awaited may have been missed, and a script should not go on. */
-static void refuse_upset(const struct watch *watch, __u16 type)
+static void print_records(struct watch *watch)
 {
-	const char *upset = type == DATABOARD_EVENT_RESET ? "the rack was reset" :
-			    type == DATABOARD_EVENT_POWER_FAIL ? "the rack's power failed" :
-			    type == DATABOARD_EVENT_TRIGGER_GONE ? "the clock was removed" : NULL;
+	struct databoard_event event;
+	struct listener *listener;
+	__u32 lost, printed;
 
-	if (upset)
-		die("%llu records had not come when %s", watch->count, upset);
-}
-
-static bool print_records(struct watch *watch)
-{
-	struct databoard_event events[64];
-	ssize_t i, size = read(watch->device.fd, events, sizeof(events));
-
-	if (size < 0)
-		device_failed(&watch->device, errno, "read");
-	for (i = 0; i < size / (ssize_t)sizeof(*events); i++) {
-		__u32 lost = events[i].sequence - watch->sequence;
-
-		print_event(&watch->device, &events[i], lost);
+	while ((listener = next_record(&watch->listeners, &event, &lost))) {
+		printed = event.type >> 8 ? print_named(watch, listener, &event, lost) : 0;
+		if (!printed)
+			print_event(&listener->device, &event, lost);
 		watch->lost += lost;
-		watch->sequence = events[i].sequence + 1;
-		if (watch->count && !is_awaited(watch, events[i].type))
-			refuse_upset(watch, events[i].type);
-		else if (watch->count && !--watch->count)
-			return false;
+		if (!watch->count)
+			continue;
+		if (is_awaited(watch, &listener->device, event.type))
+			watch->count -= MIN(printed ?: 1, watch->count);
+		else if (upset_by(&event))
+			die("%llu records had not come when %s", watch->count, upset_by(&event));
+		if (!watch->count)
+			return;
 	}
-	return !fflush(stdout);
 }
 
 static void parse_options(struct watch *watch, int argc, char **argv)
@@ -170,42 +236,34 @@ static void parse_options(struct watch *watch, int argc, char **argv)
 	while ((option = next_option(argc, argv)) != -1) {
 		watch->rising |= option == 'r';
 		watch->falling |= option == 'f';
+		watch->debounce_given |= option == 'd';
 		if (option == 'd')
 			watch->debounce_us = parse_duration(optarg, "the debounce") / 1000;
 		if (option == 'n')
 			watch->count = parse_number(optarg, 1, LLONG_MAX, "the count");
 		if (option == 't')
-			watch->deadline = monotonic_ns() + parse_duration(optarg, "the timeout");
+			watch->listeners.deadline = monotonic_ns() +
+						    parse_duration(optarg, "the timeout");
 		if (option == 'T')
 			watch->ticks.hz = parse_number(optarg, 1, UINT_MAX, "the rate");
 	}
 	if (watch->debounce_us > DATABOARD_DEBOUNCE_MAX_US)
 		usage_error("the debounce is at most 10s");
-	need_operands(argc, argv, 1, INT_MAX);
+	need_operands(argc, argv, !have_plant(), INT_MAX);
 }
 
 static int watch_device(int argc, char **argv)
 {
-	__u32 queue = DATABOARD_QUEUE_MAX / 4;
 	struct watch watch = {};
 
 	parse_options(&watch, argc, argv);
-	if (optind + 1 < argc || watch.rising || watch.falling || watch.debounce_us ||
-	    (strchr(argv[optind], '-') && !strchr(argv[optind], '/'))) {
-		digital_open(&watch.device, argv, O_RDONLY);
-		choose_lines(&watch, argc, argv);
-	} else {
-		card_open(&watch.device, argv[optind], O_RDONLY);
-	}
-	/* With the usual queue it only loses more, and says so. */
-	ioctl(watch.device.fd, DATABOARD_IOC_SET_QUEUE, &queue);
+	choose(&watch, argc, argv);
+	start_listening(&watch.listeners);
 	if (watch.ticks.hz)
-		start_ticks(&watch);
+		start_ticks(&watch, &watch.listeners.list[0]->device);
 
 	catch_stop();
-	while (wait_for_record(&watch) && print_records(&watch))
-		;
-
+	print_records(&watch);
 	if (watch.lost)
 		die("%llu records were lost", watch.lost);
 	if (watch.count && !stopped)
@@ -225,17 +283,18 @@ static const struct option watch_options[] = {
 
 static const struct command watch_command = {
 	.name = "watch",
-	.arguments = "[OPTION...] CARD [LINE...] | databoardN",
-	.summary = "Print a card's or a bus's events as they come",
-	.help = " -r, --rising           only changes from 0 to 1\n"
-		" -f, --falling          only changes from 1 to 0\n"
+	.arguments = "[OPTION...] [NAME...] | CARD [LINE...] | databoardN",
+	.summary = "Print the events of named inputs, a card or a bus as they come",
+	.help = " -r, --rising           only changes from 0 to 1, or a NAME coming on\n"
+		" -f, --falling          only changes from 1 to 0, or a NAME going off\n"
 		" -d, --debounce TIME    a level counts once it has lasted this long\n"
 		" -n, --count N          stop after N edges, ticks or other events of the card\n"
 		" -t, --timeout TIME     stop after this long\n"
 		" -T, --ticks HZ         a record at each tick of the converter's clock\n"
 		"\nThe status is 1 if records were lost, or if the time was up, the rack was reset\n"
 		"or its power failed before the count.\n"
-		"\nExamples:\n databoard watch 4\n databoard watch --falling --count 1 8 int0\n"
+		"\nExamples:\n databoard watch --json door\n databoard watch 4\n"
+		" databoard watch --falling --count 1 8 int0\n"
 		" databoard watch --ticks 16 --count 16 databoard0\n",
 	.short_options = "rfd:n:t:T:",
 	.long_options = watch_options,

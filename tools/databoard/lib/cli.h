@@ -114,6 +114,23 @@ struct line parse_line(const struct device *card, const char *text, bool output)
 const char *line_name(const struct device *card, struct line line);
 /* Cut databoard0.4-in3 in two and return in3; NULL if "spec" names no line. */
 char *split_line(char *spec);
+/* Open argv[optind] as a digital card, and leave optind at its first lines, if any. */
+void digital_open(struct device *card, char **argv, int flags);
+
+struct lines {
+	struct line *line;
+	size_t count;
+};
+
+/* Add those of a list such as "0-3,8" or "out0-out7"; or die. */
+void parse_lines(const struct device *card, char *text, bool output, struct lines *lines);
+
+/* The hexadecimal digits that so many lines take */
+static inline int hex_width(unsigned int lines)
+{
+	return (lines + 3) / 4;
+}
+
 bool is_digital(const struct device *card);
 /* The level at which each output is off. Unless declared, a TTL line is off when it is safe. */
 __u64 off_levels(const struct device *card);

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The names of a digital card's lines, which are those of its gpiochip. */
+#include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
 
@@ -108,4 +110,50 @@ struct line parse_line(const struct device *card, const char *text, bool output)
 		die("%s has no line '%s'; a %s has%s", card->name, text, info->type,
 		    line_ranges(info->inputs, info->outputs));
 	return line;
+}
+
+void digital_open(struct device *card, char **argv, int flags)
+{
+	char *lines = strrchr(argv[optind], ':');
+
+	if (lines && !strchr(lines, '/'))
+		*lines++ = '\0';
+	else
+		lines = split_line(argv[optind]);
+	card_open(card, argv[optind], flags);
+	if (lines)
+		argv[optind] = lines;
+	else
+		optind++;
+	if (!is_digital(card))
+		die("%s has type %s, and no digital lines; see 'databoard list'", card->name,
+		    card->info.type);
+}
+
+void parse_lines(const struct device *card, char *text, bool output, struct lines *lines)
+{
+	struct line first, last;
+	char *item, *end;
+
+	while ((item = strsep(&text, ","))) {
+		end = is_device_name(item) || !*item ? NULL : strchr(item + 1, '-');
+		if (end)
+			*end++ = '\0';
+		first = parse_line(card, item, output);
+		last = end ? parse_line(card, end, first.output) : first;
+		/* int0-3 */
+		if (end && isdigit((unsigned char)*end) && first.bit >= PLAIN_INPUTS &&
+		    last.bit + PLAIN_INPUTS < card->info.inputs)
+			last.bit += PLAIN_INPUTS;
+		if (first.output != last.output || first.bit > last.bit)
+			usage_error("the range %s-%s runs backwards, or from inputs to outputs", item,
+				    end);
+
+		lines->line = reallocarray(lines->line, lines->count + last.bit - first.bit + 1,
+					   sizeof(first));
+		if (!lines->line)
+			die("out of memory");
+		for (; first.bit <= last.bit; first.bit++)
+			lines->line[lines->count++] = first;
+	}
 }

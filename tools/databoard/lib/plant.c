@@ -63,6 +63,11 @@ bool is_name(const char *word)
 	       have_plant();
 }
 
+bool begins_with_name(const char *word)
+{
+	return is_name(strndupa(word, strcspn(word, "=")));
+}
+
 static const struct plant_name *find_name(const char *word)
 {
 	struct plant *plant = the_plant();
@@ -80,6 +85,29 @@ const struct plant_signal *find_signal(const char *word)
 	if (slot && !slot->signal)
 		usage_error("%s is an axis, and no signal; see 'databoard move %s'", word, word);
 	return slot ? slot->signal : NULL;
+}
+
+const struct plant_signal *select_digital(const char *word)
+{
+	const struct plant_signal *signal = find_signal(word);
+
+	if (!signal)
+		usage_error("'%s' is no name; give either names, or one card and its lines", word);
+	if (signal->analog)
+		die("%s is analog, and is never on or off; see 'databoard get %s'", word, word);
+	return signal;
+}
+
+bool parse_state(const struct plant_signal *signal, const char *state)
+{
+	if (!strcasecmp(state, "on") || !strcasecmp(state, "off"))
+		return !strcasecmp(state, "on") != signal->active_low;
+	if (strcmp(state, "0") && strcmp(state, "1"))
+		usage_error("%s can be on or off, not '%s'", signal->name, state);
+	if (signal->active_low)
+		usage_error("%s is active-low, so %s could mean either; say on or off", signal->name,
+			    state);
+	return *state == '1';
 }
 
 const struct plant_axis *find_axis(const char *word)

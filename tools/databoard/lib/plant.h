@@ -16,6 +16,8 @@ struct plant *plant_load(const char *path);
 void plant_warn(const struct plant *plant);
 /* There is a plant file, and this is no number, path or device. */
 bool is_name(const char *word);
+/* The same of what stands before the "=" in door=on */
+bool begins_with_name(const char *word);
 
 /*
  * Each reads the plant file when it is first needed, and dies if that has a fault.
@@ -29,6 +31,10 @@ const struct plant_axis *find_axis(const char *word);
 const struct plant_axis *axis_on(const char *device);
 /* Every signal, in the order of the file; none if there is no file */
 size_t all_signals(const struct plant_signal **signals);
+/* The same as find_signal(), for one that must be there, and be on or off */
+const struct plant_signal *select_digital(const char *word);
+/* The logic level that "on" or "off" means; or death */
+bool parse_state(const struct plant_signal *signal, const char *state);
 /* Open its card, or die if that does not run as the signal needs it to. */
 void open_signal(const struct plant_signal *signal, struct device *card, int flags);
 
