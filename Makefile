@@ -10,7 +10,7 @@
 #   make test-fresh	make demo, make test and DKMS in a new Debian 13
 #   make test-debug	the kselftests on a debug kernel that it builds, with line coverage
 #   make bench		access counts, latencies and rates, in guest time
-#   make check		compiler warnings, sparse, checkpatch and shellcheck
+#   make check		compiler warnings, sparse, checkpatch, shellcheck, flake8 and mypy
 #
 # KERNEL= chooses what is booted: 6.1, 6.12, newest, rt or i386.
 

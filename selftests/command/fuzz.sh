@@ -4,8 +4,8 @@
 # shellcheck source=selftests/lib/tap.sh
 . "$DATABOARD_TOP/selftests/lib/tap.sh"
 
-test_no_mutated_command_line_or_program_file_trips_a_sanitizer() {
-	local top=$DATABOARD_TOP rounds=2000 command file flags
+test_no_mutated_command_line_or_file_trips_a_sanitizer() {
+	local top=$DATABOARD_TOP rounds=2500 command file flags
 	local databoard=$top/tools/databoard/databoard
 
 	[ -z "${DATABOARD_LONG:-}" ] || rounds=30000
@@ -18,14 +18,15 @@ test_no_mutated_command_line_or_program_file_trips_a_sanitizer() {
 	cc "${flags[@]}" -o fuzzer "$top/selftests/command/fuzzer/main.c" ./*.o -lm \
 		-Wl,--wrap=open64,--wrap=ioctl
 
-	# The others have nothing to parse, and would look at this machine.
-	for command in $("$databoard" --help | awk '/^ [a-z]+  / && !/^ (doctor|clock|sim) / { print $1 }'); do
+	# The others would look at this machine, or change it.
+	for command in $("$databoard" --help | awk '/^ [a-z]+  / && !/^ (doctor|clock|sim|apply|survey) / { print $1 }'); do
 		"$databoard" "$command" --help | sed -n '/^Example/,$s/^ \(databoard [^|>#]*\).*/\1/p'
 	done | tr -d "'\"" | tr -s ' ' >examples
+	yes 'databoard check --verbose mutated.conf' | head -n 20 >>examples || true
 	export ASAN_OPTIONS=exitcode=99:detect_leaks=0:log_path=$PWD/report
 	export UBSAN_OPTIONS=exitcode=99:log_path=$PWD/report
 	mkdir work
-	(cd work && ../fuzzer $rounds <../examples) || fail "$(cat report.*)"
+	(cd work && ../fuzzer $rounds "$top/selftests/lib/plant.conf" <../examples) || fail "$(cat report.*)"
 	same '' "$(cat report.* 2>/dev/null)"
 }
 

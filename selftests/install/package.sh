@@ -82,7 +82,7 @@ test_units_are_valid_and_confined() {
 		sed -E "s|^(Exec[A-Za-z]*=-?)databoard|\1$top/tools/databoard/databoard|
 			s|^(Exec[A-Za-z]*=-?)(hwclock\|kill)|\1/bin/true|" "$unit" >"${unit##*/}"
 	done
-	for unit in *@.*; do
+	for unit in databoard-*; do
 		same '' "$(SYSTEMD_UNIT_PATH=$PWD: systemd-analyze verify --man=no "./${unit/@/@4012}" 2>&1)"
 		[[ $unit != *.service ]] ||
 			systemd-analyze security --offline=yes --threshold=25 "./${unit/@/@4012}"

@@ -16,15 +16,20 @@ _databoard_cards() {
 	_databoard_names '/sys/bus/databoard/devices/databoard*.*' | sed 's/^databoard\(0\.\)\?//'
 }
 
+# _databoard_plant COMMAND KINDS: the plant file's names of those kinds
+_databoard_plant() {
+	"$1" list --names 2>/dev/null | awk -v kinds="^($2)\$" '$2 ~ kinds { print $1 }'
+}
+
 _databoard() {
 	local word=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]}
-	local command=${COMP_WORDS[1]} words=
+	local command=${COMP_WORDS[1]} words='' assigned=
 
 	# Bash cuts --format=csv into three words.
 	if [ "$word" = = ]; then
-		word=
+		word='' assigned=1
 	elif [ "$previous" = = ]; then
-		previous=${COMP_WORDS[COMP_CWORD - 2]}
+		previous=${COMP_WORDS[COMP_CWORD - 2]} assigned=1
 	fi
 
 	if [ "$COMP_CWORD" = 1 ]; then
@@ -40,16 +45,28 @@ _databoard() {
 		record:-o | record:--output | record:-D | record:--directory) return ;;
 		move:--jog) words="cw ccw" ;;
 		move:--current) words="full hold" ;;
-		program:program) words=$(_databoard_cards) ;;
-		program:*) return ;;
+		program:program) words="$(_databoard_cards) $(_databoard_plant "$1" axis)" ;;
+		program:* | check:* | apply:*) return ;;
+		move:*) words="$(_databoard_cards) $(_databoard_plant "$1" axis)" ;;
+		get:* | record:*)
+			words="$(_databoard_cards) $(_databoard_plant "$1" 'input|output|analog')" ;;
+		watch:*) words="$(_databoard_cards) $(_databoard_plant "$1" input)" ;;
+		analog:*) words="$(_databoard_cards) $(_databoard_plant "$1" analog)" ;;
+		set:* | wait:*)
+			words=$(_databoard_plant "$1" "output$([ "$command" = set ] || echo '|input')")
+			if [ -n "$assigned" ] && grep -qixF -- "$previous" <<<"$words"; then
+				words="on off $([ "$command" = wait ] || echo toggle)"
+			else
+				words+=" $(_databoard_cards)"
+			fi ;;
 		clock:*) words=$(_databoard_names '/dev/rtc-*' | sed 's/^rtc-//') ;;
-		scan:* | top:* | reset:*)
+		scan:* | survey:* | top:* | reset:*)
 			words=$(_databoard_names '/sys/bus/databoard/devices/databoard?') ;;
 		list:* | doctor:* | triggers:*) ;;
 		*) words=$(_databoard_cards) ;;
 		esac
 	fi
-	# The two returns above leave the word to be completed as a file.
+	# The returns above leave the word to be completed as a file.
 	compopt +o default 2>/dev/null
 	mapfile -t COMPREPLY < <(compgen -W "$words" -- "$word")
 }

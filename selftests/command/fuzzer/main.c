@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * Run the databoard command, linked in here with sanitizers, on mutations of the
- * command lines on standard input. No path outside the current directory exists for
- * it, and every card is /dev/null, with ioctls that succeed.
+ * command lines on standard input, and of the plant file that the second argument names.
+ * No path outside the current directory exists for it, and every card is /dev/null, with
+ * ioctls that succeed.
  */
 #include <errno.h>
 #include <fcntl.h>
@@ -23,8 +24,10 @@
 #define WORD_SIZE	96
 /* What a sanitizer exits with; the command's own statuses are lower. */
 #define FOUND		99
+#define PROGRAM		"\xef\xbb\xbfR 200\r\nS 1\nF 1 # slow\n\nN 100\n+\ng\nX 50\n-\nG\n0"
 
 static struct databoard_info opened[1024];
+static char plant[4096];
 
 int __wrap_open64(const char *path, int flags, ...)
 {
@@ -65,6 +68,7 @@ static size_t mutate(char *text, size_t length, size_t size)
 	static const char *const pieces[] = {
 		"0", "1", "9", "-", "=", ":", ",", ".", " ", "0x", "e", "%n", "\"", "\xff", "\xc3",
 		"\n", "\r", "\xfe\xff", "4294967296", "18446744073709551615", "in", "out", "ms",
+		"..", "#", "+", "@", "&H", "e308", "nan", "\ncard 17 4066", " interlock=4+5@1s",
 	};
 	const char *piece = pieces[random() % COUNT(pieces)];
 	size_t at = random() % (length + 1), cut = random() % 3, added = strlen(piece);
@@ -76,13 +80,13 @@ static size_t mutate(char *text, size_t length, size_t size)
 	return length + added - cut;
 }
 
-/* A line that names a file gets a mutated stepper program in it. */
-static void write_program(const char *name)
+static void write_mutated(const char *name, const char *sample, size_t edits)
 {
-	char text[256] = "\xef\xbb\xbfR 200\r\nS 1\nF 1 # slow\n\nN 100\n+\ng\nX 50\n-\nG\n0";
-	size_t edits = random() % 4, length = strlen(text);
 	FILE *file = strchr(name, '/') ? NULL : fopen(name, "w");
+	size_t length = strlen(sample);
+	char text[2 * sizeof(plant)];
 
+	strcpy(text, sample);
 	while (edits--)
 		length = mutate(text, length, sizeof(text));
 	if (file) {
@@ -104,7 +108,10 @@ static void run_mutated(char *line)
 		argc++;
 	}
 	if (!strcmp(argv[1], "program") && random() % 4) {
-		write_program(argv[argc - 1]);
+		write_mutated(argv[argc - 1], PROGRAM, random() % 4);
+		edits = 0;
+	} else if (!strcmp(argv[1], "check")) {
+		write_mutated(argv[argc - 1], plant, 1 + random() % 12);
 		edits = 0;
 	}
 	while (argc > 2 && edits--) {
@@ -122,9 +129,14 @@ int main(int argc, char **argv)
 {
 	long round, rounds = atol(argv[1]), statuses[3] = {};
 	static char lines[256][512];
+	FILE *sample = fopen(argv[2], "r");
 	size_t count = 0;
 	int status;
 
+	if (!sample || !fread(plant, 1, sizeof(plant) - 1, sample))
+		return 1;
+	fclose(sample);
+	setenv("DATABOARD_CONF", argv[2], 1);
 	while (count < COUNT(lines) && fgets(lines[count], sizeof(*lines), stdin))
 		count++;
 	for (round = 0; count && round < rounds; round++) {

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "doctor.h"
+#include "modprobe.h"
 
 #define WINDOW_PORTS	16
 /* The slowest rate is 2 Hz. */
@@ -22,13 +23,9 @@ static unsigned long counter(const char *bus, const char *name)
 /* This converter's entry in one of the module's lists, or -1 */
 static long parameter(const char *name, unsigned int number)
 {
-	const char *text = read_line("/sys/module/pc4680/parameters/%s", name);
+	const char *text = converter_parameter(name, number);
 
-	for (; text && number; number--) {
-		text = strchr(text, ',');
-		text = text ? text + 1 : NULL;
-	}
-	return text && *text ? strtol(text, NULL, 10) : -1;
+	return *text ? strtol(text, NULL, 0) : -1;
 }
 
 static void check_window(const char *bus, unsigned int number)

@@ -9,9 +9,10 @@
 #include <unistd.h>
 
 #include "doctor.h"
+#include "modprobe.h"
+#include "plant.h"
 
 #define LOG_LINES	30
-#define LOG_RECORDS	100000
 
 struct finding {
 	enum verdict verdict;
@@ -54,29 +55,6 @@ int doctor_open(const char *name, const char *topic)
 	else if (fd < 0)
 		finding(FAILED, name, topic, "cannot open %s: %s", path, strerror(errno));
 	return fd;
-}
-
-void each_log_message(void (*take)(const char *message))
-{
-	int records, fd = open("/dev/kmsg", O_RDONLY | O_NONBLOCK | O_CLOEXEC);
-	char record[8192], *text;
-	ssize_t length;
-
-	if (fd < 0)
-		return;
-	for (records = 0; records < LOG_RECORDS; records++) {
-		length = read(fd, record, sizeof(record) - 1);
-		if (length < 0 && errno == EPIPE)
-			continue;
-		if (length <= 0)
-			break;
-		record[length] = '\0';
-		record[strcspn(record, "\n")] = '\0';
-		text = strchr(record, ';');
-		if (text)
-			take(text + 1);
-	}
-	close(fd);
 }
 
 static void keep_if_ours(const char *text)
@@ -171,11 +149,12 @@ static int doctor(int argc, char **argv)
 	for (number = 0; number < MAX_BUSES; number++)
 		boards += examine_bus(number);
 	boards += examine_clocks();
-	if (!boards)
+	if (!boards && !have_plant())
 		finding(FAILED, "pc4680", "window",
 			"no converter; run '%s' with the port on switches 1 to 5, and with every card: a 4005 that is left out conducts on all outputs",
 			LOAD_HINT);
 	examine_parameters();
+	examine_plant();
 	each_log_message(keep_if_ours);
 	print_report();
 	return totals[FAILED] ? EXIT_FAILURE : EXIT_SUCCESS;

@@ -17,8 +17,6 @@ __printf(4, 5)
 void finding(enum verdict verdict, const char *subject, const char *topic, const char *format, ...);
 /* Open /dev/NAME for reading, or report why not under "topic" and return -1. */
 int doctor_open(const char *name, const char *topic);
-/* The kernel's log, the oldest first. It may be for root alone. */
-void each_log_message(void (*take)(const char *message));
 
 /* bus.c: return whether there is such a bus. */
 bool examine_bus(unsigned int number);
@@ -28,6 +26,9 @@ void examine_card(const char *name);
 
 /* parameters.c */
 void examine_parameters(void);
+
+/* plant.c */
+void examine_plant(void);
 
 /* clocks.c: return how many there are. */
 size_t examine_clocks(void);

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "doctor.h"
+#include "modprobe.h"
 
 #define MAX_WORDS	64
 
@@ -61,41 +62,20 @@ static bool is_parameter(const char *name)
 	return false;
 }
 
-/* Split as the kernel does: at blanks, but not between double quotes. */
-static void check_options(char *text, struct words *named)
+static void check_option(const char *name, char *value, void *named)
 {
-	bool quoted = false;
-	char *word;
-
-	while (*(word = text + strspn(text, " \t\n"))) {
-		for (text = word; *text && (quoted || !strchr(" \t\n", *text)); text++)
-			quoted ^= *text == '"';
-		if (*text)
-			*text++ = '\0';
-		word += *word == '"';
-		word[strcspn(word, "=")] = '\0';
-		if (!is_parameter(word) && add_word(named, word))
-			finding(FAILED, "pc4680", "parameters",
-				"modprobe.d has '%s', which the driver never sees; put no blank in cards=",
-				word);
-	}
+	if (!is_parameter(name) && add_word(named, name))
+		finding(FAILED, "pc4680", "parameters",
+			"modprobe.d has '%s', which the driver never sees; %s", name,
+			*name == '#' ? "give a comment a line of its own" : "put no blank in cards=");
 }
 
 void examine_parameters(void)
 {
-	static const char prefix[] = "options pc4680 ";
-	FILE *config = popen("PATH=$PATH:/usr/sbin:/sbin modprobe --showconfig 2>/dev/null", "re");
 	struct words named = {};
-	char *line = NULL;
-	size_t i, size;
+	size_t i;
 
-	while (config && getline(&line, &size, config) > 0)
-		if (!strncmp(line, prefix, strlen(prefix)))
-			check_options(line + strlen(prefix), &named);
-	free(line);
-	if (config)
-		pclose(config);
-
+	each_modprobe_option(check_option, &named);
 	if (!read_line("/sys/module/pc4680/parameters/cards"))
 		return;
 	each_log_message(take_message);

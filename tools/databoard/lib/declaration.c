@@ -268,11 +268,15 @@ __u32 declared_safe(const struct declaration *card)
 	return declared_value(card, "safe");
 }
 
-/* A 4013 drives any safe value that it is given, and floats with none. */
+bool declared_driven(const struct declaration *card)
+{
+	return !strcmp(card->type_name, "4013") && card->given >> OPTION_SAFE & 1;
+}
+
 static bool matters(const struct declaration *card, size_t index)
 {
 	return card->value[index] != option_at(card, index)->fallback ||
-	       (index == OPTION_SAFE && card->given & 1 && !strcmp(card->type_name, "4013"));
+	       (index == OPTION_SAFE && declared_driven(card));
 }
 
 static void print_interlock(FILE *stream, const struct interlock *interlock)

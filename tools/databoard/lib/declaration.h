@@ -59,6 +59,8 @@ const char *check_name(const char *name);
 __u64 declared_active_low(const struct declaration *card, bool output);
 void declare_output_sense(struct declaration *card, unsigned int bit, bool active_low);
 __u32 declared_safe(const struct declaration *card);
+/* A 4013 drives any safe value that it is given, and floats with none. */
+bool declared_driven(const struct declaration *card);
 /* The value of an option, or 0 if the type has none of that name */
 __u32 declared_value(const struct declaration *card, const char *name);
 

@@ -1,0 +1,138 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+# databoard check: the plant file as people save it, and as they get it wrong.
+# Machine: host
+# shellcheck source=selftests/lib/tap.sh
+. "$DATABOARD_TOP/selftests/lib/tap.sh"
+
+PATH=$DATABOARD_TOP/tools/databoard:$PATH
+sample=$DATABOARD_TOP/selftests/lib/plant.conf
+
+# understood COMMAND...: the sample means the same after that filter
+understood() {
+	"$@" <"$sample" >saved
+	! cmp -s saved "$sample" || fail "$* changed nothing"
+	same "$(databoard check --verbose "$sample")" "$(databoard check --verbose saved)"
+}
+
+# faulty LINE CAUSE: added to the sample, it is refused with its place
+faulty() {
+	{ cat "$sample" && echo "$1"; } >plant
+	refused 1 "plant:$(wc -l <plant): " databoard check plant
+	refused 1 "$2" databoard check plant
+}
+
+test_each_line_is_understood() {
+	local text
+
+	text=$(databoard check --verbose "$sample")
+	has "$text" 'converter databoard0 io=0x300 irq=9'
+	has "$text" 'card databoard0.5 4103:release=safe:interlock=4+5@200ms'
+	has "$text" 'signal door databoard0.4:in0 on at 0 after 20 ms'
+	has "$text" 'signal level databoard0.4:in1 on at 1'
+	has "$text" 'signal lamp databoard0.1:out2 on at 0'
+	has "$text" 'signal pump databoard0.5:out3 on at 1'
+	has "$text" 'signal boiler databoard0.12:in3 0 V is 0 and 5 V is 120 degC'
+	has "$text" 'axis table databoard0.16 80 steps to 1 mm from 0 to 300'
+}
+
+test_however_it_is_saved_it_means_the_same() {
+	understood sed 's/$/\r/'
+	understood tr '\n' '\r'
+	understood sed '1s/^/\xef\xbb\xbf/'
+	understood iconv -t UTF-16
+	understood iconv -t UTF-16LE
+	understood iconv -t UTF-16BE
+	understood sh -c "sed 's/\$/\r/' | iconv -t UTF-16"
+	understood sed 's/  */\t/g'
+	understood sed 's/ /\xc2\xa0/g'
+	understood sed 's/ /\xa0/g'
+	understood sed G
+	understood sed 's/^/  /; s/$/  /'
+	understood head -c -1
+	understood sed 's/.*/\U&/; s/DEGC/degC/; s/=MM/=mm/'
+	understood sed 's/=/ = /g'
+	understood sed 's/0x300/\&H300/; s/card 4 /card 0b100 /; s/card 12/card 0x0C/'
+}
+
+test_lines_may_come_in_any_order() {
+	tac "$sample" >saved
+	same "$(databoard check -v "$sample" | sort)" "$(databoard check -v saved | sort)"
+}
+
+test_a_refusal_has_the_file_the_line_and_the_cause() {
+	faulty 'singal x 4:in2' "did you mean 'signal'?"
+	faulty 'card 6 4130' "did you mean '4103'?"
+	faulty 'card 6 4103 relase=safe' "did you mean 'release'?"
+	faulty 'signal x 4:in2 activ-low' "did you mean 'active-low'?"
+	faulty 'interlock pump gate_upp' "did you mean 'gate_up'?"
+	faulty 'card 4 4008' 'line 5 has a card at that address'
+	faulty 'card 64 4008' '63'
+	faulty 'signal DOOR 4:in2' "has the name 'door' already"
+	faulty 'signal x 4:in0' "already named 'door'"
+	faulty 'signal x 4:in16' 'has no line'
+	faulty 'signal x 7:in0' "no 'card' line"
+	faulty 'signal x 4:in2 debounce=20' 'unit'
+	faulty 'signal x 4:in2 active-low active-high' 'both'
+	faulty 'signal x 12:4 scale=0..2,5:0..10' 'comma'
+	faulty 'signal x 12:4 scale=1..1:0..10' ''
+	faulty 'signal x 12:4 unit=bar' 'scale'
+	faulty 'interlock pump lamp' 'another card'
+	faulty 'interlock pump door' 'input'
+	faulty 'axis y 5' '4066'
+	faulty 'converter io=0x310' 'multiple of 0x20'
+}
+
+test_every_fault_is_told_at_once() {
+	printf 'card 4 4011\nsignal a 4:in99\nbogus\nsignal b 9:in0\n' >plant
+	same '2 3 4' "$({ databoard check plant 2>&1 || true; } | sed -n 's/^plant:\([0-9]*\):.*/\1/p' | xargs)"
+}
+
+test_text_that_a_spreadsheet_or_a_parser_would_act_on_is_refused() {
+	local text
+
+	# shellcheck disable=SC2016
+	for text in =A1 +a -a @a 1a 'a,b' 'a"b' '$end' 'a;b' dörr databoard0; do
+		faulty "signal $text 4:in2" ''
+	done
+	# shellcheck disable=SC2016
+	for text in 'a"b' 'a,b' "a'b" 'a\b' 'a;b' =A1 '$end'; do
+		faulty "signal x 12:4 scale=0..5:0..1 unit=$text" 'unit'
+	done
+	echo 'card 12 4115
+		signal t 12:0 scale=0..5:0..1 unit=°C' | iconv -t LATIN1 >plant
+	has "$(databoard check --verbose plant)" '°C'
+}
+
+test_a_file_past_a_mebibyte_is_refused_unread() {
+	{ cat "$sample" && yes '#' || true; } | head -c $((1 << 20)) >plant
+	databoard check plant
+	echo >>plant
+	refused 1 'larger than 1 MiB' databoard check plant
+	refused 1 'larger than 1 MiB' databoard check /dev/zero
+}
+
+test_an_output_that_is_on_when_safe_is_warned_of() {
+	printf 'card 5 4103\nsignal pump 5:3 active-low\n' >plant
+	has "$(databoard check plant 2>&1)" 'plant:2: warning: pump is on when its card is safe'
+}
+
+test_completion_offers_the_names_that_a_command_takes() {
+	# shellcheck source=tools/databoard/databoard.bash
+	. "$DATABOARD_TOP/tools/databoard/databoard.bash"
+	export DATABOARD_CONF=$sample
+	offered() {
+		local COMP_WORDS=(databoard "$@") COMP_CWORD=$# COMPREPLY=()
+
+		_databoard databoard || true
+		printf '%s\n' "${COMPREPLY[@]}" | { grep '^[a-z]' || true; } | xargs
+	}
+	same 'lamp pump gate_up gate_down' "$(offered set '')"
+	same 'on off' "$(offered set pump = o)"
+	same 'on off' "$(offered wait door =)"
+	same 'door level' "$(offered watch '')"
+	same boiler "$(offered get b)"
+	same table "$(offered move '')"
+}
+
+run_tests "$@"

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* databoard doctor: whether the racks run as the plant file says. */
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "doctor.h"
+#include "plant/compare.h"
+
+#define ADVICE	"run 'databoard apply'"
+
+static void compare(const struct plant *plant)
+{
+	const char *converter = converter_difference(plant);
+	struct difference *cards;
+	size_t i, count;
+
+	if (converter)
+		finding(FAILED, plant->path, "plant", "%s; " ADVICE, converter);
+	count = card_differences(plant, &cards);
+	for (i = 0; i < count; i++)
+		finding(cards[i].wanted ? FAILED : WARNING, cards[i].device, "plant", "%s; " ADVICE,
+			difference_text(&cards[i]));
+	if (!converter && !count)
+		finding(GOOD, plant->path, "plant", "its %u cards run as it says", plant->card_count);
+	free(cards);
+}
+
+void examine_plant(void)
+{
+	const struct plant *plant;
+	unsigned int i;
+
+	if (!have_plant())
+		return;
+	if (access(plant_path(), R_OK)) {
+		finding(FAILED, plant_path(), "plant", "cannot be read: %m");
+		return;
+	}
+	plant = plant_parse(plant_path());
+	for (i = 0; i < plant->fault_count; i++)
+		finding(FAILED, plant->path, "plant", "%s", plant->faults[i].text);
+	if (i)
+		return;
+	if (bus_exists(0))
+		compare(plant);
+	else
+		finding(FAILED, plant->path, "plant", "the driver is not loaded; " ADVICE);
+}

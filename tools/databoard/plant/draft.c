@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* databoard survey: which types fit what an address reads, and the plant file that follows. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "compare.h"
+#include "modprobe.h"
+#include "draft.h"
+
+#define STAT_BITS	0x0000ff
+#define DATA_BITS	0x00ff00
+#define UPPER_BITS	0xff0000
+
+/*
+ * What a type reads as after a reset. A port that a card does not decode reads 0xff, and
+ * only three types have another byte under bit 7 of the card select.
+ */
+static const struct {
+	const char *type;
+	__u8 stat_mask, stat;
+	bool two_groups, two_addresses;
+} looks[] = {
+	{ "4011", .stat_mask = 0xff, .stat = 0xff, .two_groups = true },
+	{ "4008", .stat_mask = 0xff, .stat = 0xff, .two_groups = true },
+	{ "4006", .stat_mask = 0xff, .stat = 0xff, .two_groups = true },
+	{ "4066", .stat_mask = 0xff, .stat = 0xff, .two_addresses = true },
+	{ "4005", .stat_mask = 0xff, .stat = 0xff },
+	{ "4085", .stat_mask = 0xf0, .stat = 0xf0 },
+	{ "4115", .stat_mask = 0x80, .stat = 0x00 },	/* not busy */
+	{ "4117", .stat_mask = 0x07, .stat = 0x05 },	/* it may send, and does not interrupt */
+	{ "4002", .stat_mask = 0x81, .stat = 0x80 },	/* ready, and does not interrupt */
+	{ "4013", .stat_mask = 0 },
+	{ "5070", .stat_mask = 0 },
+};
+
+const char *fitting_types(const struct survey *survey, unsigned int address)
+{
+	const struct place *place = &survey->places[address];
+	const struct place *other = &survey->places[address ^ 1];
+	__u64 moved = place->changed | place->restless;
+	static char text[ARRAY_SIZE(looks) * 5 + 8];
+	bool two_groups;
+	size_t i;
+
+	two_groups = place->first.data != place->first.upper ||
+		     (moved & DATA_BITS) != (moved & UPPER_BITS) >> 8;
+	/* Reading a 4012 steps it to another register. */
+	strcpy(text, !address && (place->first.stat != 0xff || moved & STAT_BITS) ? " 4012" : "");
+	for (i = 0; i < ARRAY_SIZE(looks); i++) {
+		if ((place->first.stat & looks[i].stat_mask) != looks[i].stat ||
+		    moved & looks[i].stat_mask || (two_groups && !looks[i].two_groups) ||
+		    (looks[i].two_addresses && !other->answers && !other->declared))
+			continue;
+		strcat(strcat(text, " "), looks[i].type);
+	}
+	return *text ? text + 1 : "raw";
+}
+
+const char *input_name(const struct survey *survey, unsigned int address, unsigned int bit)
+{
+	const struct place *place = &survey->places[address];
+	const char *type = *place->said ? place->said : fitting_types(survey, address);
+	struct line line = { .bit = bit };
+
+	if (place->declared)
+		return line_name(NULL, line);
+	/* With one group of inputs, both bytes are the same. */
+	if (bit >= 16 && place->changed >> (bit - 8) & 1 && place->first.data == place->first.upper)
+		return NULL;
+	if (bit >= 8)
+		line.bit = bit - 8;
+	else if (strstr(type, "4085") && bit < 4)
+		line.bit = bit + 32;
+	else
+		line.bit = bit + 8;
+	return line_name(NULL, line);
+}
+
+static void print_converter(unsigned int bus)
+{
+	struct plant_converter converter = running_converter(bus);
+
+	if (!converter.io) {
+		puts("# This converter is simulated, and needs no line.");
+		return;
+	}
+	printf("converter io=%#x irq=%u", converter.io, converter.irq);
+	if (strcmp(converter.prom, "none"))
+		printf(" prom=%s", converter.prom);
+	puts(*converter_parameter("power_fail", 0) == 'Y' ? " power_fail=1" : "");
+}
+
+static void print_declared(const char *where, const char *device)
+{
+	struct declaration card;
+	char *text, *colon;
+
+	if (!running_declaration(device, &card))
+		return;
+	text = declaration_text(&card, false);
+	while ((colon = strchr(text, ':')))
+		*colon = ' ';
+	printf("\ncard %s %s%s\n", where, text, card.type ? "" : " unchecked");
+	free(text);
+}
+
+static void print_guess(const struct survey *survey, unsigned int address, const char *where)
+{
+	const struct place *place = &survey->places[address];
+	const char *types = fitting_types(survey, address);
+
+	putchar('\n');
+	if (place->answers)
+		printf("# Address %u reads STAT %#04x and DATA %#04x %#04x, which fits: %s\n",
+		       address, place->first.stat, place->first.data, place->first.upper, types);
+	if (*place->said)
+		printf("# At address %u, you saw the lamp of this card.\n", address);
+	/* A type that is merely possible must not be one deleted character from being declared. */
+	printf("#card %s %s\n", where,
+	       *place->said ? place->said : strchr(types, ' ') ? "TYPE" : types);
+}
+
+void print_draft(const struct survey *survey)
+{
+	unsigned int address, bit, bus = survey->bus.info.bus;
+	char where[8], device[DATABOARD_NAME_SIZE];
+	const char *line;
+
+	printf("# A draft of the plant file, from a survey of %s.\n", survey->bus.name);
+	puts("# Lines that begin with # are guesses. Read the type on each card before you take the\n"
+	     "# # away, since a wrong type can switch machinery. Declare every 4005: one that is\n"
+	     "# left out conducts on all of its outputs.\n");
+	print_converter(bus);
+	for (address = 0; address < DATABOARD_ADDRESSES; address++) {
+		const struct place *place = &survey->places[address];
+
+		snprintf(device, sizeof(device), "databoard%u.%u", bus, address);
+		snprintf(where, sizeof(where), "%s", device + strlen(bus ? "databoard" : "databoard0."));
+		if (place->declared)
+			print_declared(where, device);
+		else if (place->answers || *place->said)
+			print_guess(survey, address, where);
+		for (bit = 0; bit < 64; bit++) {
+			line = place->changed >> bit & 1 ? input_name(survey, address, bit) : NULL;
+			if (line)
+				printf("#signal card%u_%s %s:%s\n", bus * 100 + address, line, where,
+				       line);
+		}
+	}
+}
