@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* How cost and memory grow with cards and readers. */
+/* How cost and memory grow with cards, readers and signals. */
 #include "bench.h"
 
 static void scale_cards(int count)
@@ -49,6 +49,25 @@ static void scale_readers(int count)
 	rack_unload();
 }
 
+static void scale_plant(int cards, int signals)
+{
+	FILE *file = fopen("/dev/shm/plant.conf", "w");
+	__u64 began;
+	int i;
+
+	for (i = 0; i < cards; i++)
+		fprintf(file, "card %d.%d 4085\n", i / 60, i % 60);
+	for (i = 0; i < signals; i++)
+		fprintf(file, "signal input_%d %d.%d:in%d active-low debounce=20ms\n", i,
+			i % cards / 60, i % cards % 60, i / cards);
+	fclose(file);
+	began = now_ns();
+	if (sh("databoard check /dev/shm/plant.conf >/dev/null"))
+		exit(1);
+	printf("%3d cards and %4d signals: starting and checking the plant file takes %5.1f ms\n",
+	       cards, signals, (now_ns() - began) / 1e6);
+}
+
 void bench_scaling(void)
 {
 	scale_cards(6);
@@ -56,4 +75,8 @@ void bench_scaling(void)
 	scale_readers(1);
 	scale_readers(10);
 	scale_readers(100);
+	scale_plant(1, 1);
+	scale_plant(60, 1000);
+	scale_plant(120, 2000);
+	scale_plant(480, 8000);
 }
