@@ -5,9 +5,16 @@
 #include <linux/iio/iio.h>
 #include <linux/iio/trigger.h>
 #include <linux/slab.h>
+#include <linux/units.h>
 
 /* Waking the threads of two consumers, counted in accesses */
 #define MIRROR_LOAD	4
+
+/* So many ticks in so many seconds */
+struct mirror_rate {
+	u32 ticks;
+	u32 seconds;
+};
 
 struct mirror {
 	struct list_head node;
@@ -15,13 +22,13 @@ struct mirror {
 	struct iio_trigger *trig;
 	struct databoard_listener listener;
 	struct databoard_tick tick;
-	u32 hz;			/* 0 until a rate is chosen */
+	struct mirror_rate chosen;	/* zero until it is */
 	bool running;
 };
 
 /*
  * A consumer keeps its iio_trigger after the card has gone, and still calls it.
- * This covers the way from one to its mirror, "hz", "running" and the list.
+ * This covers the way from one to its mirror, "chosen", "running" and the list.
  */
 static DEFINE_MUTEX(mirror_lock);
 static LIST_HEAD(mirrors);
@@ -38,12 +45,35 @@ static void mirror_tick(struct databoard_listener *listener, const struct databo
 	local_irq_restore(flags);
 }
 
-static int mirror_start(struct mirror *mirror)
+static struct mirror_rate mirror_rate(const struct mirror *mirror)
 {
-	u32 hz = mirror->hz;
+	const struct databoard_sampling *granted = &mirror->listener.sampling;
+
+	if (mirror->running)
+		return (struct mirror_rate){ granted->trigger.hz, granted->seconds };
+	if (mirror->chosen.ticks)
+		return mirror->chosen;
+	return (struct mirror_rate){ READ_ONCE(mirror->trigger->hz), 1 };
+}
+
+static int mirror_listen(struct mirror *mirror, struct databoard_listener *listener, u32 *hz)
+{
+	struct mirror_rate rate = mirror_rate(mirror);
+	struct databoard_sampling sampling = { .trigger.hz = rate.ticks, .seconds = rate.seconds };
 	int err;
 
-	err = databoard_trigger_attach(&mirror->listener, mirror->trigger->name, &hz);
+	strscpy(sampling.trigger.name, mirror->trigger->name, sizeof(sampling.trigger.name));
+	err = databoard_trigger_listen(listener, &sampling);
+	*hz = sampling.trigger.hz;
+	return err;
+}
+
+static int mirror_start(struct mirror *mirror)
+{
+	u32 hz;
+	int err;
+
+	err = mirror_listen(mirror, &mirror->listener, &hz);
 	if (err == -ERANGE)
 		dev_err_ratelimited(mirror->trigger->parent,
 				    "%s: there is room for %u Hz at most; lower sampling_frequency\n",
@@ -121,30 +151,82 @@ const struct databoard_tick *databoard_iio_tick(struct iio_trigger *trig)
 }
 EXPORT_SYMBOL_GPL(databoard_iio_tick);
 
+/**
+ * databoard_iio_reserve() - book a consumer's load, at the rate that its trigger has in IIO
+ * @trig: a trigger of ours
+ * @listener: has the load; databoard_trigger_detach() gives it back
+ * @hz: with -ERANGE, returns the highest rate that there is room for
+ *
+ * Return: 0 or an error.
+ */
+int databoard_iio_reserve(struct iio_trigger *trig, struct databoard_listener *listener, u32 *hz)
+{
+	struct mirror *mirror;
+	int err;
+
+	mutex_lock(&mirror_lock);
+	mirror = iio_trigger_get_drvdata(trig);
+	err = mirror ? mirror_listen(mirror, listener, hz) : -ENODEV;
+	mutex_unlock(&mirror_lock);
+	return err;
+}
+EXPORT_SYMBOL_GPL(databoard_iio_reserve);
+
 static ssize_t sampling_frequency_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	struct mirror *mirror = iio_trigger_get_drvdata(to_iio_trigger(dev));
+	struct mirror_rate rate;
 
-	return sysfs_emit(buf, "%u\n", READ_ONCE(mirror->hz) ?: READ_ONCE(mirror->trigger->hz));
+	mutex_lock(&mirror_lock);
+	rate = mirror_rate(mirror);
+	mutex_unlock(&mirror_lock);
+	if (rate.seconds == 1)
+		return sysfs_emit(buf, "%u\n", rate.ticks);
+	return sysfs_emit(buf, "%u.%06llu\n", rate.ticks / rate.seconds,
+			  DIV_ROUND_CLOSEST_ULL((u64)(rate.ticks % rate.seconds) * MICRO,
+						rate.seconds));
+}
+
+/* Six decimals cannot say "once an hour", so they stand for whole minutes or seconds that fit. */
+static struct mirror_rate mirror_fraction(u32 hz, u32 micro)
+{
+	static const u32 steps[] = { 60, 1 };
+	u32 i, seconds;
+
+	for (i = 0; !hz && i < ARRAY_SIZE(steps); i++) {
+		seconds = DIV_ROUND_CLOSEST(MICRO, micro * steps[i]) * steps[i];
+		if (abs((int)(seconds * micro) - (int)MICRO) < seconds)
+			return (struct mirror_rate){ 1, seconds };
+	}
+	if (hz < U32_MAX / MICRO)
+		return (struct mirror_rate){ hz * MICRO + micro, MICRO };
+	return (struct mirror_rate){ hz * MILLI + micro / MILLI, MILLI };
 }
 
 static ssize_t sampling_frequency_store(struct device *dev, struct device_attribute *attr,
 					const char *buf, size_t count)
 {
 	struct mirror *mirror = iio_trigger_get_drvdata(to_iio_trigger(dev));
-	int hz, fraction, err;
+	struct mirror_rate rate, now;
+	int hz, micro, err;
 
 	/* libiio writes a rate with six decimals. */
-	if (count > 16 || iio_str_to_fixpoint(buf, 100000, &hz, &fraction) || hz <= 0 || fraction ||
-	    strspn(buf, "0123456789") > 9)
+	if (strspn(buf, "0123456789+") > 9 || *buf == '-' ||
+	    iio_str_to_fixpoint(buf, 100000, &hz, &micro) || (micro && !mirror->trigger->wake))
+		return -EINVAL;
+	err = databoard_trigger_check(mirror->trigger, hz + !!micro);
+	if (err)
+		return err;
+	rate = micro ? mirror_fraction(hz, micro) : (struct mirror_rate){ hz, 1 };
+	if (rate.seconds > (u64)rate.ticks * DATABOARD_SAMPLING_MAX_PERIOD_S)
 		return -EINVAL;
 
 	mutex_lock(&mirror_lock);
-	err = databoard_trigger_check(mirror->trigger, hz);
-	if (!err && mirror->running && hz != mirror->trigger->hz)
+	now = mirror_rate(mirror);
+	if (mirror->running && (rate.ticks != now.ticks || rate.seconds != now.seconds))
 		err = -EBUSY;
-	if (!err)
-		WRITE_ONCE(mirror->hz, hz);
+	else
+		mirror->chosen = rate;
 	mutex_unlock(&mirror_lock);
 	return err ?: count;
 }

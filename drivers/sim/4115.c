@@ -34,9 +34,10 @@ static const struct sim_attr signal_attrs[] = {
 
 struct adc {
 	struct sim_part part;
-	s64 conversion_ns, stuck, mode, conversions, busy_polls;
+	s64 conversion_ns, settle_ns, stuck, mode, conversions, busy_polls;
 	struct signal signal[CHANNELS];
 	int channel;		/* -1 until C1 has been written */
+	u64 chosen_at;
 	u64 ready_at;
 	u16 result;
 	struct sim_attr attrs[SIGNAL_FILES + 1];
@@ -89,6 +90,22 @@ static u8 adc_read(struct sim_part *part, unsigned int port)
 	return sim_garbage();
 }
 
+/* A slow source has yet to charge the converter's input, which holds some of the last one. */
+static void adc_convert(struct adc *adc)
+{
+	u64 now = adc->part.now, waited = now - adc->chosen_at;
+	int code = adc_sample(&adc->signal[adc->channel], now);
+
+	if (waited < adc->settle_ns) {
+		sim_violation(&adc->part, "a conversion before channel %d had settled",
+			      adc->channel);
+		code = adc->result + div_s64((s64)waited * (code - adc->result), adc->settle_ns);
+	}
+	adc->result = code;
+	adc->ready_at = now + adc->conversion_ns;
+	adc->conversions++;
+}
+
 static void adc_write(struct sim_part *part, unsigned int port, u8 value)
 {
 	struct adc *adc = to_adc(part);
@@ -97,6 +114,8 @@ static void adc_write(struct sim_part *part, unsigned int port, u8 value)
 		sim_violation(part, "written to during a conversion");
 		adc->result = sim_garbage() << 4;
 	} else if (port == SIM_OUT_C1 && value < 128) {
+		if (adc->channel != value % CHANNELS)
+			adc->chosen_at = part->now;
 		adc->channel = value % CHANNELS;
 		adc->mode = value / CHANNELS;
 	} else if (port != SIM_OUT_C2 || value) {
@@ -104,9 +123,7 @@ static void adc_write(struct sim_part *part, unsigned int port, u8 value)
 	} else if (adc->channel < 0) {
 		sim_violation(part, "a conversion with no channel chosen");
 	} else {
-		adc->result = adc_sample(&adc->signal[adc->channel], part->now);
-		adc->ready_at = part->now + adc->conversion_ns;
-		adc->conversions++;
+		adc_convert(adc);
 	}
 }
 
@@ -166,6 +183,7 @@ static void adc_destroy(struct sim_part *part)
 
 static const struct sim_attr adc_attrs[] = {
 	{ SIM_KNOB(struct adc, conversion_ns, 0, NSEC_PER_SEC) },
+	{ SIM_KNOB(struct adc, settle_ns, 0, NSEC_PER_SEC) },
 	{ SIM_KNOB(struct adc, stuck, 0, 1) },
 	{ SIM_KNOB(struct adc, conversions, 0, S64_MAX) },
 	{ SIM_KNOB(struct adc, busy_polls, 0, S64_MAX) },

@@ -5,6 +5,10 @@
 #include <linux/databoard/trigger.h>
 #include <linux/device.h>
 
+/* tick.c */
+void databoard_listener_begin(struct databoard_listener *listener,
+			      struct databoard_trigger *trigger);
+
 /* sysfs.c */
 extern struct class databoard_trigger_class;
 

@@ -33,56 +33,63 @@ static struct databoard_trigger *databoard_trigger_find(const char *name)
 	return NULL;
 }
 
-static u32 databoard_listener_accesses(const struct databoard_listener *listener)
+/* Such listeners get the same ticks, and share what those cost. */
+static bool databoard_in_step(const struct databoard_sampling *a,
+			      const struct databoard_sampling *b)
 {
-	return listener->load.accesses + DATABOARD_LOAD_OF_LISTENER;
-}
-
-static u32 databoard_listener_device_ns(const struct databoard_listener *listener)
-{
-	return listener->load.device_ns + DATABOARD_DEVICE_SLACK_NS;
+	return a->trigger.hz == b->trigger.hz && a->seconds == b->seconds &&
+	       a->first_ns == b->first_ns && !strcmp(a->trigger.name, b->trigger.name);
 }
 
 /* The most ticks a second that there is room for. Edges have no rate, and reserve none. */
-static u32 databoard_room_hz(const struct databoard_listener *newcomer,
-			     const struct databoard_trigger *wanted)
+static u32 databoard_room_hz(const struct databoard_listener *newcomer)
 {
-	s64 accesses = DATABOARD_LOAD_PER_SECOND, device_ns = DATABOARD_DEVICE_NS_PER_SECOND;
-	const struct databoard_listener *listener;
-	const struct databoard_trigger *trigger;
-	s64 hz;
+	s64 hz, accesses = DATABOARD_LOAD_PER_SECOND, device_ns = DATABOARD_DEVICE_NS_PER_SECOND;
+	const struct databoard_sampling *before = &newcomer->sampling;
+	const struct databoard_load *load = &newcomer->load;
+	const struct databoard_listener *other;
 
-	list_for_each_entry(trigger, &databoard_triggers, node)
-		if (trigger->users && trigger != wanted)
-			accesses -= (s64)trigger->hz * DATABOARD_LOAD_OF_TRIGGER;
-	list_for_each_entry(listener, &databoard_listeners, admitted) {
-		hz = listener->trigger->hz;
-		accesses -= hz * databoard_listener_accesses(listener);
-		if (listener->load.device == newcomer->load.device)
-			device_ns -= hz * databoard_listener_device_ns(listener);
+	list_for_each_entry(other, &databoard_listeners, admitted) {
+		hz = other->hz;
+		accesses -= hz * (other->load.accesses + DATABOARD_LOAD_OF_LISTENER);
+		if (!databoard_in_step(&other->sampling, before) &&
+		    !databoard_in_step(&other->sampling, &newcomer->sampling))
+			accesses -= hz * DATABOARD_LOAD_OF_TRIGGER;
+		if (other->load.device == load->device)
+			device_ns -= hz * (other->load.device_ns + DATABOARD_DEVICE_SLACK_NS);
+		before = &other->sampling;
 	}
 
-	hz = div_s64(accesses, databoard_listener_accesses(newcomer) + DATABOARD_LOAD_OF_TRIGGER);
-	if (newcomer->load.device)
-		hz = min(hz, div_s64(device_ns, databoard_listener_device_ns(newcomer)));
+	hz = div_s64(accesses,
+		     load->accesses + DATABOARD_LOAD_OF_LISTENER + DATABOARD_LOAD_OF_TRIGGER);
+	if (load->device)
+		hz = min(hz, div_s64(device_ns, load->device_ns + DATABOARD_DEVICE_SLACK_NS));
 	return clamp_t(s64, hz, 0, DATABOARD_TRIGGER_MAX_HZ);
 }
 
-static int databoard_admit(const struct databoard_listener *listener,
-			   struct databoard_trigger *trigger, u32 *hz)
+static int databoard_admit(struct databoard_listener *listener, struct databoard_trigger *trigger,
+			   struct databoard_sampling *wish)
 {
-	int err = databoard_trigger_check(trigger, *hz);
-	u32 room;
+	u32 room, *hz = &wish->trigger.hz;
+	int err;
 
+	*hz = *hz ?: trigger->hz;
+	wish->seconds = wish->seconds ?: 1;
+	if (wish->seconds > (trigger->wake ? (u64)*hz * DATABOARD_SAMPLING_MAX_PERIOD_S : 1) ||
+	    wish->first_ns > (trigger->wake ? KTIME_MAX / 2 : 0))
+		return -EINVAL;
+	listener->sampling = *wish;
+	listener->hz = DIV_ROUND_UP_ULL(*hz, wish->seconds);
+	err = databoard_trigger_check(trigger, listener->hz);
 	if (err && err != -ERANGE)
 		return err;
-	if (trigger->users && *hz != trigger->hz)
+	if (trigger->users && !trigger->wake && *hz != trigger->hz)
 		return -EBUSY;
-	room = databoard_room_hz(listener, trigger);
-	if (!err && *hz <= room)
+	room = databoard_room_hz(listener);
+	if (!err && listener->hz <= room)
 		return 0;
 
-	for (*hz = min(*hz, room); *hz && databoard_trigger_check(trigger, *hz); --*hz)
+	for (*hz = min(listener->hz, room); *hz && databoard_trigger_check(trigger, *hz); --*hz)
 		;
 	return -ERANGE;
 }
@@ -92,7 +99,7 @@ static void databoard_listener_unlink(struct databoard_listener *listener)
 	struct databoard_trigger *trigger = listener->trigger;
 
 	spin_lock_irq(&trigger->lock);
-	list_del(&listener->node);
+	timerqueue_del(&trigger->listeners, &listener->node);
 	spin_unlock_irq(&trigger->lock);
 	list_del(&listener->admitted);
 	WRITE_ONCE(trigger->users, trigger->users - 1);
@@ -109,25 +116,20 @@ static void databoard_listener_leave(struct databoard_listener *listener)
 }
 
 static int databoard_listener_join(struct databoard_listener *listener,
-				   struct databoard_trigger *trigger, u32 hz)
+				   struct databoard_trigger *trigger)
 {
-	bool first = !trigger->users;
+	struct list_head *place = &databoard_listeners;
+	struct databoard_listener *mate;
 	u32 old_hz = trigger->hz;
 	int err;
 
-	listener->trigger = trigger;
-	list_add_tail(&listener->admitted, &databoard_listeners);
-	WRITE_ONCE(trigger->users, trigger->users + 1);
-	spin_lock_irq(&trigger->lock);
-	WRITE_ONCE(trigger->hz, hz);
-	if (first)
-		trigger->phase = 0;
-	listener->first = trigger->ticks;
-	listener->seen = trigger->ticks;
-	list_add_tail(&listener->node, &trigger->listeners);
-	spin_unlock_irq(&trigger->lock);
+	list_for_each_entry(mate, &databoard_listeners, admitted)
+		if (databoard_in_step(&mate->sampling, &listener->sampling))
+			place = &mate->admitted;
+	list_add_tail(&listener->admitted, place);
+	databoard_listener_begin(listener, trigger);
 
-	err = first ? trigger->start(trigger) : 0;
+	err = trigger->users == 1 && trigger->start ? trigger->start(trigger) : 0;
 	if (err) {
 		databoard_listener_unlink(listener);
 		WRITE_ONCE(trigger->hz, old_hz);
@@ -136,36 +138,27 @@ static int databoard_listener_join(struct databoard_listener *listener,
 }
 
 /**
- * databoard_trigger_attach() - begin to listen, and start the trigger if need be
+ * databoard_trigger_listen() - begin to listen, and start the trigger if need be
  * @listener: zeroed but for its operations and its load, or detached
- * @name: the trigger
- * @hz: the rate, or 0 for the one that it has. Returns the rate in force, and
- *	with -ERANGE the highest of the trigger's that there is room for, or 0.
+ * @sampling: as for ``DATABOARD_IOC_SET_SAMPLING``, with the trigger named
  *
- * Return: 0, -ENOENT, -EINVAL if the trigger has no such rate, -ERANGE if the
- * load would be too much, or -EBUSY if the trigger runs at another rate or the
- * listener has a trigger.
+ * Return: the result of that call; also -EBUSY if the listener has a trigger.
  */
-int databoard_trigger_attach(struct databoard_listener *listener, const char *name, u32 *hz)
+int databoard_trigger_listen(struct databoard_listener *listener,
+			     struct databoard_sampling *sampling)
 {
 	struct databoard_trigger *trigger;
-	int err;
+	int err = -ENOENT;
 
 	mutex_lock(&databoard_triggers_lock);
-	trigger = databoard_trigger_find(name);
-	if (!trigger) {
-		err = -ENOENT;
-	} else if (listener->trigger) {
-		err = -EBUSY;
-	} else {
-		*hz = *hz ?: trigger->hz;
-		err = databoard_admit(listener, trigger, hz) ?:
-		      databoard_listener_join(listener, trigger, *hz);
-	}
+	trigger = databoard_trigger_find(sampling->trigger.name);
+	if (trigger)
+		err = listener->trigger ? -EBUSY : databoard_admit(listener, trigger, sampling);
+	err = err ?: databoard_listener_join(listener, trigger);
 	mutex_unlock(&databoard_triggers_lock);
 	return err;
 }
-EXPORT_SYMBOL_GPL(databoard_trigger_attach);
+EXPORT_SYMBOL_GPL(databoard_trigger_listen);
 
 /**
  * databoard_trigger_detach() - stop listening, and wait for a tick in progress
@@ -222,7 +215,7 @@ int devm_databoard_trigger_register(struct device *parent, struct databoard_trig
 
 	trigger->parent = parent;
 	spin_lock_init(&trigger->lock);
-	INIT_LIST_HEAD(&trigger->listeners);
+	timerqueue_init_head(&trigger->listeners);
 
 	mutex_lock(&databoard_triggers_lock);
 	taken = databoard_trigger_find(trigger->name);

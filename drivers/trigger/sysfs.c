@@ -40,21 +40,11 @@ static ssize_t listeners_show(struct device *dev, struct device_attribute *attr,
 }
 static DEVICE_ATTR_RO(listeners);
 
-static ssize_t databoard_show_count(struct databoard_trigger *trigger, const u64 *count, char *buf)
-{
-	u64 value;
-
-	spin_lock_irq(&trigger->lock);
-	value = *count;
-	spin_unlock_irq(&trigger->lock);
-	return sysfs_emit(buf, "%llu\n", value);
-}
-
 static ssize_t ticks_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	struct databoard_trigger *trigger = dev_get_drvdata(dev);
 
-	return databoard_show_count(trigger, &trigger->ticks, buf);
+	return sysfs_emit(buf, "%lld\n", atomic64_read(&trigger->ticks));
 }
 static DEVICE_ATTR_RO(ticks);
 
@@ -62,7 +52,7 @@ static ssize_t missed_show(struct device *dev, struct device_attribute *attr, ch
 {
 	struct databoard_trigger *trigger = dev_get_drvdata(dev);
 
-	return databoard_show_count(trigger, &trigger->unnoticed, buf);
+	return sysfs_emit(buf, "%lld\n", atomic64_read(&trigger->unnoticed));
 }
 static DEVICE_ATTR_RO(missed);
 

@@ -4,21 +4,6 @@
 
 #include "internal.h"
 
-/**
- * databoard_trigger_check() - whether a trigger has a rate, whatever the load
- * @trigger: the trigger
- * @hz: the rate
- *
- * Return: 0, -ERANGE or -EINVAL.
- */
-int databoard_trigger_check(struct databoard_trigger *trigger, u32 hz)
-{
-	if (trigger->check)
-		return trigger->check(trigger, hz);
-	return hz == READ_ONCE(trigger->hz) ? 0 : -EINVAL;
-}
-EXPORT_SYMBOL_GPL(databoard_trigger_check);
-
 /*
  * A clock chip has one flag for any number of ticks, so the count comes from the
  * time. A tick is never noticed before it happens, which keeps "phase" close
@@ -40,34 +25,81 @@ static u32 databoard_ticks_missed(struct databoard_trigger *trigger, u64 now)
 	return ticks - 1;
 }
 
+/* A timer counts from the first tick, so that a period of no whole nanoseconds does not drift. */
+static u64 databoard_ticks_by(const struct databoard_listener *listener, u64 time)
+{
+	const struct databoard_sampling *own = &listener->sampling;
+	s64 ns = time - (own->first_ns ?: listener->trigger->phase);
+
+	if (!listener->trigger->wake)
+		return atomic64_read(&listener->trigger->ticks);
+	return ns < 0 ? 0 :
+	       div_u64(mul_u64_u32_div(ns, own->trigger.hz, NSEC_PER_SEC), own->seconds) + 1;
+}
+
+static void databoard_await_tick(struct databoard_listener *listener, u64 seen)
+{
+	const struct databoard_sampling *own = &listener->sampling;
+	struct databoard_trigger *trigger = listener->trigger;
+
+	listener->seen = seen;
+	listener->node.expires = !trigger->wake ? seen + 1 : (own->first_ns ?: trigger->phase) + 1 +
+				 mul_u64_u32_div(seen * own->seconds, NSEC_PER_SEC, own->trigger.hz);
+	timerqueue_init(&listener->node);
+	timerqueue_add(&trigger->listeners, &listener->node);
+}
+
+void databoard_listener_begin(struct databoard_listener *listener,
+			      struct databoard_trigger *trigger)
+{
+	listener->trigger = trigger;
+	WRITE_ONCE(trigger->users, trigger->users + 1);
+	spin_lock_irq(&trigger->lock);
+	if (listener->sampling.seconds == 1)
+		WRITE_ONCE(trigger->hz, listener->hz);
+	if (trigger->users == 1)
+		trigger->phase = trigger->wake ? ktime_get_ns() : 0;
+	listener->first = databoard_ticks_by(listener, ktime_get_ns());
+	databoard_await_tick(listener, listener->first);
+	if (trigger->wake)
+		trigger->wake(trigger, listener->node.expires);
+	spin_unlock_irq(&trigger->lock);
+}
+
 /* Serve the listener that has waited longest, and return whether there was one. */
 static bool databoard_serve_listener(struct databoard_trigger *trigger)
 {
-	struct databoard_listener *listener;
-	struct databoard_tick tick;
+	struct timerqueue_node *next;
 	bool waits;
 
 	spin_lock_irq(&trigger->lock);
-	listener = list_first_entry_or_null(&trigger->listeners, struct databoard_listener, node);
-	waits = listener && listener->seen != trigger->ticks;
+	next = timerqueue_getnext(&trigger->listeners);
+	waits = next && next->expires <= (trigger->wake ? trigger->timestamp :
+							  atomic64_read(&trigger->ticks));
 	if (waits) {
-		tick.timestamp = trigger->timestamp;
-		tick.count = trigger->ticks - listener->first;
-		tick.missed = trigger->ticks - listener->seen - 1;
-		tick.polled = trigger->polled;
-		listener->seen = trigger->ticks;
-		list_move_tail(&listener->node, &trigger->listeners);
+		struct databoard_listener *listener = container_of(next, typeof(*listener), node);
+		u64 ticks = databoard_ticks_by(listener, trigger->timestamp);
+		struct databoard_tick tick = {
+			.timestamp = trigger->timestamp, .polled = trigger->polled,
+			.count = ticks - listener->first, .missed = ticks - listener->seen - 1,
+			.hz = listener->hz,
+		};
+
+		timerqueue_del(&trigger->listeners, next);
+		databoard_await_tick(listener, ticks);
 		if (listener->tick)
 			listener->tick(listener, &tick);
+	} else if (next && trigger->wake) {
+		trigger->wake(trigger, next->expires);
 	}
 	spin_unlock_irq(&trigger->lock);
 	return waits;
 }
 
-/* Pass the last tick to a trigger's listeners; call from a thread. */
+/* Pass the last tick to those that wait for it; call from a thread. One more turn sets a timer. */
 void databoard_trigger_serve(struct databoard_trigger *trigger)
 {
-	unsigned int left = READ_ONCE(trigger->users);
+	unsigned int left = READ_ONCE(trigger->users) + 1;
 
 	while (left-- && databoard_serve_listener(trigger))
 		cond_resched();
@@ -84,14 +116,18 @@ EXPORT_SYMBOL_GPL(databoard_trigger_serve);
 void databoard_trigger_note(struct databoard_trigger *trigger, u64 timestamp, bool polled,
 			    u64 ticks)
 {
+	struct databoard_listener *next;
 	unsigned long flags;
 
 	spin_lock_irqsave(&trigger->lock, flags);
-	if (!list_empty(&trigger->listeners)) {
+	next = rb_entry_safe(timerqueue_getnext(&trigger->listeners), typeof(*next), node);
+	if (next && (!trigger->wake || next->node.expires <= timestamp)) {
+		if (trigger->wake)
+			ticks = databoard_ticks_by(next, timestamp) - next->seen;
 		/* The flag was cleared just now, not when the interrupt began. */
 		ticks = ticks ?: databoard_ticks_missed(trigger, ktime_get_ns()) + 1;
-		trigger->ticks += ticks;
-		trigger->unnoticed += ticks - 1;
+		atomic64_add(ticks, &trigger->ticks);
+		atomic64_add(ticks - 1, &trigger->unnoticed);
 		trigger->timestamp = timestamp;
 		trigger->polled = polled;
 	}

@@ -39,6 +39,7 @@ static const struct databoard_call databoard_common_calls[] = {
 	{ DATABOARD_IOC_INFO, 0, databoard_get_info },
 	{ DATABOARD_IOC_SET_QUEUE, 0, databoard_set_queue },
 	{ DATABOARD_IOC_SET_TRIGGER, 0, databoard_stream_start },
+	{ DATABOARD_IOC_SET_SAMPLING, 0, databoard_stream_start },
 	{ DATABOARD_IOC_CLEAR_TRIGGER, 0, databoard_stream_stop },
 	{ DATABOARD_IOC_SET_WATCHDOG, 0, databoard_watchdog_set },
 	{ DATABOARD_IOC_ACK_WATCHDOG, 0, databoard_watchdog_ack },

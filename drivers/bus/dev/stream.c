@@ -48,24 +48,28 @@ static void databoard_stream_gone(struct databoard_listener *listener)
 /**
  * databoard_stream_attach() - put a file on a trigger
  * @file: with the tick and the load of its listener set; config_lock held
- * @config: the argument of ``DATABOARD_IOC_SET_TRIGGER``
+ * @config: the argument of ``DATABOARD_IOC_SET_SAMPLING``, or that of
+ *	``DATABOARD_IOC_SET_TRIGGER``, which arrives with zeros after it
  *
  * Return: the result of that call.
  */
 int databoard_stream_attach(struct databoard_file *file, struct databoard_trigger_config *config)
 {
-	const char *name = config->name;
+	struct databoard_sampling wish = *container_of(config, struct databoard_sampling, trigger);
+	char *name = wish.trigger.name;
 	unsigned long flags;
 	int err;
 
 	lockdep_assert_held(&file->config_lock);
-	if (config->reserved || strnlen(name, sizeof(config->name)) == sizeof(config->name))
+	if (config->reserved || strnlen(name, sizeof(config->name)) == sizeof(config->name) ||
+	    (wish.flags & ~(DATABOARD_SAMPLE_OUTPUTS | DATABOARD_SAMPLE_DEBOUNCED)))
 		return -EINVAL;
 	if (!*name && file->bus->clock)
-		name = file->bus->clock;
+		strscpy(name, file->bus->clock, sizeof(config->name));
 
 	file->listener.gone = databoard_stream_gone;
-	err = databoard_trigger_attach(&file->listener, name, &config->hz);
+	err = databoard_trigger_listen(&file->listener, &wish);
+	config->hz = wish.trigger.hz;
 	if (err)
 		return err;
 	flags = databoard_lock(file->bus);

@@ -20,6 +20,7 @@
  * @began: returns when the first conversion began
  * @code: returns the results, by channel
  * @left: private
+ * @due: private: when its next tick comes
  * @node: private; empty unless it is under way
  */
 struct adc_scan {
@@ -28,6 +29,7 @@ struct adc_scan {
 	u64 began;
 	u16 code[ADC_CHANNELS];
 	u32 left;
+	u64 due;
 	struct list_head node;
 };
 
@@ -35,12 +37,13 @@ struct adc_scan {
 struct adc {
 	struct databoard_card *card;
 	u8 mode;
+	u32 settle_ns;			/* from choosing a channel to converting it */
 	u32 conversion_ns;		/* 0 until probe has measured it */
 	struct databoard_job job;
 
-	struct list_head triggered;	/* scans that go first */
+	struct list_head triggered;	/* scans that go first, in the order they are due */
 	struct list_head asked;
-	struct adc_scan *owner;		/* of the conversion, unless it was given up */
+	struct adc_scan *owner;		/* of the chosen channel, unless it was given up */
 	bool running;			/* the job is queued */
 	bool busy;			/* the card has not been seen idle since "since" */
 	bool stuck;
@@ -60,7 +63,7 @@ void adc_stop(struct adc *adc);
 int adc_scan_now(struct adc *adc, struct adc_scan *scan);
 struct databoard_load adc_load(const struct adc *adc, u32 channels);
 /* With the bus lock held: */
-void adc_scan_start(struct adc *adc, struct adc_scan *scan);
+void adc_scan_start(struct adc *adc, struct adc_scan *scan, const struct databoard_tick *tick);
 void adc_scan_cancel(struct adc *adc, struct adc_scan *scan);
 void adc_fail_all(struct adc *adc, int err);
 

@@ -2,7 +2,10 @@
 /* DataBoard 4115: an A/D converter of 12 bits with 32 channels. */
 #include "adc.h"
 
-enum { ADC_OPTION_MODE };
+enum { ADC_OPTION_MODE, ADC_OPTION_SETTLE };
+
+/* A scan of all channels then takes a third of a second. */
+#define ADC_SETTLE_MAX_US	10000
 
 static int adc_probe(struct databoard_card *card)
 {
@@ -15,6 +18,7 @@ static int adc_probe(struct databoard_card *card)
 		return -ENOMEM;
 	adc->card = card;
 	adc->mode = card->option[ADC_OPTION_MODE];
+	adc->settle_ns = card->option[ADC_OPTION_SETTLE] * NSEC_PER_USEC;
 	adc_init(adc);
 	card->info.inputs = ADC_CHANNELS;
 	databoard_activate(card, adc);
@@ -41,6 +45,7 @@ static void adc_recover(struct databoard_card *card)
 
 static const struct databoard_option adc_options[] = {
 	[ADC_OPTION_MODE] = { .name = "mode", .fallback = ADC_MODE_KNOWN, .max = 3 },
+	[ADC_OPTION_SETTLE] = { .name = "settle_us", .max = ADC_SETTLE_MAX_US },
 	{}
 };
 

@@ -4,6 +4,7 @@
  *
  * The card has no known interrupt. So a job starts a conversion and returns, and
  * runs again when the result should be there: the bus and the CPU are free between.
+ * An input that needs time to settle is waited for in the same way.
  */
 #include <linux/bitops.h>
 #include <linux/completion.h>
@@ -31,6 +32,8 @@
 #define ADC_POLL_NS		1000
 /* What the wait for a result costs the CPU, unless it is shorter */
 #define ADC_WAIT_NS		5000
+/* The job that starts a conversion once its input has settled */
+#define ADC_SETTLE_JOB_NS	2000
 
 struct adc_request {
 	struct adc_scan scan;
@@ -87,7 +90,19 @@ static int adc_collect(struct adc *adc)
 	return 0;
 }
 
-static void adc_convert_next(struct adc *adc)
+static void adc_convert(struct adc *adc)
+{
+	struct adc_scan *scan = adc->owner;
+
+	databoard_write(adc->card, DATABOARD_OUT_C2, ADC_C2_12_BITS);
+	adc->since = ktime_get_ns();
+	adc->busy = true;
+	if (scan->left == scan->channels)
+		scan->began = adc->since;
+	databoard_job_queue(adc->card->bus, &adc->job, adc->since + adc->conversion_ns);
+}
+
+static void adc_choose_next(struct adc *adc)
 {
 	struct list_head *queue = list_empty(&adc->triggered) ? &adc->asked : &adc->triggered;
 	struct adc_scan *scan = list_first_entry_or_null(queue, struct adc_scan, node);
@@ -95,15 +110,13 @@ static void adc_convert_next(struct adc *adc)
 	adc->running = scan;
 	if (!scan)
 		return;
+	adc->owner = scan;
 	databoard_write(adc->card, DATABOARD_OUT_C1,
 			adc->mode << ADC_C1_MODE_SHIFT | __ffs(scan->left));
-	databoard_write(adc->card, DATABOARD_OUT_C2, ADC_C2_12_BITS);
-	adc->since = ktime_get_ns();
-	adc->busy = true;
-	adc->owner = scan;
-	if (scan->left == scan->channels)
-		scan->began = adc->since;
-	databoard_job_queue(adc->card->bus, &adc->job, adc->since + adc->conversion_ns);
+	if (adc->settle_ns)
+		databoard_job_queue(adc->card->bus, &adc->job, ktime_get_ns() + adc->settle_ns);
+	else
+		adc_convert(adc);
 }
 
 static void adc_step(struct databoard_job *job, u64 now)
@@ -114,8 +127,10 @@ static void adc_step(struct databoard_job *job, u64 now)
 
 	if (!err && adc->busy)
 		err = adc_collect(adc);
-	if (!err) {
-		adc_convert_next(adc);
+	if (!err && adc->owner) {
+		adc_convert(adc);
+	} else if (!err) {
+		adc_choose_next(adc);
 	} else if (err != -EINPROGRESS) {
 		/* It stays "busy", so nothing is written until a card answers. */
 		adc->running = false;
@@ -129,7 +144,7 @@ static void adc_step(struct databoard_job *job, u64 now)
 	databoard_unlock(adc->card->bus, flags);
 }
 
-static void adc_submit(struct adc *adc, struct adc_scan *scan, struct list_head *queue)
+static void adc_submit(struct adc *adc, struct adc_scan *scan, struct list_head *before)
 {
 	int err = databoard_usable(adc->card);
 
@@ -138,7 +153,7 @@ static void adc_submit(struct adc *adc, struct adc_scan *scan, struct list_head 
 		return;
 	}
 	scan->left = scan->channels;
-	list_add_tail(&scan->node, queue);
+	list_add_tail(&scan->node, before);
 	if (adc->running)
 		return;
 	adc->running = true;
@@ -146,10 +161,23 @@ static void adc_submit(struct adc *adc, struct adc_scan *scan, struct list_head 
 	databoard_job_queue(adc->card->bus, &adc->job, adc->since);
 }
 
-/* For a tick. The scan must not be running, and may be done before this returns. */
-void adc_scan_start(struct adc *adc, struct adc_scan *scan)
+/*
+ * For a tick, or NULL for one of unknown rate. The scan must not be running, and may be done
+ * before this returns. The one whose next tick comes first has the next conversion, so that a
+ * long scan at a low rate does not make a fast one overrun.
+ */
+void adc_scan_start(struct adc *adc, struct adc_scan *scan, const struct databoard_tick *tick)
 {
-	adc_submit(adc, scan, &adc->triggered);
+	struct list_head *before = &adc->triggered;
+	struct adc_scan *other;
+
+	scan->due = tick && tick->hz ? tick->timestamp + NSEC_PER_SEC / tick->hz : ktime_get_ns();
+	list_for_each_entry_reverse(other, &adc->triggered, node) {
+		if (other->due <= scan->due)
+			break;
+		before = &other->node;
+	}
+	adc_submit(adc, scan, before);
 }
 
 /* A conversion cannot be stopped: it runs to its end, and is thrown away. */
@@ -210,10 +238,15 @@ struct databoard_load adc_load(const struct adc *adc, u32 channels)
 	u32 sample_ns = ADC_SAMPLE_ACCESSES * NSEC_PER_USEC;
 	u32 samples = hweight32(channels);
 
+	if (adc->settle_ns) {
+		sample_ns += ADC_SETTLE_JOB_NS;
+		wait_ns += min_t(u32, adc->settle_ns, ADC_WAIT_NS);
+	}
 	return (struct databoard_load){
 		.accesses = DIV_ROUND_UP(samples * (sample_ns + wait_ns), NSEC_PER_USEC),
 		.device = adc,
-		.device_ns = samples * (sample_ns + adc->conversion_ns + 2 * ADC_POLL_NS),
+		.device_ns = samples * (sample_ns + adc->settle_ns + adc->conversion_ns +
+					2 * ADC_POLL_NS),
 	};
 }
 

@@ -64,7 +64,7 @@ static void adc_stream_tick(struct databoard_listener *listener, const struct da
 	} else {
 		adc_stream_lose(stream, tick->missed);
 		stream->tick = *tick;
-		adc_scan_start(databoard_drvdata(file->card), &stream->scan);
+		adc_scan_start(databoard_drvdata(file->card), &stream->scan, tick);
 	}
 	databoard_unlock(file->bus, flags);
 }
@@ -176,6 +176,7 @@ static const struct databoard_call adc_calls[] = {
 	{ DATABOARD_IOC_ANALOG_SCAN, 0, adc_read_many },
 	{ DATABOARD_IOC_ANALOG_SET_CHANNELS, 0, adc_set_channels },
 	{ DATABOARD_IOC_SET_TRIGGER, 0, adc_set_trigger },
+	{ DATABOARD_IOC_SET_SAMPLING, 0, adc_set_trigger },
 	{ DATABOARD_IOC_CLEAR_TRIGGER, 0, adc_clear_trigger },
 	{}
 };

@@ -98,7 +98,7 @@ static void adc_iio_tick(struct adc_iio *iio, const struct databoard_tick *tick)
 	iio->lost += ticks - 1;
 	iio->scan_count = iio->count;
 	iio->scan_time = time;
-	adc_scan_start(iio->adc, &iio->scan);
+	adc_scan_start(iio->adc, &iio->scan, tick);
 unlock:
 	databoard_unlock(bus, flags);
 }
@@ -135,13 +135,13 @@ static irqreturn_t adc_iio_thread(int irq, void *data)
 
 static int adc_iio_reserve(struct adc_iio *iio, struct iio_trigger *trig, u32 channels)
 {
-	u32 hz = 0;
+	u32 hz;
 	int err;
 
 	if (!databoard_iio_owns(trig))
 		return 0;
 	iio->reservation.load = adc_load(iio->adc, channels);
-	err = databoard_trigger_attach(&iio->reservation, trig->name, &hz);
+	err = databoard_iio_reserve(trig, &iio->reservation, &hz);
 	if (err == -ERANGE)
 		dev_err_ratelimited(databoard_dev(iio->adc->card),
 				    "%u channels can be scanned at %u Hz at most on %s\n",
@@ -300,5 +300,8 @@ int devm_adc_iio_register(struct adc *adc)
 		return err;
 	/* libiio takes a device with no trigger for a faulty one. */
 	indio_dev->trig = databoard_iio_get(databoard_bus_trigger(adc->card->bus));
-	return devm_iio_device_register(dev, indio_dev);
+	err = devm_iio_device_register(dev, indio_dev);
+	if (!err)
+		databoard_iio_stop_with_reader(indio_dev);
+	return err;
 }

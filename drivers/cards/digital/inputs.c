@@ -351,22 +351,29 @@ void digital_begin(struct databoard_file *file)
 void digital_tick(struct databoard_file *file, const struct databoard_tick *tick)
 {
 	struct digital_file *own = digital_file(file);
-	u64 inputs;
+	u32 wish = file->listener.sampling.flags;
+	u64 levels;
 
 	if (!own->chosen && own->watching) {
 		own->watching = false;
 		own->watch = (struct databoard_watch){};
 		digital_rewatch(file_digital(file));
 	}
-	inputs = digital_read(file->card, tick->timestamp);
+	if (wish & DATABOARD_SAMPLE_OUTPUTS) {
+		levels = file_digital(file)->out.latch;
+	} else {
+		levels = digital_read(file->card, tick->timestamp);
+		if (wish & DATABOARD_SAMPLE_DEBOUNCED)
+			levels ^= (levels ^ own->view) & own->watch.debounced;
+	}
 	databoard_push(file, &(struct databoard_event){
 		.timestamp_ns = tick->timestamp,
-		.value = inputs,
-		.changed = tick->count > tick->missed + 1 ? inputs ^ own->last_sample : 0,
+		.value = levels,
+		.changed = tick->count > tick->missed + 1 ? levels ^ own->last_sample : 0,
 		.type = DATABOARD_EVENT_INPUTS,
 		.flags = tick->polled ? DATABOARD_EVENT_F_POLLED : 0,
 	});
-	own->last_sample = inputs;
+	own->last_sample = levels;
 }
 
 int digital_get_inputs(struct databoard_file *file, void *arg)

@@ -3,8 +3,11 @@
 #ifndef _LINUX_DATABOARD_TRIGGER_H
 #define _LINUX_DATABOARD_TRIGGER_H
 
+#include <linux/atomic.h>
 #include <linux/list.h>
 #include <linux/spinlock.h>
+#include <linux/string.h>
+#include <linux/timerqueue.h>
 #include <uapi/linux/databoard.h>
 
 struct class_interface;
@@ -17,12 +20,14 @@ struct device;
  * @timestamp: when it was noticed
  * @count: the listener's ticks so far, with this one and the missed ones
  * @missed: how many the listener was not told of just before it
+ * @hz: the listener's rate, rounded up; 0 for an edge
  * @polled: no interrupt marked its time
  */
 struct databoard_tick {
 	u64 timestamp;
 	u64 count;
 	u32 missed;
+	u32 hz;
 	bool polled;
 };
 
@@ -30,20 +35,22 @@ struct databoard_tick {
  * struct databoard_trigger - a source of ticks
  * @name: unique on the machine
  * @parent: set when it is registered
- * @hz: its rate: the usual one at first, then the last in force. 0 if it is
- *	not periodic.
+ * @hz: its rate: the usual one at first, then the last whole one that a
+ *	listener got. 0 if it is not periodic.
  * @check: return 0 if it can tick at a rate, -ERANGE if that is merely too
  *	fast, or -EINVAL. Called for every rate in turn, so it must be quick and
  *	silent. NULL if @hz is its only rate.
  * @start: begin to tick at @hz; may sleep
+ * @wake: a timer has this in place of @start, and gives each listener its own
+ *	rate: fire at this time, unless a sooner one stands. Called under @lock.
  * @stop: stop; may sleep
  * @mirror: the observer's
  * @node: private
  * @dev: private: its entry in sysfs
  * @users: private: how many there are
  * @lock: private: covers all below, and is held through a tick
- * @listeners: private: the one that has waited longest is first
- * @phase: private: the latest that the last tick can have come, or 0
+ * @listeners: private: in the order in which they are due
+ * @phase: private: the latest that the last tick can have come, or 0; a timer's start
  * @ticks: private: all so far, with the unnoticed ones
  * @unnoticed: private
  * @timestamp: private: of the last tick
@@ -55,16 +62,17 @@ struct databoard_trigger {
 	u32 hz;
 	int (*check)(struct databoard_trigger *trigger, u32 hz);
 	int (*start)(struct databoard_trigger *trigger);
+	void (*wake)(struct databoard_trigger *trigger, u64 when);
 	void (*stop)(struct databoard_trigger *trigger);
 	void *mirror;
 	struct list_head node;
 	struct device *dev;
 	unsigned int users;
 	spinlock_t lock;	/* see above */
-	struct list_head listeners;
+	struct timerqueue_head listeners;
 	u64 phase;
-	u64 ticks;
-	u64 unnoticed;
+	atomic64_t ticks;
+	atomic64_t unnoticed;
 	u64 timestamp;
 	bool polled;
 };
@@ -87,18 +95,22 @@ struct databoard_load {
  *	accesses to a job. NULL only reserves @load.
  * @gone: the trigger was removed under it; optional
  * @load: decides which rates it may have; fixed while it is attached
+ * @sampling: what it has been granted, with at least 1 in ``seconds``
+ * @hz: that rate, rounded up
  * @trigger: private
- * @node: private: in the trigger's listeners
- * @admitted: private: among all listeners
- * @first: private: the trigger's ticks as it attached
+ * @node: private: in the trigger's listeners, by its next tick's number, or time on a timer
+ * @admitted: private: among all listeners, beside those that get the same ticks
+ * @first: private: the ticks that had passed as it attached
  * @seen: private: and as it was last served
  */
 struct databoard_listener {
 	void (*tick)(struct databoard_listener *listener, const struct databoard_tick *tick);
 	void (*gone)(struct databoard_listener *listener);
 	struct databoard_load load;
+	struct databoard_sampling sampling;
+	u32 hz;
 	struct databoard_trigger *trigger;
-	struct list_head node;
+	struct timerqueue_node node;
 	struct list_head admitted;
 	u64 first;
 	u64 seen;
@@ -120,8 +132,29 @@ static inline void databoard_trigger_fire(struct databoard_trigger *trigger, u64
 	databoard_trigger_serve(trigger);
 }
 
-int databoard_trigger_check(struct databoard_trigger *trigger, u32 hz);
-int databoard_trigger_attach(struct databoard_listener *listener, const char *name, u32 *hz);
+/* Whether a trigger has a rate, whatever the load: 0, -ERANGE or -EINVAL */
+static inline int databoard_trigger_check(struct databoard_trigger *trigger, u32 hz)
+{
+	if (trigger->check)
+		return trigger->check(trigger, hz);
+	return hz == READ_ONCE(trigger->hz) ? 0 : -EINVAL;
+}
+
+int databoard_trigger_listen(struct databoard_listener *listener,
+			     struct databoard_sampling *sampling);
 void databoard_trigger_detach(struct databoard_listener *listener);
+
+/* databoard_trigger_listen() at a whole rate */
+static inline int databoard_trigger_attach(struct databoard_listener *listener, const char *name,
+					   u32 *hz)
+{
+	struct databoard_sampling sampling = { .trigger.hz = *hz };
+	int err;
+
+	strscpy(sampling.trigger.name, name, sizeof(sampling.trigger.name));
+	err = databoard_trigger_listen(listener, &sampling);
+	*hz = sampling.trigger.hz;
+	return err;
+}
 
 #endif

@@ -4,19 +4,6 @@
 
 #include "record.h"
 
-void print_utc(FILE *stream, const struct recording *rec, __u64 monotonic)
-{
-	__u64 ns = monotonic + rec->utc_offset_ns;
-	time_t second = ns / SECOND;
-	static time_t known = -1;
-	static char text[32];
-
-	if (second != known)
-		strftime(text, sizeof(text), "%FT%T", gmtime(&second));
-	known = second;
-	fprintf(stream, "%s.%06lluZ", text, ns % SECOND / 1000);
-}
-
 static void print_elapsed(FILE *stream, const struct recording *rec)
 {
 	__u64 ns = rec->time_ns - rec->began_ns;
@@ -24,25 +11,12 @@ static void print_elapsed(FILE *stream, const struct recording *rec)
 	fprintf(stream, "%llu.%06llu", ns / SECOND, ns % SECOND / 1000);
 }
 
-static void print_value(FILE *stream, const struct signal *signal)
+/* Inside quotes if it has one */
+static void csv_text(FILE *stream, const char *string)
 {
-	if (signal->unit == UNIT_VOLTS)
-		print_volts(stream, &signal->source->analog, signal->value);
-	else
-		fprintf(stream, "%d", signal->value);
-}
-
-static void csv_heading(FILE *stream, const struct signal *signal)
-{
-	static const char *const units[] = { "V", "code", "level" };
-	const unsigned char *text = (const unsigned char *)signal->name;
-	bool quoted = strpbrk(signal->name, ",;\"\t\r\n") || *text == ' ';
+	const unsigned char *text = (const unsigned char *)string;
 	size_t length;
 
-	fputs(quoted ? ",\"" : ",", stream);
-	/* A spreadsheet would run it as a formula. */
-	if (strchr("=+-@\t\r", *text))
-		fputc('\'', stream);
 	for (; *text; text += length ?: 1) {
 		length = utf8_length(text);
 		if (*text == '"')
@@ -53,7 +27,52 @@ static void csv_heading(FILE *stream, const struct signal *signal)
 		else
 			fprintf(stream, "%c%c", 0xc0 | *text >> 6, 0x80 | (*text & 0x3f));
 	}
-	fprintf(stream, " (%s)%s", units[signal->unit], quoted ? "\"" : "");
+}
+
+static bool needs_quotes(const char *text)
+{
+	return strpbrk(text, ",;\"\t\r\n") || *text == ' ';
+}
+
+/* A spreadsheet would run it as a formula. */
+static void csv_disarm(FILE *stream, const char *text)
+{
+	if (strchr("=+-@\t\r", *text))
+		fputc('\'', stream);
+}
+
+static void csv_heading(FILE *stream, const struct signal *signal)
+{
+	bool quoted = needs_quotes(signal->name) || needs_quotes(unit_name(signal));
+
+	fputs(quoted ? ",\"" : ",", stream);
+	csv_disarm(stream, signal->name);
+	csv_text(stream, signal->name);
+	fputs(" (", stream);
+	csv_text(stream, unit_name(signal));
+	fputs(quoted ? ")\"" : ")", stream);
+}
+
+/* Their names, in a column of its own so that the values stay numbers */
+static void csv_out_of_range(FILE *stream, const struct recording *rec)
+{
+	const struct signal *signal, *end = rec->signals + rec->signal_count;
+	bool quoted = false, any = false;
+
+	for (signal = rec->signals; signal < end; signal++)
+		quoted |= signal->out_of_range && needs_quotes(signal->name);
+	fputs(quoted ? ",\"" : ",", stream);
+	for (signal = rec->signals; signal < end; signal++) {
+		if (!signal->out_of_range)
+			continue;
+		if (any)
+			fputc(' ', stream);
+		csv_disarm(stream, signal->name);
+		csv_text(stream, signal->name);
+		any = true;
+	}
+	if (quoted)
+		fputc('"', stream);
 }
 
 static void csv_begin(FILE *stream, struct recording *rec)
@@ -63,7 +82,7 @@ static void csv_begin(FILE *stream, struct recording *rec)
 	fputs("time,elapsed (s)", stream);
 	for (i = 0; i < rec->signal_count; i++)
 		csv_heading(stream, &rec->signals[i]);
-	fputs(",lost\n", stream);
+	fputs(rec->has_ranges ? ",out of range,lost\n" : ",lost\n", stream);
 }
 
 static void csv_row(FILE *stream, struct recording *rec)
@@ -78,16 +97,35 @@ static void csv_row(FILE *stream, struct recording *rec)
 		if (rec->signals[i].value != MISSING)
 			print_value(stream, &rec->signals[i]);
 	}
+	if (rec->has_ranges)
+		csv_out_of_range(stream, rec);
 	fprintf(stream, ",%llu\n", rec->lost);
 }
 
-static void jsonl_group(FILE *stream, const struct recording *rec, enum unit unit, const char *key)
+static void jsonl_value(FILE *stream, const struct signal *signal)
+{
+	if (signal->value == MISSING)
+		fputs("null", stream);
+	else
+		print_value(stream, signal);
+}
+
+static void jsonl_unit(FILE *stream, const struct signal *signal)
+{
+	json_string(stream, unit_name(signal));
+}
+
+/* The raw signals are grouped by their unit, and the named ones together. */
+#define GROUP_NAMED	(-1)
+
+static void jsonl_group(FILE *stream, const struct recording *rec, int group, const char *key,
+			void (*print)(FILE *stream, const struct signal *signal))
 {
 	const struct signal *signal;
 	bool any = false;
 
 	for (signal = rec->signals; signal < rec->signals + rec->signal_count; signal++) {
-		if (signal->unit != unit)
+		if ((signal->named ? GROUP_NAMED : (int)signal->unit) != group)
 			continue;
 		fputc(',', stream);
 		if (!any)
@@ -95,13 +133,26 @@ static void jsonl_group(FILE *stream, const struct recording *rec, enum unit uni
 		any = true;
 		json_string(stream, signal->name);
 		fputc(':', stream);
-		if (signal->value == MISSING)
-			fputs("null", stream);
-		else
-			print_value(stream, signal);
+		print(stream, signal);
 	}
 	if (any)
 		fputc('}', stream);
+}
+
+static void jsonl_out_of_range(FILE *stream, const struct recording *rec)
+{
+	const struct signal *signal;
+	const char *comma = "";
+
+	fputs(",\"out_of_range\":[", stream);
+	for (signal = rec->signals; signal < rec->signals + rec->signal_count; signal++) {
+		if (!signal->out_of_range)
+			continue;
+		fputs(comma, stream);
+		json_string(stream, signal->name);
+		comma = ",";
+	}
+	fputc(']', stream);
 }
 
 static void jsonl_row(FILE *stream, struct recording *rec)
@@ -110,9 +161,13 @@ static void jsonl_row(FILE *stream, struct recording *rec)
 	print_utc(stream, rec, rec->time_ns);
 	fputs("\",\"elapsed\":", stream);
 	print_elapsed(stream, rec);
-	jsonl_group(stream, rec, UNIT_VOLTS, "volts");
-	jsonl_group(stream, rec, UNIT_CODE, "codes");
-	jsonl_group(stream, rec, UNIT_LEVEL, "levels");
+	jsonl_group(stream, rec, UNIT_VOLTS, "volts", jsonl_value);
+	jsonl_group(stream, rec, UNIT_CODE, "codes", jsonl_value);
+	jsonl_group(stream, rec, UNIT_LEVEL, "levels", jsonl_value);
+	jsonl_group(stream, rec, GROUP_NAMED, "values", jsonl_value);
+	jsonl_group(stream, rec, GROUP_NAMED, "units", jsonl_unit);
+	if (rec->has_ranges)
+		jsonl_out_of_range(stream, rec);
 	fprintf(stream, ",\"lost\":%llu}\n", rec->lost);
 }
 

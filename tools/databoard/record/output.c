@@ -5,14 +5,61 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include "record.h"
 
 #define OPEN_FLAGS	(O_WRONLY | O_APPEND | O_CLOEXEC | O_NOCTTY)
 #define NAMES_A_SECOND	100
+/* Enough to be worth a new file, unless that is much of the whole disk */
+#define SPACE_BYTES	(1 << 20)
+#define SPACE_SHARE	8
 
 atomic_bool out_of_patience;
+
+static const struct output *opened;
+
+static bool names_open_file(const char *path, int fd, struct stat *named)
+{
+	struct stat open;
+
+	return !stat(path, named) && !fstat(fd, &open) &&
+	       named->st_dev == open.st_dev && named->st_ino == open.st_ino;
+}
+
+/* A run that fails before its first row leaves no file, however often it is tried. */
+static void remove_unused_file(void)
+{
+	struct stat status;
+
+	if (opened->disposable && names_open_file(opened->name, opened->fd, &status))
+		unlink(opened->name);
+}
+
+/* Any other trouble is left for the opening to name. */
+static bool is_full(const char *directory)
+{
+	struct statvfs disk;
+
+	if (statvfs(directory, &disk) || !disk.f_blocks)
+		return false;
+	return (disk.f_files && !disk.f_favail) ||
+	       ((__u64)disk.f_bavail * disk.f_frsize < SPACE_BYTES &&
+		disk.f_bavail <= disk.f_blocks / SPACE_SHARE);
+}
+
+void output_await_space(const struct output *out)
+{
+	if (!is_full(out->directory))
+		return;
+	record_warn("the disk of %s is full; waiting for space", out->directory);
+	while (!stopped && is_full(out->directory))
+		sleep(1);
+	if (stopped)
+		exit(EXIT_FAILURE);
+	record_warn("there is space again; recording");
+}
 
 /* A row that was written in part would read as a wrong value, so the file is cut before it. */
 static void __noreturn write_failed(struct recording *rec, size_t written, int error)
@@ -49,6 +96,7 @@ void output_flush(struct recording *rec)
 			write_failed(rec, written, errno);
 	}
 	rewind(out->stream);
+	out->disposable &= out->rows_kept == rec->rows;
 	out->rows_kept = rec->rows;
 }
 
@@ -110,6 +158,9 @@ void output_open(struct recording *rec)
 	if (!out->stream || !out->name)
 		die("out of memory");
 	if (out->path)
+		fd = open(out->path, OPEN_FLAGS | O_CREAT | O_EXCL, 0666);
+	out->disposable = (out->path || out->directory) && fd >= 0;
+	if (out->path && fd < 0)
 		fd = out->force ? open(out->path, OPEN_FLAGS | O_CREAT | O_TRUNC, 0666) :
 				  open_unless_full(out->path);
 	if (fd < 0 && errno == EEXIST)
@@ -117,6 +168,8 @@ void output_open(struct recording *rec)
 	if (fd < 0)
 		die("cannot create %s: %m", out->name);
 	out->fd = fd;
+	opened = out;
+	atexit(remove_unused_file);
 }
 
 void output_close(struct recording *rec)
@@ -126,6 +179,7 @@ void output_close(struct recording *rec)
 	if (rec->format->end)
 		rec->format->end(out->stream, rec);
 	output_flush(rec);
+	out->disposable = false;
 	if ((out->regular && fsync(out->fd) && errno != EINVAL) ||
 	    (out->fd != STDOUT_FILENO && close(out->fd)))
 		die("cannot finish %s, and its last rows may be lost: %m", out->name);
@@ -134,11 +188,9 @@ void output_close(struct recording *rec)
 /* Whether the path still leads to the open file, and that has not been emptied */
 static bool still_in_place(const struct output *out)
 {
-	struct stat named, open;
+	struct stat named;
 
-	return !stat(out->path, &named) && !fstat(out->fd, &open) &&
-	       named.st_dev == open.st_dev && named.st_ino == open.st_ino &&
-	       (named.st_size || !out->regular);
+	return names_open_file(out->path, out->fd, &named) && (named.st_size || !out->regular);
 }
 
 void output_reopen(struct recording *rec)
@@ -172,5 +224,6 @@ void output_reopen(struct recording *rec)
 	free(out->name);
 	out->name = name;
 	out->fd = fd;
+	out->disposable = out->directory;
 	output_begin(rec);
 }

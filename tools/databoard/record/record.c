@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* databoard record: from inputs to a timestamped file, with every loss in it. */
+/* databoard record: from signals to a timestamped file, with every loss in it. */
+#include <math.h>
 #include <poll.h>
 #include <stdarg.h>
 #include <stdlib.h>
@@ -9,12 +10,16 @@
 #include "record.h"
 
 #define DEFAULT_HZ	10
+/* Outputs tell of no changes, but looking at them costs no access. */
+#define OUTPUTS_HZ	100
+/* The fewest scans in a row of statistics, unless their rate is given */
+#define LEAST_SCANS	10
 /* Rows are written in batches, this far apart unless they pile up. */
 #define NAP_MS		20
 #define IDLE_MS		500
 #define BATCH_BYTES	32768
 #define BATCH_ROWS	1024
-/* A scan that has not come this long after its tick never will. */
+/* A scan that has not come this long after the next tick, or after a second, never will. */
 #define SCAN_DELAY	(500 * MS)
 /* A change on one card may be queued this long after a later one on another. */
 #define CHANGE_DELAY	(10 * MS)
@@ -22,10 +27,10 @@
 #define PATIENCE_S	5
 
 static struct {
-	bool on_change, quiet, progress;
+	bool on_change, statistics, await_space, quiet, progress;
 	unsigned int deadband;
 	__u64 duration_ns, rows;
-	__u64 ticks;		/* the duration, with a periodic trigger */
+	struct rate rate, every, samples;
 } wish;
 
 static atomic_bool hung_up;
@@ -116,7 +121,8 @@ static bool has_changed(const struct signal *signal)
 {
 	if (signal->unit == UNIT_LEVEL || signal->value == MISSING || signal->written == MISSING)
 		return signal->value != signal->written;
-	return (unsigned int)abs(signal->value - signal->written) > wish.deadband;
+	return fabs(signal->value - signal->written) > wish.deadband ||
+	       signal->out_of_range != signal->written_out_of_range;
 }
 
 static void write_row(struct recording *rec)
@@ -134,8 +140,10 @@ static void write_row(struct recording *rec)
 		record_warn("data is being lost; the recording goes on, and shows where");
 
 	rec->format->row(rec->output.stream, rec);
-	for (i = 0; i < rec->signal_count; i++)
+	for (i = 0; i < rec->signal_count; i++) {
 		rec->signals[i].written = rec->signals[i].value;
+		rec->signals[i].written_out_of_range = rec->signals[i].out_of_range;
+	}
 	rec->file_has_rows = true;
 	rec->rows++;
 	rec->total_lost += rec->lost;
@@ -146,8 +154,10 @@ static void write_blank_row(struct recording *rec, __u64 time, __u64 lost)
 {
 	unsigned int i;
 
-	for (i = 0; i < rec->signal_count; i++)
+	for (i = 0; i < rec->signal_count; i++) {
 		rec->signals[i].value = MISSING;
+		rec->signals[i].out_of_range = false;
+	}
 	rec->time_ns = MAX(time, rec->time_ns);
 	rec->lost = lost;
 	write_row(rec);
@@ -155,8 +165,27 @@ static void write_blank_row(struct recording *rec, __u64 time, __u64 lost)
 
 static bool is_complete(const struct recording *rec)
 {
-	return (wish.rows && rec->rows >= wish.rows) ||
-	       (wish.ticks && rec->last_tick >= wish.ticks);
+	return (wish.rows && rec->rows >= wish.rows) || rec->last_tick >= rec->final_tick;
+}
+
+static bool ends_by_count(const struct recording *rec)
+{
+	return rec->final_tick != ~0ULL;
+}
+
+/* How long after its time a record may still come. A 4115 serves the faster recordings first. */
+static __u64 record_delay(const struct recording *rec)
+{
+	if (!rec->ticks)
+		return CHANGE_DELAY;
+	return SCAN_DELAY + (rec->rate.ticks ? SECOND / MAX(rate_hz(rec->rate), 1) : 0);
+}
+
+static bool next_row(struct recording *rec, __u64 horizon)
+{
+	if (!rec->ticks)
+		return next_change(rec, horizon);
+	return rec->scans_a_row ? next_interval(rec, horizon) : next_scan(rec, horizon);
 }
 
 /* Write the rows that are ready, up to the time "end"; return false if more are waiting. */
@@ -167,8 +196,7 @@ static bool write_batch(struct recording *rec, __u64 now, __u64 end)
 	for (rows = 0; rows < BATCH_ROWS && ftell(rec->output.stream) < BATCH_BYTES; rows++) {
 		if (is_complete(rec))
 			return true;
-		if (rec->ticks ? !next_scan(rec, now - SCAN_DELAY) :
-				 !next_change(rec, now - CHANGE_DELAY))
+		if (!next_row(rec, now - MIN(now, record_delay(rec))))
 			return true;
 		/* What was lost before a row that comes too late may have been in time. */
 		if (rec->time_ns > end && !rec->lost && rec->rows)
@@ -182,24 +210,23 @@ static bool write_batch(struct recording *rec, __u64 now, __u64 end)
 static void mark_silence(struct recording *rec, __u64 end)
 {
 	__u64 ticks, since = rec->last_tick_ns ?: rec->began_ns;
+	double hz = rate_hz(rec->rate);
 
-	if (!rec->trigger.hz || end < since + SCAN_DELAY + SECOND / rec->trigger.hz)
+	if (!hz || end < since + SCAN_DELAY + SECOND / hz)
 		return;
-	ticks = (double)(end - since) * rec->trigger.hz / SECOND;
-	if (wish.ticks)
-		ticks = MIN(ticks, wish.ticks - rec->last_tick);
-	record_warn("%s has stopped ticking", rec->trigger.name);
-	write_blank_row(rec, end, ticks);
+	ticks = (end - since) * hz / SECOND;
+	record_warn("%s has stopped ticking", rec->trigger);
+	write_blank_row(rec, end, MIN(ticks, rec->final_tick - rec->last_tick));
 }
 
 static void run_recording(struct recording *rec)
 {
 	__u64 now, end = wish.duration_ns ? rec->began_ns + wish.duration_ns : ~0ULL;
-	__u64 delay = rec->ticks ? SCAN_DELAY : CHANGE_DELAY;
+	__u64 delay = record_delay(rec);
 	bool idle, ending = false;
 
 	/* A periodic trigger ends by its own count, unless it falls silent. */
-	if (wish.ticks)
+	if (ends_by_count(rec))
 		end += 2 * SECOND + wish.duration_ns / 1000;
 	for (;;) {
 		now = monotonic_ns();
@@ -210,7 +237,7 @@ static void run_recording(struct recording *rec)
 				stop_sources(rec);
 		}
 		follow_utc(rec);
-		idle = write_batch(rec, now, wish.ticks ? ~0ULL : end);
+		idle = write_batch(rec, now, ends_by_count(rec) || rec->scans_a_row ? ~0ULL : end);
 		output_flush(rec);
 		if (is_complete(rec))
 			return;
@@ -229,6 +256,8 @@ static void run_recording(struct recording *rec)
 		poll(NULL, 0, NAP_MS);
 	}
 
+	if (end_interval(rec))
+		write_row(rec);
 	mark_silence(rec, end);
 	if (rec->failed)
 		write_blank_row(rec, end, 0);
@@ -246,13 +275,25 @@ static void parse_option(struct recording *rec, int option)
 {
 	switch (option) {
 	case 'r':
-		rec->trigger.hz = parse_number(optarg, 1, 1000000000, "the rate in Hz");
+		wish.rate = parse_rate(optarg, "the rate in Hz");
+		break;
+	case 'e':
+		wish.every = parse_period(optarg);
+		break;
+	case 's':
+		wish.statistics = true;
+		break;
+	case 'S':
+		wish.samples = parse_rate(optarg, "the sample rate in Hz");
+		break;
+	case 'W':
+		wish.await_space = true;
 		break;
 	case 't':
-		if (!*optarg || strlen(optarg) >= sizeof(rec->trigger.name))
+		if (!*optarg || strlen(optarg) >= sizeof(rec->trigger))
 			usage_error("there is no trigger '%s'; 'databoard triggers' lists them",
 				    optarg);
-		snprintf(rec->trigger.name, sizeof(rec->trigger.name), "%s", optarg);
+		snprintf(rec->trigger, sizeof(rec->trigger), "%s", optarg);
 		break;
 	case 'B':
 		wish.deadband = parse_number(optarg, 0, 4095, "the deadband in codes");
@@ -293,6 +334,42 @@ static void parse_option(struct recording *rec, int option)
 	}
 }
 
+/* A row of statistics has a whole number of scans, so their rate may be rounded up. */
+static void choose_rate(struct recording *rec)
+{
+	double scans;
+
+	if (wish.rate.ticks && wish.every.ticks)
+		usage_error("give --rate or --every, not both; --sample-rate is for --stats");
+	rec->rate = wish.rate.ticks ? wish.rate : wish.every;
+	if (wish.samples.ticks && !wish.statistics)
+		usage_error("--sample-rate needs --stats");
+	if (!wish.statistics)
+		return;
+	if (!rec->rate.ticks || wish.on_change)
+		usage_error("--stats needs --every or --rate, and cannot go with --on-change");
+
+	scans = (rate_hz(wish.samples) ?: DEFAULT_HZ) / rate_hz(rec->rate);
+	if (wish.samples.ticks && (scans < 1 || scans > ~0U))
+		usage_error("the sample rate must give each row from 1 to %u scans", ~0U);
+	rec->scans_a_row = MAX(ceil(scans - 1e-6), wish.samples.ticks ? 1 : LEAST_SCANS);
+	rec->rate = rate_times(rec->rate, rec->scans_a_row);
+}
+
+static void choose_signals(struct recording *rec, int argc, char **argv)
+{
+	const struct plant_signal *named;
+	size_t i, count = optind == argc ? all_signals(&named) : 0;
+
+	need_operands(argc, argv, !count, argc);
+	for (i = 0; i < count; i++)
+		add_named_signal(rec, &named[i], NULL);
+	while (optind < argc)
+		add_signals(rec, argv[optind++]);
+	if (wish.statistics)
+		add_statistics(rec);
+}
+
 static void parse_arguments(struct recording *rec, int argc, char **argv)
 {
 	struct output *out = &rec->output;
@@ -300,27 +377,41 @@ static void parse_arguments(struct recording *rec, int argc, char **argv)
 
 	while ((option = next_option(argc, argv)) != -1)
 		parse_option(rec, option);
-	need_operands(argc, argv, 1, argc);
 	if (out->path && out->directory)
 		usage_error("give --output or --directory, not both");
 	if (wish.deadband && !wish.on_change)
 		usage_error("--deadband needs --on-change");
+	if (wish.await_space && !out->directory)
+		usage_error("--wait-for-space needs --directory");
+	choose_rate(rec);
 	rec->format = rec->format ?: format_of(out->path);
 	wish.progress = !wish.quiet && isatty(STDERR_FILENO) &&
 			(out->path || out->directory || !isatty(STDOUT_FILENO));
-	while (optind < argc)
-		add_signals(rec, argv[optind++]);
+	choose_signals(rec, argc, argv);
 }
 
-/* Only digital lines can report their own changes. */
-static bool needs_trigger(const struct recording *rec)
+/* Scans a second unless the user says, or 0: only digital inputs can report their own changes. */
+static unsigned int default_hz(const struct recording *rec)
 {
-	unsigned int i;
+	unsigned int i, hz = 0;
 
-	for (i = 0; i < rec->source_count; i++)
+	for (i = 0; i < rec->source_count; i++) {
 		if (rec->sources[i]->is_analog)
-			return true;
-	return !wish.on_change || rec->trigger.hz || *rec->trigger.name;
+			return DEFAULT_HZ;
+		if (rec->sources[i]->outputs)
+			hz = OUTPUTS_HZ;
+	}
+	return wish.on_change ? hz : DEFAULT_HZ;
+}
+
+/* A slow recording's first tick is at its start, and that of any other after one period. */
+static __u64 final_tick(const struct recording *rec)
+{
+	double ticks = wish.duration_ns * rate_hz(rec->rate) / SECOND;
+
+	if (!ticks)
+		return ~0ULL;
+	return MAX(is_slow(rec->rate) ? ceil(ticks - 1e-6) : ticks + 0.5, 1);
 }
 
 static int summarise(const struct recording *rec)
@@ -345,15 +436,17 @@ static int record(int argc, char **argv)
 	static struct recording rec;
 
 	parse_arguments(&rec, argc, argv);
-	if (needs_trigger(&rec)) {
-		if (!rec.trigger.hz && !*rec.trigger.name)
-			rec.trigger.hz = DEFAULT_HZ;
+	if (!rec.rate.ticks && !*rec.trigger)
+		rec.rate = (struct rate){ default_hz(&rec), 1 };
+	if (rec.rate.ticks || *rec.trigger)
 		choose_trigger(&rec);
-	}
-	if (wish.duration_ns && rec.trigger.hz)
-		wish.ticks = MAX((double)wish.duration_ns * rec.trigger.hz / SECOND + 0.5, 1);
+	rec.final_tick = final_tick(&rec);
 
 	catch_signals(&rec.output);
+	if (wish.await_space)
+		output_await_space(&rec.output);
+	/* The file that is about to be opened is new enough. */
+	hung_up = false;
 	/* A pipe may wait for its reader, so the clock starts after this. */
 	output_open(&rec);
 	follow_utc(&rec);
@@ -368,10 +461,13 @@ static int record(int argc, char **argv)
 
 static const struct command record_command = {
 	.name = "record",
-	.arguments = "[OPTION...] [NAME=]CARD[:LINES]...",
-	.summary = "Record analog channels and digital inputs, with their times",
-	.help = " -r, --rate HZ          scans a second (default: 10, or the trigger's own)\n"
-		" -t, --trigger NAME     what paces them; see 'databoard triggers'\n"
+	.arguments = "[OPTION...] [[NAME=]SIGNAL | [NAME=]CARD[:LINES]]...",
+	.summary = "Record analog channels and digital lines, with their times",
+	.help = " -r, --rate HZ          rows a second (default: 10, or the trigger's own)\n"
+		" -e, --every TIME       a row this often, such as 5s, 1min or 1h\n"
+		" -s, --stats            give each row's mean, minimum and maximum\n"
+		"     --sample-rate HZ   with that, scans a second (default: 10, or 10 a row)\n"
+		" -t, --trigger NAME     what paces the scans; see 'databoard triggers'\n"
 		" -c, --on-change        write a row only when a value changes\n"
 		"     --deadband CODES   with that, ignore analog changes of no more than this\n"
 		" -d, --duration TIME    stop after this long, such as 90s or 2h\n"
@@ -379,22 +475,28 @@ static const struct command record_command = {
 		" -f, --format FORMAT    csv, jsonl or vcd (default: by the file's name, or csv)\n"
 		" -o, --output FILE      write there, not to the standard output\n"
 		" -D, --directory DIR    write to a new file there, named after the time\n"
+		"     --wait-for-space   with that, do not begin while the disk is full\n"
 		"     --force            overwrite FILE\n"
-		"     --raw              record codes, not volts\n"
+		"     --raw              record codes, not volts or units\n"
 		" -q, --quiet            show no progress\n"
 		"\n"
-		"LINES are numbers, names and ranges, as in 0-7,12 or int0; the default is all\n"
-		"inputs. SIGINT and SIGTERM end the recording, and SIGHUP reopens its file.\n"
+		"A SIGNAL is a name in the plant file; with no operand, all are recorded. LINES\n"
+		"are numbers, names and ranges, as in 0-7,12 or out3; the default is all inputs.\n"
+		"SIGINT and SIGTERM end the recording, and SIGHUP reopens its file.\n"
 		"The exit status is 1 if anything was lost.\n"
 		"\n"
 		"Examples:\n"
+		" databoard record --every 1min --stats boiler door pump\n"
 		" databoard record -r 1024 -d 60s -o run.csv 12:0-7\n"
 		" databoard record -r 2 -f jsonl boiler=12:3 door=4:in0\n"
 		" databoard record --on-change -o switches.vcd 4 8:int0-int3\n"
 		" databoard record -t databoard0.8-int0 -n 100 12:0,1\n",
-	.short_options = "r:t:cd:n:f:o:D:q",
+	.short_options = "r:e:st:cd:n:f:o:D:q",
 	.long_options = (const struct option[]){
 		{ "rate", required_argument, NULL, 'r' },
+		{ "every", required_argument, NULL, 'e' },
+		{ "stats", no_argument, NULL, 's' },
+		{ "sample-rate", required_argument, NULL, 'S' },
 		{ "trigger", required_argument, NULL, 't' },
 		{ "on-change", no_argument, NULL, 'c' },
 		{ "deadband", required_argument, NULL, 'B' },
@@ -403,6 +505,7 @@ static const struct command record_command = {
 		{ "format", required_argument, NULL, 'f' },
 		{ "output", required_argument, NULL, 'o' },
 		{ "directory", required_argument, NULL, 'D' },
+		{ "wait-for-space", no_argument, NULL, 'W' },
 		{ "force", no_argument, NULL, 'F' },
 		{ "raw", no_argument, NULL, 'R' },
 		{ "quiet", no_argument, NULL, 'q' },

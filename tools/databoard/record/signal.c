@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* What to record: [NAME=]CARD[:LINES] from the command line. */
+/* What to record: [NAME=]SIGNAL of the plant file, or [NAME=]CARD[:LINES]. */
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,51 +9,55 @@
 
 #define MAX_NAME	200
 
-static struct source *find_source(struct recording *rec, const char *spec)
+/* The card is for asking about its lines; each source opens it anew. */
+static void open_card(struct source *card, const char *spec)
+{
+	card_open(&card->card, spec, O_RDONLY);
+	card->is_analog = analog_info(&card->card, &card->analog);
+	if (!card->is_analog && !is_digital(&card->card))
+		die("%s has type %s, with no inputs to record; see 'databoard list'",
+		    card->card.name, card->card.info.type);
+}
+
+static struct source *find_source(struct recording *rec, const struct source *card,
+				  const char *spec, bool outputs, __u32 debounce_us)
 {
 	struct source *source;
-	struct device card;
 	unsigned int i;
 
-	card_open(&card, spec, O_RDONLY | O_NONBLOCK);
 	for (i = 0; i < rec->source_count; i++) {
-		if (!strcmp(rec->sources[i]->card.name, card.name)) {
-			close(card.fd);
-			return rec->sources[i];
-		}
+		source = rec->sources[i];
+		if (source->outputs == outputs && source->debounce_us == debounce_us &&
+		    !strcmp(source->card.name, card->card.name))
+			return source;
 	}
 
 	if (rec->source_count == MAX_SOURCES)
 		usage_error("at most %d cards can be recorded", MAX_SOURCES);
-	source = calloc(1, sizeof(*source));
+	source = malloc(sizeof(*source));
 	if (!source)
 		die("out of memory");
-	source->card = card;
-	source->is_analog = analog_info(&card, &source->analog);
-	if (!card.info.inputs || !(source->is_analog || is_digital(&card)))
-		die("%s has type %s, with no inputs to record; see 'databoard list'", card.name,
-		    card.info.type);
+	*source = *card;
+	card_open(&source->card, spec, O_RDONLY | O_NONBLOCK);
+	source->outputs = outputs;
+	source->debounce_us = debounce_us;
 	rec->sources[rec->source_count++] = source;
 	return source;
 }
 
-static unsigned int parse_input(const struct source *source, const char *text)
+/* A bare number is an input, on a card that has any. */
+static struct line parse_any_line(const struct source *card, const char *text)
 {
-	struct line line;
-
-	if (source->is_analog)
-		return parse_channel(&source->card, text);
-	line = parse_line(&source->card, text, false);
-	if (line.output)
-		die("%s-%s is an output, and only inputs can be recorded", source->card.name, text);
-	return line.bit;
+	if (card->is_analog)
+		return (struct line){ .bit = parse_channel(&card->card, text) };
+	return parse_line(&card->card, text, !card->card.info.inputs);
 }
 
 /* A name that stands for several lines gets theirs after it. */
-static void add_signal(struct recording *rec, struct source *source, unsigned int line,
-		       const char *name, bool several)
+static struct signal *add_signal(struct recording *rec, struct source *source, unsigned int line,
+				 const char *name, bool several)
 {
-	const char *own = line_name(&source->card, (struct line){ .bit = line });
+	const char *own = line_name(&source->card, (struct line){ source->outputs, line });
 	struct signal *signal = &rec->signals[rec->signal_count];
 	bool whole = name && !several;
 	unsigned int i;
@@ -73,38 +77,76 @@ static void add_signal(struct recording *rec, struct source *source, unsigned in
 		       rec->raw || !source->analog.span_uv ? UNIT_CODE : UNIT_VOLTS;
 	source->lines |= 1ULL << line;
 	rec->signal_count++;
+	return signal;
+}
+
+void add_named_signal(struct recording *rec, const struct plant_signal *named, const char *name)
+{
+	struct line line = named->line;
+	struct source *source, card = {};
+	struct signal *signal;
+
+	open_card(&card, named->device);
+	if (card.is_analog != named->analog ||
+	    line.bit >= (line.output ? card.card.info.outputs : card.card.info.inputs))
+		die("%s does not fit %s, which has type %s; see 'databoard apply'", named->name,
+		    card.card.name, card.card.info.type);
+	source = find_source(rec, &card, named->device, line.output,
+			     line.output || named->analog ? 0 : named->debounce_us);
+	signal = add_signal(rec, source, line.bit, name ?: named->name, false);
+	signal->named = named;
+	rec->has_ranges |= has_range(signal);
+	close(card.card.fd);
+}
+
+static void add_lines(struct recording *rec, char *spec, const char *name, const char *argument)
+{
+	char *item, *lines = strrchr(spec, ':');
+	struct source *source, card = {};
+	struct line line, last;
+	bool several;
+
+	if (lines)
+		*lines++ = '\0';
+	else
+		lines = split_line(spec);
+	open_card(&card, spec);
+
+	if (!lines) {
+		source = find_source(rec, &card, spec, !card.card.info.inputs, 0);
+		for (line.bit = 0; line.bit < (card.card.info.inputs ?: card.card.info.outputs);)
+			add_signal(rec, source, line.bit++, name, true);
+	}
+	several = lines && strpbrk(lines, ",-");
+	while ((item = strsep(&lines, ","))) {
+		last = parse_any_line(&card, split_range(item));
+		line = parse_any_line(&card, item);
+		if (line.output != last.output)
+			usage_error("a range in '%s' has both inputs and outputs", argument);
+		if (line.bit > last.bit)
+			usage_error("a range in '%s' runs backwards", argument);
+		source = find_source(rec, &card, spec, line.output, 0);
+		for (; line.bit <= last.bit; line.bit++)
+			add_signal(rec, source, line.bit, name, several);
+	}
+	close(card.card.fd);
 }
 
 void add_signals(struct recording *rec, const char *spec)
 {
-	char *card = strdupa(spec), *equals = strrchr(card, '='), *name = NULL, *lines, *item;
-	unsigned int line, last;
-	struct source *source;
-	bool several;
+	char *what = strdupa(spec), *equals = strrchr(what, '='), *name = NULL;
+	const struct plant_signal *named;
 
 	if (equals) {
-		name = card;
+		name = what;
 		*equals = '\0';
-		card = equals + 1;
+		what = equals + 1;
 		if (!*name || strlen(name) > MAX_NAME)
 			usage_error("a signal's name must have 1 to %d bytes", MAX_NAME);
 	}
-	lines = strrchr(card, ':');
-	if (lines)
-		*lines++ = '\0';
+	named = find_signal(what);
+	if (named)
+		add_named_signal(rec, named, name);
 	else
-		lines = split_line(card);
-	source = find_source(rec, card);
-
-	for (line = 0; !lines && line < source->card.info.inputs; line++)
-		add_signal(rec, source, line, name, true);
-	several = lines && strpbrk(lines, ",-");
-	while ((item = strsep(&lines, ","))) {
-		last = parse_input(source, split_range(item));
-		line = parse_input(source, item);
-		if (line > last)
-			usage_error("a range in '%s' runs backwards", spec);
-		for (; line <= last; line++)
-			add_signal(rec, source, line, name, several);
-	}
+		add_lines(rec, what, name, spec);
 }

@@ -75,7 +75,10 @@ static void fill_signals(struct recording *rec)
 		else if (source->is_analog)
 			signal->value = source->code[signal->line];
 		else
-			signal->value = source->levels >> signal->line & 1;
+			signal->value = (source->levels >> signal->line & 1) ^
+					(signal->named && signal->named->active_low);
+		signal->out_of_range = has_range(signal) && signal->value != MISSING &&
+				       out_of_range(&source->analog, source->code[signal->line]);
 	}
 }
 
@@ -97,13 +100,13 @@ static bool collect(struct recording *rec, struct source *source, __u64 time)
 	return true;
 }
 
-static const struct databoard_event *peek_tick(struct recording *rec)
+const struct databoard_event *peek_tick(struct recording *rec)
 {
 	const struct databoard_event *event;
 
 	while ((event = peek(rec, rec->ticks)) && event->type != DATABOARD_EVENT_TICK) {
 		if (event->type == DATABOARD_EVENT_TRIGGER_GONE) {
-			record_warn("the trigger %s was removed", rec->trigger.name);
+			record_warn("the trigger %s was removed", rec->trigger);
 			rec->failed = true;
 		}
 		rec->ticks->next++;
@@ -135,6 +138,20 @@ bool next_scan(struct recording *rec, __u64 horizon)
 	return true;
 }
 
+/* Return 0 or an errno. Beside a trigger, the driver only keeps the debounce. */
+int watch_source(const struct recording *rec, const struct source *source)
+{
+	struct databoard_watch watch = {
+		.rising = source->lines,
+		.falling = source->lines,
+		.debounced = source->debounce_us ? source->lines : 0,
+		.debounce_us = source->debounce_us,
+		.flags = rec->ticks ? DATABOARD_WATCH_COUNT_ONLY : 0,
+	};
+
+	return ioctl(source->card.fd, DATABOARD_IOC_WATCH, &watch) ? errno : 0;
+}
+
 static bool is_change(const struct databoard_event *event)
 {
 	return event->type == DATABOARD_EVENT_STATE || event->type == DATABOARD_EVENT_EDGE ||
@@ -155,12 +172,9 @@ static bool take_change(struct recording *rec, struct source *source)
 			    source->card.name);
 	rec->time_ns = MAX(rec->time_ns, event->timestamp_ns);
 	take(source, event);
-	if (event->type == DATABOARD_EVENT_RESET && failed) {
-		/* If no input changed meanwhile, nothing else would say what they are. */
-		struct databoard_watch watch = { source->lines, source->lines, 0, 0, 0 };
-
-		ioctl(source->card.fd, DATABOARD_IOC_WATCH, &watch);
-	}
+	/* If no input changed meanwhile, nothing else would say what they are. */
+	if (event->type == DATABOARD_EVENT_RESET && failed)
+		watch_source(rec, source);
 	return lost || is_change(event);
 }
 

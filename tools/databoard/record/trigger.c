@@ -13,6 +13,9 @@
 /* The queues bridge a stall of the disk for this long, as far as the kernel lets them. */
 #define QUEUE_SECONDS	8
 #define QUEUE_LEAST	2048
+/* Time for all cards to join before a slow recording's first tick, and the most that it gets */
+#define LEAD_NS		(10 * MS)
+#define LEAD_MAX_NS	(3 * SECOND)
 
 /* The ticks come last, so that no card lacks the first of them. */
 static struct source *listener(struct recording *rec, unsigned int index)
@@ -28,18 +31,25 @@ void stop_sources(struct recording *rec)
 	ioctl(rec->ticks->card.fd, DATABOARD_IOC_CLEAR_TRIGGER);
 }
 
-/* Return 0 or an errno. */
-static int attach_all(struct recording *rec, __u32 *hz)
+/* Return 0 or an errno. A rate with no ticks is the trigger's own, and returns that. */
+static int attach_all(struct recording *rec, struct rate *rate, __u64 first_ns)
 {
-	struct databoard_trigger_config config = rec->trigger;
+	struct databoard_sampling sampling = {
+		.trigger.hz = rate->ticks,
+		.seconds = rate->seconds,
+		.first_ns = first_ns,
+	};
 	struct source *source;
 	unsigned int i;
 
-	config.hz = *hz;
-	for (i = 0; (source = listener(rec, i)); i++)
-		if (ioctl(source->card.fd, DATABOARD_IOC_SET_TRIGGER, &config))
+	memcpy(sampling.trigger.name, rec->trigger, sizeof(rec->trigger));
+	for (i = 0; (source = listener(rec, i)); i++) {
+		sampling.flags = source->outputs ? DATABOARD_SAMPLE_OUTPUTS :
+				 source->debounce_us ? DATABOARD_SAMPLE_DEBOUNCED : 0;
+		if (ioctl(source->card.fd, DATABOARD_IOC_SET_SAMPLING, &sampling))
 			return errno;
-	*hz = config.hz;
+	}
+	*rate = (struct rate){ sampling.trigger.hz, rate->seconds ?: 1 };
 	return 0;
 }
 
@@ -56,9 +66,9 @@ static void detach_all(struct recording *rec)
 		;
 }
 
-static int try_rate(struct recording *rec, __u32 *hz)
+static int try_rate(struct recording *rec, struct rate *rate)
 {
-	int error = attach_all(rec, hz);
+	int error = attach_all(rec, rate, 0);
 
 	detach_all(rec);
 	return error;
@@ -83,7 +93,7 @@ static __u32 highest_rate(struct recording *rec, const char *rates)
 	while (bad - good > 1) {
 		middle = (good + bad) / 2;
 		hz = rate_up_to(rates, middle);
-		if (!hz || !try_rate(rec, &hz))
+		if (!hz || !try_rate(rec, &(struct rate){ hz, 1 }))
 			good = middle;
 		else
 			bad = middle;
@@ -93,8 +103,9 @@ static __u32 highest_rate(struct recording *rec, const char *rates)
 
 static void __noreturn refuse(struct recording *rec, int error)
 {
-	const char *name = rec->trigger.name;
+	const char *name = rec->trigger;
 	const char *rates = strdupa(read_line(SYSFS_TRIGGERS "/%s/rates", name) ?: "");
+	const char *hint = rec->scans_a_row ? "; --sample-rate sets that of the scans" : "";
 	__u32 highest;
 
 	switch (error) {
@@ -103,7 +114,8 @@ static void __noreturn refuse(struct recording *rec, int error)
 	case EINVAL:
 		if (!*rates)
 			die("%s fires at each edge and has no rate; leave out --rate", name);
-		die("%s cannot tick at %u Hz; its rates are %s", name, rec->trigger.hz, rates);
+		die("%s cannot tick at %.10g Hz; its rates are %s%s", name, rate_hz(rec->rate),
+		    rates, hint);
 	case EBUSY:
 		die("%s runs at %s Hz for another program; use that rate, or another trigger",
 		    name, read_line(SYSFS_TRIGGERS "/%s/rate", name) ?: "?");
@@ -112,8 +124,8 @@ static void __noreturn refuse(struct recording *rec, int error)
 		if (!highest)
 			die("%s is too fast for these signals beside what else runs; try fewer",
 			    name);
-		die("the bus cannot carry these signals that fast; the highest rate on %s is %u Hz",
-		    name, highest);
+		die("%s; the highest rate on %s is %u Hz%s",
+		    "the bus cannot carry these signals that fast", name, highest, hint);
 	default:
 		device_failed(&rec->ticks->card, error, "start the trigger");
 	}
@@ -121,7 +133,7 @@ static void __noreturn refuse(struct recording *rec, int error)
 
 static void size_queue(const struct recording *rec, const struct source *source)
 {
-	__u32 records = rec->trigger.hz * QUEUE_SECONDS;
+	__u32 records = rate_hz(rec->rate) * QUEUE_SECONDS;
 
 	if (source->is_analog)
 		records *= howmany(__builtin_popcount(source->lines), DATABOARD_ANALOG_PER_RECORD);
@@ -131,16 +143,22 @@ static void size_queue(const struct recording *rec, const struct source *source)
 		records /= 2;
 }
 
-/* The converter's clock if it can interrupt and has the rate to offer, or else the timer */
-static int try_default_triggers(struct recording *rec, unsigned int bus)
+static void name_trigger(struct recording *rec, const char *kind)
 {
-	struct databoard_trigger_config *trigger = &rec->trigger;
+	snprintf(rec->trigger, sizeof(rec->trigger), "databoard%u-%s", rec->ticks->card.info.bus,
+		 kind);
+}
 
-	snprintf(trigger->name, sizeof(trigger->name), "databoard%u-hd146818", bus);
-	if ((rec->ticks->card.info.flags & DATABOARD_INFO_IRQ) && !try_rate(rec, &trigger->hz))
+/* The converter's clock if it can interrupt and has the rate to offer, or else the timer */
+static int try_default_triggers(struct recording *rec)
+{
+	name_trigger(rec, "hd146818");
+	rec->may_leave_clock = (rec->ticks->card.info.flags & DATABOARD_INFO_IRQ) &&
+			       !try_rate(rec, &rec->rate);
+	if (rec->may_leave_clock)
 		return 0;
-	snprintf(trigger->name, sizeof(trigger->name), "databoard%u-timer", bus);
-	return try_rate(rec, &trigger->hz);
+	name_trigger(rec, "timer");
+	return try_rate(rec, &rec->rate);
 }
 
 void choose_trigger(struct recording *rec)
@@ -157,7 +175,7 @@ void choose_trigger(struct recording *rec)
 	for (i = 0; i < rec->source_count; i++) {
 		struct databoard_analog_sample sample = {};
 		const struct device *card = &rec->sources[i]->card;
-		__u64 inputs;
+		__u64 levels;
 
 		channels = rec->sources[i]->lines;
 		if (rec->sources[i]->is_analog) {
@@ -165,15 +183,33 @@ void choose_trigger(struct recording *rec)
 			device_call(card, DATABOARD_IOC_ANALOG_READ, &sample, "convert");
 			device_call(card, DATABOARD_IOC_ANALOG_SET_CHANNELS, &channels,
 				    "choose its channels");
+		} else if (rec->sources[i]->outputs) {
+			device_call(card, DATABOARD_IOC_GET_OUTPUTS, &levels, "read its outputs");
 		} else {
-			device_call(card, DATABOARD_IOC_GET_INPUTS, &inputs, "read its inputs");
+			device_call(card, DATABOARD_IOC_GET_INPUTS, &levels, "read its inputs");
 		}
 	}
 
-	error = *rec->trigger.name ? try_rate(rec, &rec->trigger.hz) :
-				     try_default_triggers(rec, bus);
+	error = *rec->trigger ? try_rate(rec, &rec->rate) : try_default_triggers(rec);
 	if (error)
 		refuse(rec, error);
+}
+
+/* Nobody should wait an hour for the first row, so a slow recording's comes at once. */
+static int start_ticks(struct recording *rec)
+{
+	__u64 lead, first_ns;
+	int error;
+
+	if (!is_slow(rec->rate))
+		return attach_all(rec, &rec->rate, 0);
+	for (lead = LEAD_NS;; lead *= 4) {
+		first_ns = monotonic_ns() + lead;
+		error = attach_all(rec, &rec->rate, first_ns);
+		if (error || monotonic_ns() < first_ns || lead * 4 > LEAD_MAX_NS)
+			return error;
+		detach_all(rec);
+	}
 }
 
 void start_sources(struct recording *rec)
@@ -184,17 +220,23 @@ void start_sources(struct recording *rec)
 
 	for (i = 0; (source = listener(rec, i)); i++)
 		size_queue(rec, source);
-	if (rec->ticks) {
-		error = attach_all(rec, &rec->trigger.hz);
-		if (error) {
-			detach_all(rec);
-			refuse(rec, error);
-		}
-		return;
-	}
 	for (i = 0; (source = listener(rec, i)); i++) {
-		struct databoard_watch watch = { source->lines, source->lines, 0, 0, 0 };
+		error = !rec->ticks || source->debounce_us ? watch_source(rec, source) : 0;
+		if (error)
+			device_failed(&source->card, error, "watch its inputs");
+	}
+	if (!rec->ticks)
+		return;
 
-		device_call(&source->card, DATABOARD_IOC_WATCH, &watch, "watch its inputs");
+	error = start_ticks(rec);
+	/* Another recorder, started at the same moment, may have taken the clock. */
+	if (error && rec->may_leave_clock) {
+		detach_all(rec);
+		name_trigger(rec, "timer");
+		error = start_ticks(rec);
+	}
+	if (error) {
+		detach_all(rec);
+		refuse(rec, error);
 	}
 }

@@ -33,23 +33,53 @@ static void print_name(FILE *stream, const char *name)
 	}
 }
 
+static bool is_wire(const struct signal *signal)
+{
+	return signal->unit == UNIT_LEVEL && signal->statistic != MEAN;
+}
+
+static void print_variable(FILE *stream, bool wire, unsigned int id, const char *name,
+			   const char *suffix)
+{
+	fprintf(stream, "$var %s ", wire ? "wire 1" : "real 64");
+	print_id(stream, id);
+	fputc(' ', stream);
+	print_name(stream, name);
+	fprintf(stream, "%s $end\n", suffix);
+}
+
+/* The format has no place for a unit but a comment, which a "$" could end. */
+static void print_unit(FILE *stream, const struct signal *signal)
+{
+	const char *unit;
+
+	fputs("$comment ", stream);
+	print_name(stream, signal->name);
+	fputs(" in ", stream);
+	for (unit = unit_name(signal); *unit; unit++)
+		fprintf(stream, *unit == '$' ? "%%%02X" : "%c", *unit);
+	fputs(" $end\n", stream);
+}
+
 static void vcd_begin(FILE *stream, struct recording *rec)
 {
 	unsigned int i;
 
 	fputs("$date ", stream);
 	print_utc(stream, rec, rec->began_ns);
-	fputs(" $end\n$version databoard " VERSION " $end\n$timescale 1 us $end\n"
-	      "$scope module databoard $end\n", stream);
-	for (i = 0; i < rec->signal_count; i++) {
-		fprintf(stream, "$var %s ",
-			rec->signals[i].unit == UNIT_LEVEL ? "wire 1" : "real 64");
-		print_id(stream, i);
-		fputc(' ', stream);
-		print_name(stream, rec->signals[i].name);
-		fputs(" $end\n", stream);
-	}
+	fputs(" $end\n$version databoard " VERSION " $end\n", stream);
+	for (i = 0; i < rec->signal_count; i++)
+		if (has_range(&rec->signals[i]))
+			print_unit(stream, &rec->signals[i]);
+	fputs("$timescale 1 us $end\n$scope module databoard $end\n", stream);
+	for (i = 0; i < rec->signal_count; i++)
+		print_variable(stream, is_wire(&rec->signals[i]), i, rec->signals[i].name, "");
+	for (i = 0; i < rec->signal_count; i++)
+		if (has_range(&rec->signals[i]))
+			print_variable(stream, true, rec->signal_count + i, rec->signals[i].name,
+				       "_out_of_range");
 	fputs("$var wire 1 " LOST_ID " lost $end\n$upscope $end\n$enddefinitions $end\n", stream);
+	rec->vcd_lost = 0;
 }
 
 /* Two changes in one microsecond would hide the first. */
@@ -61,17 +91,15 @@ static void vcd_time(FILE *stream, struct recording *rec, __u64 ns)
 
 static void vcd_value(FILE *stream, const struct signal *signal)
 {
-	if (signal->unit == UNIT_LEVEL) {
-		fputc(signal->value == MISSING ? 'x' : '0' + signal->value, stream);
+	if (is_wire(signal)) {
+		fputc(signal->value == MISSING ? 'x' : '0' + (int)signal->value, stream);
 		return;
 	}
 	fputc('r', stream);
 	if (signal->value == MISSING)
 		fputs("NaN", stream);
-	else if (signal->unit == UNIT_VOLTS)
-		print_volts(stream, &signal->source->analog, signal->value);
 	else
-		fprintf(stream, "%d", signal->value);
+		print_value(stream, signal);
 	fputc(' ', stream);
 }
 
@@ -83,7 +111,8 @@ static void vcd_row(FILE *stream, struct recording *rec)
 
 	if (rec->lost) {
 		vcd_time(stream, rec, all ? rec->time_ns : rec->began_ns);
-		fprintf(stream, "1" LOST_ID "\n$comment %llu lost $end\n", rec->lost);
+		fputs("1" LOST_ID "\n", stream);
+		rec->vcd_lost += rec->lost;
 		rec->vcd_gap = true;
 	}
 	vcd_time(stream, rec, rec->time_ns);
@@ -91,6 +120,12 @@ static void vcd_row(FILE *stream, struct recording *rec)
 		const struct signal *signal = &rec->signals[i];
 
 		gap |= signal->value == MISSING;
+		if (has_range(signal) &&
+		    (all || signal->out_of_range != signal->written_out_of_range)) {
+			fputc('0' + signal->out_of_range, stream);
+			print_id(stream, rec->signal_count + i);
+			fputc('\n', stream);
+		}
 		if (!all && signal->value == signal->written)
 			continue;
 		vcd_value(stream, signal);
@@ -102,10 +137,15 @@ static void vcd_row(FILE *stream, struct recording *rec)
 	rec->vcd_gap = gap;
 }
 
-/* A reader shows the last values only if some time follows them. */
+/*
+ * A reader shows the last values only if some time follows them. sigrok reads no further than
+ * a comment among the values, so the count of losses comes after them all.
+ */
 static void vcd_end(FILE *stream, struct recording *rec)
 {
 	vcd_time(stream, rec, rec->time_ns);
+	if (rec->vcd_lost)
+		fprintf(stream, "$comment %llu lost $end\n", rec->vcd_lost);
 }
 
 const struct format vcd_format = {

@@ -107,15 +107,42 @@ struct databoard_info {
  *
  * Each tick gives the file a record: a tick on the bus device, a sample on a
  * card. A missed tick is a gap in the sequence. ``ENOENT`` means no such
- * trigger, ``EINVAL`` a rate that it does not have, and ``EBUSY`` that it runs
- * at another rate for someone else. ``ERANGE`` means more than the bus can
- * carry; @hz then returns the highest rate that it can, or 0 if there is none.
- * ``DATABOARD_IOC_CLEAR_TRIGGER`` stops it.
+ * trigger, ``EINVAL`` a rate that it does not have, and ``EBUSY`` that a clock
+ * runs at another rate for someone else; a timer gives each file its own.
+ * ``ERANGE`` means more than the bus can carry; @hz then returns the highest rate
+ * that it can, or 0 if there is none. ``DATABOARD_IOC_CLEAR_TRIGGER`` stops it.
  */
 struct databoard_trigger_config {
 	char name[DATABOARD_NAME_SIZE];
 	__u32 hz;
 	__u32 reserved;
+};
+
+#define DATABOARD_SAMPLING_MAX_PERIOD_S	3600
+
+#define DATABOARD_SAMPLE_OUTPUTS	0x0001
+#define DATABOARD_SAMPLE_DEBOUNCED	0x0002
+
+/**
+ * struct databoard_sampling - for ``DATABOARD_IOC_SET_SAMPLING``
+ * @trigger: as for ``DATABOARD_IOC_SET_TRIGGER``, which is this call with the rest zero
+ * @first_ns: on a timer, the ``CLOCK_MONOTONIC`` of the first tick; those that
+ *	have passed are left out. With 0 the ticks count from the timer's start.
+ * @seconds: on a timer, ``hz`` ticks take this many seconds; 0 stands for 1. Ticks
+ *	can be ``DATABOARD_SAMPLING_MAX_PERIOD_S`` apart at most.
+ * @flags: for a digital card. With ``DATABOARD_SAMPLE_OUTPUTS`` its records have the
+ *	outputs in place of the inputs, at no bus access. With
+ *	``DATABOARD_SAMPLE_DEBOUNCED`` they have the inputs after the debounce of
+ *	the file's ``DATABOARD_IOC_WATCH``.
+ *
+ * Files that give the same trigger, rate and @first_ns get the same ticks. With
+ * ``ERANGE``, ``hz`` returns ticks in one second.
+ */
+struct databoard_sampling {
+	struct databoard_trigger_config trigger;
+	__u64 first_ns;
+	__u32 seconds;
+	__u32 flags;
 };
 
 /**
@@ -145,5 +172,6 @@ struct databoard_trigger_config {
 #define DATABOARD_IOC_SET_WATCHDOG	_IOW(DATABOARD_IOC_MAGIC, 0x14, __u32)
 #define DATABOARD_IOC_KEEPALIVE		_IO(DATABOARD_IOC_MAGIC, 0x15)
 #define DATABOARD_IOC_ACK_WATCHDOG	_IO(DATABOARD_IOC_MAGIC, 0x16)
+#define DATABOARD_IOC_SET_SAMPLING	_IOWR(DATABOARD_IOC_MAGIC, 0x17, struct databoard_sampling)
 
 #endif

@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Stopping the buffer of a reader that was killed.
+ *
+ * IIO leaves it enabled. It would go on using the rack, and keep its trigger, its rate and
+ * its share of the bus from the next program. IIO tells a driver nothing of its readers,
+ * so the device gets a copy of IIO's file operations with a release of our own.
+ */
+#include <linux/cdev.h>
+#include <linux/databoard/iio.h>
+#include <linux/fs.h>
+#include <linux/iio/buffer_impl.h>
+#include <linux/iio/iio.h>
+#include <linux/iio/iio-opaque.h>
+#include <linux/module.h>
+#include <linux/sched.h>
+
+/* Filled in once, under the lock. An open file can outlive its device, but not the module. */
+static DEFINE_MUTEX(reader_lock);
+static const struct file_operations *iio_fops;
+static typeof(struct file_operations) reader_fops;
+
+static int reader_release(struct inode *inode, struct file *filp)
+{
+	struct iio_dev_opaque *opaque = container_of(inode->i_cdev, struct iio_dev_opaque, chrdev);
+
+	/* A program that closes the device, or exits, may mean to come back for more. */
+	if (current->flags & PF_SIGNALED)
+		iio_update_buffers(&opaque->indio_dev, NULL, opaque->indio_dev.buffer);
+	return iio_fops->release(inode, filp);
+}
+
+/**
+ * databoard_iio_stop_with_reader() - have a buffer disabled when a signal ends its reader
+ * @indio_dev: registered, with one buffer
+ */
+void databoard_iio_stop_with_reader(struct iio_dev *indio_dev)
+{
+	struct cdev *cdev = &to_iio_dev_opaque(indio_dev)->chrdev;
+
+	mutex_lock(&reader_lock);
+	if (!iio_fops) {
+		iio_fops = cdev->ops;
+		reader_fops = *iio_fops;
+		reader_fops.owner = THIS_MODULE;
+		reader_fops.release = reader_release;
+	}
+	/* The device can be opened already, and must not show the copy before it is whole. */
+	smp_store_release(&cdev->ops, &reader_fops);
+	mutex_unlock(&reader_lock);
+}
+EXPORT_SYMBOL_GPL(databoard_iio_stop_with_reader);
