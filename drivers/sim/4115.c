@@ -96,11 +96,8 @@ static void adc_convert(struct adc *adc)
 	u64 now = adc->part.now, waited = now - adc->chosen_at;
 	int code = adc_sample(&adc->signal[adc->channel], now);
 
-	if (waited < adc->settle_ns) {
-		sim_violation(&adc->part, "a conversion before channel %d had settled",
-			      adc->channel);
+	if (waited < adc->settle_ns)
 		code = adc->result + div_s64((s64)waited * (code - adc->result), adc->settle_ns);
-	}
 	adc->result = code;
 	adc->ready_at = now + adc->conversion_ns;
 	adc->conversions++;

@@ -3,6 +3,7 @@
 #include <linux/math64.h>
 #include <linux/module.h>
 #include <linux/string.h>
+#include <linux/units.h>
 
 #include "internal.h"
 
@@ -10,12 +11,12 @@
  * Loads are in accesses, of about 1 us each. The CPU makes them all, so every
  * bus draws on one budget, which stays below what a service thread may take.
  */
-#define DATABOARD_LOAD_PER_SECOND	700000
+#define DATABOARD_LOAD_PER_SECOND	700000LL
 /* Taking the interrupt and clearing its source; queueing a record and waking its reader */
 #define DATABOARD_LOAD_OF_TRIGGER	16
 #define DATABOARD_LOAD_OF_LISTENER	3
 /* A device must be done before the next tick, even if this one was noticed late. */
-#define DATABOARD_DEVICE_NS_PER_SECOND	(NSEC_PER_SEC / 100 * 95)
+#define DATABOARD_DEVICE_NS_PER_SECOND	(NSEC_PER_SEC / 100 * 95LL)
 #define DATABOARD_DEVICE_SLACK_NS	(15 * NSEC_PER_USEC)
 
 /* Covers the lists, each listener's trigger, and starting and stopping */
@@ -41,30 +42,31 @@ static bool databoard_in_step(const struct databoard_sampling *a,
 	       a->first_ns == b->first_ns && !strcmp(a->trigger.name, b->trigger.name);
 }
 
-/* The most ticks a second that there is room for. Edges have no rate, and reserve none. */
-static u32 databoard_room_hz(const struct databoard_listener *newcomer)
+/* The highest rate that there is room for, in mHz. Edges have no rate, and reserve none. */
+static u32 databoard_room(const struct databoard_listener *newcomer)
 {
-	s64 hz, accesses = DATABOARD_LOAD_PER_SECOND, device_ns = DATABOARD_DEVICE_NS_PER_SECOND;
+	s64 rate, accesses = DATABOARD_LOAD_PER_SECOND * MILLI;
+	s64 device_ns = DATABOARD_DEVICE_NS_PER_SECOND * MILLI;
 	const struct databoard_sampling *before = &newcomer->sampling;
 	const struct databoard_load *load = &newcomer->load;
 	const struct databoard_listener *other;
 
 	list_for_each_entry(other, &databoard_listeners, admitted) {
-		hz = other->hz;
-		accesses -= hz * (other->load.accesses + DATABOARD_LOAD_OF_LISTENER);
+		rate = other->millihz;
+		accesses -= rate * (other->load.accesses + DATABOARD_LOAD_OF_LISTENER);
 		if (!databoard_in_step(&other->sampling, before) &&
 		    !databoard_in_step(&other->sampling, &newcomer->sampling))
-			accesses -= hz * DATABOARD_LOAD_OF_TRIGGER;
+			accesses -= rate * DATABOARD_LOAD_OF_TRIGGER;
 		if (other->load.device == load->device)
-			device_ns -= hz * (other->load.device_ns + DATABOARD_DEVICE_SLACK_NS);
+			device_ns -= rate * (other->load.device_ns + DATABOARD_DEVICE_SLACK_NS);
 		before = &other->sampling;
 	}
 
-	hz = div_s64(accesses,
-		     load->accesses + DATABOARD_LOAD_OF_LISTENER + DATABOARD_LOAD_OF_TRIGGER);
+	rate = div_s64(accesses,
+		       load->accesses + DATABOARD_LOAD_OF_LISTENER + DATABOARD_LOAD_OF_TRIGGER);
 	if (load->device)
-		hz = min(hz, div_s64(device_ns, load->device_ns + DATABOARD_DEVICE_SLACK_NS));
-	return clamp_t(s64, hz, 0, DATABOARD_TRIGGER_MAX_HZ);
+		rate = min(rate, div64_s64(device_ns, load->device_ns + DATABOARD_DEVICE_SLACK_NS));
+	return clamp_t(s64, rate, 0, DATABOARD_TRIGGER_MAX_HZ * MILLI);
 }
 
 static int databoard_admit(struct databoard_listener *listener, struct databoard_trigger *trigger,
@@ -79,17 +81,18 @@ static int databoard_admit(struct databoard_listener *listener, struct databoard
 	    wish->first_ns > (trigger->wake ? KTIME_MAX / 2 : 0))
 		return -EINVAL;
 	listener->sampling = *wish;
-	listener->hz = DIV_ROUND_UP_ULL(*hz, wish->seconds);
-	err = databoard_trigger_check(trigger, listener->hz);
+	listener->millihz = DIV_ROUND_UP_ULL((u64)*hz * MILLI, wish->seconds);
+	err = databoard_trigger_check(trigger, DIV_ROUND_UP_ULL(*hz, wish->seconds));
 	if (err && err != -ERANGE)
 		return err;
 	if (trigger->users && !trigger->wake && *hz != trigger->hz)
 		return -EBUSY;
-	room = databoard_room_hz(listener);
-	if (!err && listener->hz <= room)
+	room = databoard_room(listener);
+	if (!err && listener->millihz <= room)
 		return 0;
 
-	for (*hz = min(listener->hz, room); *hz && databoard_trigger_check(trigger, *hz); --*hz)
+	room = min_t(u64, listener->millihz, room);
+	for (*hz = room / MILLI; *hz && databoard_trigger_check(trigger, *hz); --*hz)
 		;
 	return -ERANGE;
 }

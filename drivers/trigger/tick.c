@@ -56,7 +56,7 @@ void databoard_listener_begin(struct databoard_listener *listener,
 	WRITE_ONCE(trigger->users, trigger->users + 1);
 	spin_lock_irq(&trigger->lock);
 	if (listener->sampling.seconds == 1)
-		WRITE_ONCE(trigger->hz, listener->hz);
+		WRITE_ONCE(trigger->hz, listener->sampling.trigger.hz);
 	if (trigger->users == 1)
 		trigger->phase = trigger->wake ? ktime_get_ns() : 0;
 	listener->first = databoard_ticks_by(listener, ktime_get_ns());
@@ -82,7 +82,7 @@ static bool databoard_serve_listener(struct databoard_trigger *trigger)
 		struct databoard_tick tick = {
 			.timestamp = trigger->timestamp, .polled = trigger->polled,
 			.count = ticks - listener->first, .missed = ticks - listener->seen - 1,
-			.hz = listener->hz,
+			.millihz = listener->millihz,
 		};
 
 		timerqueue_del(&trigger->listeners, next);

@@ -19,6 +19,8 @@ use() {
 
 	same 3072 "$(iio_attr -u "$1" -c databoard-4115 voltage2 raw)"
 	same 2.441406250 "$(iio_attr -u "$1" -c databoard-4115 voltage2 scale)"
+	has "$text" boiler
+	same 0.200000 "$(iio_attr -u "$1" -d databoard0-timer sampling_frequency 0.2)"
 	same 64 "$(iio_attr -u "$1" -d databoard0-hd146818 sampling_frequency 64)"
 
 	sim_set rack0/12/in3_conversions 0
@@ -30,12 +32,12 @@ use() {
 }
 
 test_they_work_locally() {
-	rack_load cards=12:4115
+	rack_load cards=12:4115:name=in3.boiler
 	use local:
 }
 
 test_they_work_through_iiod() {
-	rack_load cards=12:4115
+	rack_load cards=12:4115:name=in3.boiler
 	iiod >iiod.log 2>&1 &
 	await iio_attr -u ip:127.0.0.1 -C
 	use ip:127.0.0.1

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The 4115 and the triggers in IIO, through sysfs and /dev/iio:device*. Machine: timed */
 #include <limits.h>
+#include <signal.h>
 
 #include "acquisition.h"
 #include "harness.h"
@@ -232,6 +233,100 @@ RACK_TEST(a_trigger_takes_only_rates_that_it_has)
 	start(prepare("databoard0.12", CLOCK, "64"));
 	EXPECT_EQ(EBUSY, set_rate(CLOCK, "64"));
 	EXPECT_EQ(EBUSY, trigger_try(bus_open(O_RDONLY), CLOCK, &(__u32){ 64 }));
+}
+
+RACK_TEST(the_timer_goes_down_to_a_scan_an_hour)
+{
+	static const struct {
+		const char *hz;
+		__u64 period_ns;
+	} rates[] = {
+		{ "2.500000", 400 * MS }, { "0.400000", 2500 * MS }, { "0.000278", 3600 * SECOND }
+	};
+	char *device, *timer;
+	struct scan first;
+	int fd;
+
+	rack_load("cards=12:4115");
+	timer = find("trigger", "name", TIMER);
+	device = prepare("databoard0.12", TIMER, "8");
+	EXPECT_EQ(EINVAL, set_rate(TIMER, "0.0002"));
+	EXPECT_EQ(EINVAL, set_rate(TIMER, "-0.5"));
+	for (size_t i = 0; i < ARRAY_SIZE(rates); i++) {
+		ASSERT_EQ(0, set_rate(TIMER, rates[i].hz));
+		EXPECT_STREQ(rates[i].hz, file_text("%s/sampling_frequency", timer));
+		if (rates[i].period_ns > 10 * SECOND && !(timed() && scaled(0, 1)))
+			continue;
+		fd = start(device);
+		ASSERT_TRUE(has_event(fd, rates[i].period_ns + 10 * SECOND));
+		first = next_scan(fd);
+		ASSERT_TRUE(has_event(fd, rates[i].period_ns + 10 * SECOND));
+		if (timed())
+			EXPECT_NEAR(rates[i].period_ns, next_scan(fd).time - first.time, 200 * US);
+		ASSERT_EQ(0, put(device, "buffer/enable", "0"));
+		close(fd);
+	}
+}
+
+RACK_TEST(a_killed_reader_stops_its_buffer_and_one_that_exits_does_not)
+{
+	char *device;
+	pid_t child;
+
+	rack_load("cards=12:4115");
+	ASSERT_EQ(0, set_rate(CLOCK, "16"));
+	device = prepare("databoard0.12", CLOCK, "8");
+	for (int killed = 0; killed < 2; killed++) {
+		child = fork();
+		if (!child) {
+			next_scan(start(device));
+			_exit(killed ? raise(SIGKILL) : 0);
+		}
+		ASSERT_EQ(killed ? 128 + SIGKILL : 0, exit_status(child));
+		EXPECT_EQ(!killed, file_number("%s/buffer/enable", device));
+	}
+	accesses();
+	sleep_ns(200 * MS);
+	EXPECT_EQ(0, accesses());
+	EXPECT_EQ(0, set_rate(CLOCK, "32"));
+	EXPECT_EQ(1, next_scan(start(device)).count);
+}
+
+RACK_TEST(a_killed_reader_may_outlive_its_card)
+{
+	pid_t child;
+	int fd;
+
+	rack_load("cards=12:4115");
+	fd = start(prepare("databoard0.12", TIMER, "8"));
+	child = fork();
+	if (!child)
+		_exit(sleep(600));
+	close(fd);
+	EXPECT_EQ(0, file_write(BUS "/delete_card", "12"));
+	EXPECT_EQ(0, module_remove("databoard_analog"));
+	kill(child, SIGKILL);
+	EXPECT_EQ(128 + SIGKILL, exit_status(child));
+	EXPECT_EQ(0, module_remove("databoard_iio"));
+}
+
+RACK_TEST(declared_names_are_the_labels_of_their_channels)
+{
+	static const char *const bad[] = {
+		"12:4115:name=in32.x", "12:4115:name=in3", "12:4115:name=in3.=a1",
+		"12:4115:name=in3.a:name=in3.b",
+	};
+	char *device;
+
+	rack_load("cards=12:4115 declare=0");
+	for (size_t i = 0; i < ARRAY_SIZE(bad); i++)
+		EXPECT_EQ(EINVAL, file_write(BUS "/new_card", bad[i]));
+	ASSERT_EQ(0, file_write(BUS "/new_card", "12:4115:name=in3.boiler:name=in31.flue"));
+	device = find("iio:device", "label", "databoard0.12");
+	EXPECT_STREQ("boiler", file_text("%s/in_voltage3_label", device));
+	EXPECT_STREQ("flue", file_text("%s/in_voltage31_label", device));
+	EXPECT_STREQ("databoard0.12-in30", file_text("%s/in_voltage30_label", device));
+	EXPECT_STREQ("databoard0.12-count", file_text("%s/in_count0_label", device));
 }
 
 RACK_TEST(an_edge_feeds_two_devices_and_may_go_while_they_use_it)

@@ -168,6 +168,23 @@ RACK_TEST(streams_on_one_card_share_its_converter)
 		EXPECT_EQ(0, tally.lost);
 }
 
+RACK_TEST(a_long_slow_scan_gives_way_to_a_fast_one)
+{
+	struct tally tally;
+	int slow, fast;
+
+	rack_load("cards=12:4115");
+	adc_count_steps(~0U);
+	slow = adc_open(~1U);
+	fast = adc_open(1);
+	trigger_start(slow, TIMER, 30);
+	trigger_start(fast, TIMER, timed() ? 4000 : 40);
+	tally = read_scans(fast, 1, timed() ? 400 : 4);
+	tally.lost += read_scans(slow, ~1U, 3).lost;
+	if (timed())
+		EXPECT_EQ(0, tally.lost);
+}
+
 RACK_TEST(reads_on_demand_do_not_disturb_a_stream)
 {
 	struct databoard_analog_scan scan = { .channels = 0xffffff00 };

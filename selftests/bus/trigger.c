@@ -130,10 +130,65 @@ RACK_TEST(a_refusal_says_why)
 	EXPECT_EQ(20000, hz);
 	trigger_start(fd, TIMER, 10);
 	EXPECT_EQ(EBUSY, trigger_try(fd, CLOCK, &(__u32){ 2 }));
-	EXPECT_EQ(EBUSY, trigger_try(other, TIMER, &(__u32){ 11 }));
 	hz = 0;
 	EXPECT_EQ(0, trigger_try(other, TIMER, &hz));
 	EXPECT_EQ(10, hz);
+	trigger_start(bus_open(O_RDONLY), CLOCK, 2);
+	EXPECT_EQ(EBUSY, trigger_try(bus_open(O_RDONLY), CLOCK, &(__u32){ 4 }));
+}
+
+RACK_TEST(sampling_refuses_what_a_trigger_cannot_do)
+{
+	static const struct databoard_sampling bad[] = {
+		{ .trigger = { TIMER, 1 }, .seconds = DATABOARD_SAMPLING_MAX_PERIOD_S + 1 },
+		{ .trigger = { TIMER, 1 }, .first_ns = ~0ULL },
+		{ .trigger = { TIMER, 1 }, .flags = 4 },
+		{ .trigger = { CLOCK, 4 }, .seconds = 2 },
+		{ .trigger = { CLOCK, 4 }, .first_ns = 1 },
+	};
+
+	rack_load("cards=4:4011");
+	for (size_t i = 0; i < ARRAY_SIZE(bad); i++) {
+		struct databoard_sampling sampling = bad[i];
+
+		EXPECT_EQ(EINVAL, call(bus_open(O_RDONLY), DATABOARD_IOC_SET_SAMPLING, &sampling));
+	}
+}
+
+RACK_TEST(each_file_has_its_own_rate_on_the_timer_down_to_one_an_hour)
+{
+	/* Ticks, and the seconds that they take */
+	static const __u32 rates[][2] = {
+		{ 1000, 1 }, { 7, 1 }, { 5, 2 }, { 1, 1 }, { 1, 3 }, { 1, 60 }, { 1, 3600 }
+	};
+	size_t i, count = timed() ? ARRAY_SIZE(rates) : 5;
+	int fds[ARRAY_SIZE(rates)];
+	__u64 first_ns;
+
+	rack_load("cards=4:4011");
+	first_ns = now_ns() + SECOND;
+	for (i = 0; i < count; i++) {
+		struct databoard_sampling sampling = {
+			{ TIMER, rates[i][0] }, first_ns, .seconds = rates[i][1]
+		};
+
+		fds[i] = bus_open(O_RDONLY);
+		ASSERT_EQ(0, call(fds[i], DATABOARD_IOC_SET_SAMPLING, &sampling));
+	}
+	for (i = 0; i < count; i++) {
+		for (__u64 tick = 0; tick < 2; tick++) {
+			struct databoard_event event;
+
+			ASSERT_TRUE(has_event(fds[i], (rates[i][1] + 10) * SECOND));
+			event = next_event(fds[i]);
+			if (!timed())
+				continue;
+			EXPECT_EQ(tick + 1, event.value);
+			EXPECT_NEAR(first_ns + tick * rates[i][1] * SECOND / rates[i][0],
+				    event.timestamp_ns, 500 * US);
+		}
+		close(fds[i]);
+	}
 }
 
 RACK_TEST(the_highest_rate_is_one_that_the_trigger_has_and_room_comes_back)

@@ -3,27 +3,8 @@
 # databoard record: its formats, its files, its signals and its losses. Needs 64-bit Python and sigrok. Machine: timed
 # shellcheck source=selftests/lib/tap.sh
 . "$DATABOARD_TOP/selftests/lib/tap.sh"
-
-# has_lines FILE COUNT
-has_lines() {
-	local lines
-
-	[ -e "$1" ] && mapfile lines <"$1" && [ ${#lines[@]} -ge "$2" ]
-}
-
-# Processes are slow in the guest, and await would start one for each try.
-sleep() {
-	[ -p ../never ] || mkfifo ../never
-	read -rt "$1" <>../never || true
-}
-
-# The columns of a CSV file after the two times, with rows parted by blanks
-values() {
-	local rows
-
-	mapfile -ts1 rows <"$1"
-	echo "${rows[*]#*,*,}"
-}
+# shellcheck source=selftests/lib/recording.sh
+. "$DATABOARD_TOP/selftests/lib/recording.sh"
 
 test_standard_parsers_read_any_name() {
 	# shellcheck disable=SC2016
@@ -64,6 +45,52 @@ test_standard_parsers_read_any_name() {
 	sigrok-cli -I vcd:downsample=10000 -i out.vcd -O csv:label=channel:header=false >seen
 	has "$(<seen)" '%6Cost,lost'
 	same 1,0,1,0,0,0,0 "$(tail -n1 seen)"
+}
+
+test_standard_parsers_read_named_signals() {
+	local format
+
+	plant_load
+	echo 'signal flow 12:5 scale=0..5:0..10 unit=m³/h' >>plant.conf
+	sim_set rack0/4/inputs 0xfffe
+	sim_set rack0/12/in3_uv 6000000
+	for format in csv jsonl vcd; do
+		databoard record -n 2 -o "out.$format" door '=A1,"x"=boiler' flow lost=pump
+	done
+
+	/usr/bin/python3 -IS - <<-'END'
+	import csv, json
+	name = '=A1,"x"'
+	head, row, _ = csv.reader(open('out.csv', newline='', encoding='utf-8'), strict=True)
+	assert dict(zip(head[2:], row[2:], strict=True)) == {
+	    'door (on)': '1', f"'{name} (degC)": '119.94', 'flow (m³/h)': '1.001', 'lost (on)': '0',
+	    'out of range': "'" + name, 'lost': '0'}, (head, row)
+	row = json.loads(open('out.jsonl', encoding='utf-8').readline())
+	assert row['values'] == {'door': 1, name: 119.94, 'flow': 1.001, 'lost': 0}, row
+	assert row['units'] == {'door': 'on', name: 'degC', 'flow': 'm³/h', 'lost': 'on'}, row
+	assert row['out_of_range'] == [name] and row['lost'] == 0, row
+	END
+
+	has "$(<out.vcd)" 'flow in m³/h'
+	sigrok-cli -I vcd:downsample=10000 -i out.vcd -O csv:label=channel:header=false >seen
+	has "$(<seen)" 'flow-out-of-range,lost'
+	same 1,0,1,0,0 "$(tail -n1 seen)"
+}
+
+test_sigrok_reads_past_a_loss() {
+	rack_load cards=4:4011
+	databoard record -t databoard0-timer -r 50 -d 3s -o out.vcd 4:0 2>errors &
+	await grep -sqx '0!' out.vcd
+	sim_set rack0/stall_us 90000
+	sim_set rack0/stall_after 1
+	sleep 0.5
+	sim_set rack0/4/inputs 0xfffe
+	ends_with 1
+	sigrok-cli -I vcd:downsample=10000 -i out.vcd -O csv:header=false | grep '^[01],' >seen
+	has "$(uniq seen | xargs)" '1,0 1,1 1,0 0,0'
+	has_lines seen 299
+	[[ $(<errors) =~ ([0-9]+)\ scans\ lost ]]
+	same "\$comment ${BASH_REMATCH[1]} lost \$end" "$(tail -n1 out.vcd)"
 }
 
 test_changes_on_several_cards_come_in_order() {
@@ -140,11 +167,11 @@ test_a_rate_too_high_is_refused_with_the_highest_for_all_its_cards() {
 }
 
 test_mistakes_are_named() {
-	rack_load cards=5:4103,6:4006,12:4115
+	rack_load cards=6:4006,12:4115,16:4066
 	refused 1 'its rates are 2 4 8' databoard record -t databoard0-hd146818 -r 1000 12:0
 	refused 1 "no trigger 'clock'" databoard record -t clock 12:0
-	refused 1 'no inputs to record' databoard record 5
-	refused 1 'is an output' databoard record 6:out0
+	refused 1 'no inputs to record' databoard record 16
+	refused 2 'both inputs and outputs' databoard record 6:in0-out1
 	refused 1 "no channel '32'" databoard record 12:30-32
 	refused 2 "two signals are named 'x'" databoard record x=12:0 x=12:1
 	refused 2 'csv, jsonl or vcd' databoard record -f xls 12
@@ -324,16 +351,15 @@ test_the_units_command_starts_a_file_at_each_start_and_reload() {
 	local command files
 
 	rack_load cards=4:4011
-	command=$(sed -n 's/^ExecStart=//p' "$DATABOARD_TOP/tools/systemd/databoard-record@.service")
-	command=${command//%S/$PWD}
+	command=$(unit_command)
 	mkdir -p databoard/test
-	RECORD='--rate 8 door=4:in0' bash -c "exec ${command//%i/test}" &
+	RECORD='--rate 8 door=4:in0' bash -c "exec $command" &
 	await grep -rq ',1,0$' databoard/test
 	kill -HUP $!
 	sleep 1
 	kill -TERM $!
 	ends_with 143
-	RECORD='-n 1 door=4:in0' bash -c "${command//%i/test}"
+	RECORD='-n 1 door=4:in0' bash -c "$command"
 	files=(databoard/test/20??????T??????Z*.csv)
 	same 3 ${#files[@]}
 	same 3 "$(cat "${files[@]}" | grep -c '^time,elapsed (s),door (level),lost$')"

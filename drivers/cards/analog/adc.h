@@ -17,6 +17,7 @@
  * struct adc_scan - a request for conversions; under the bus lock once submitted
  * @channels: a mask of those to convert
  * @done: called with the bus lock held and 0 or an error, unless it is cancelled
+ * @unsettled: its codes are not used, so the inputs need no time to settle
  * @began: returns when the first conversion began
  * @code: returns the results, by channel
  * @left: private
@@ -26,6 +27,7 @@
 struct adc_scan {
 	u32 channels;
 	void (*done)(struct adc_scan *scan, int err);
+	bool unsettled;
 	u64 began;
 	u16 code[ADC_CHANNELS];
 	u32 left;

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* DataBoard 4115: an A/D converter of 12 bits with 32 channels. */
+#include <linux/databoard/names.h>
+
 #include "adc.h"
 
-enum { ADC_OPTION_MODE, ADC_OPTION_SETTLE };
-
-/* A scan of all channels then takes a third of a second. */
-#define ADC_SETTLE_MAX_US	10000
+enum { ADC_OPTION_MODE, ADC_OPTION_SETTLE, ADC_OPTION_NAME };
 
 static int adc_probe(struct databoard_card *card)
 {
@@ -43,9 +42,24 @@ static void adc_recover(struct databoard_card *card)
 	adc_fail_all(databoard_drvdata(card), -EIO);
 }
 
+static const char *adc_judge_name(struct databoard_card *card, char *text)
+{
+	const char *wanted = strsep(&text, ".");
+	char line[sizeof("in31")];
+	unsigned int i;
+
+	for (i = 0; i < ADC_CHANNELS; i++) {
+		snprintf(line, sizeof(line), "in%u", i);
+		if (!strcmp(line, wanted))
+			return databoard_judge_name(card, line, text);
+	}
+	return "expected a channel from in0 to in31 and its name, as in in3.boiler";
+}
+
 static const struct databoard_option adc_options[] = {
 	[ADC_OPTION_MODE] = { .name = "mode", .fallback = ADC_MODE_KNOWN, .max = 3 },
-	[ADC_OPTION_SETTLE] = { .name = "settle_us", .max = ADC_SETTLE_MAX_US },
+	[ADC_OPTION_SETTLE] = { .name = "settle_us", .max = USEC_PER_SEC },
+	[ADC_OPTION_NAME] = { .name = "name", .judge = adc_judge_name },
 	{}
 };
 

@@ -8,6 +8,8 @@
  */
 #include <linux/bitops.h>
 #include <linux/completion.h>
+#include <linux/math64.h>
+#include <linux/units.h>
 
 #include "adc.h"
 
@@ -113,7 +115,7 @@ static void adc_choose_next(struct adc *adc)
 	adc->owner = scan;
 	databoard_write(adc->card, DATABOARD_OUT_C1,
 			adc->mode << ADC_C1_MODE_SHIFT | __ffs(scan->left));
-	if (adc->settle_ns)
+	if (adc->settle_ns && !scan->unsettled)
 		databoard_job_queue(adc->card->bus, &adc->job, ktime_get_ns() + adc->settle_ns);
 	else
 		adc_convert(adc);
@@ -171,7 +173,10 @@ void adc_scan_start(struct adc *adc, struct adc_scan *scan, const struct databoa
 	struct list_head *before = &adc->triggered;
 	struct adc_scan *other;
 
-	scan->due = tick && tick->hz ? tick->timestamp + NSEC_PER_SEC / tick->hz : ktime_get_ns();
+	if (tick && tick->millihz)
+		scan->due = tick->timestamp + div_u64((u64)NSEC_PER_SEC * MILLI, tick->millihz);
+	else
+		scan->due = ktime_get_ns();
 	list_for_each_entry_reverse(other, &adc->triggered, node) {
 		if (other->due <= scan->due)
 			break;
@@ -184,8 +189,12 @@ void adc_scan_start(struct adc *adc, struct adc_scan *scan, const struct databoa
 void adc_scan_cancel(struct adc *adc, struct adc_scan *scan)
 {
 	list_del_init(&scan->node);
-	if (adc->owner == scan)
-		adc->owner = NULL;
+	if (adc->owner != scan)
+		return;
+	adc->owner = NULL;
+	/* The next scan need not wait for this one's input to settle. */
+	if (!adc->busy)
+		databoard_job_queue(adc->card->bus, &adc->job, 0);
 }
 
 static void adc_request_done(struct adc_scan *scan, int err)
@@ -205,11 +214,15 @@ static void adc_request_wake(struct databoard_job *job, u64 now)
 int adc_scan_now(struct adc *adc, struct adc_scan *scan)
 {
 	struct adc_request request = {
-		.scan = { .channels = scan->channels, .done = adc_request_done },
+		.scan.channels = scan->channels,
+		.scan.unsettled = scan->unsettled,
+		.scan.done = adc_request_done,
 		.bus = adc->card->bus,
 		.finished = COMPLETION_INITIALIZER_ONSTACK(request.finished),
 		.err = -EBUSY,
 	};
+	/* Its own channels, and a whole scan of another's before them */
+	u32 settle_us = adc->settle_ns / NSEC_PER_USEC * (hweight32(scan->channels) + ADC_CHANNELS);
 	struct databoard_bus *bus = adc->card->bus;
 	unsigned long flags;
 	long left;
@@ -220,7 +233,8 @@ int adc_scan_now(struct adc *adc, struct adc_scan *scan)
 	adc_submit(adc, &request.scan, &adc->asked);
 	databoard_unlock(bus, flags);
 
-	left = wait_for_completion_killable_timeout(&request.finished, ADC_TURN_TIMEOUT);
+	left = wait_for_completion_killable_timeout(&request.finished,
+						    ADC_TURN_TIMEOUT + usecs_to_jiffies(settle_us));
 
 	flags = databoard_lock(bus);
 	adc_scan_cancel(adc, &request.scan);
@@ -245,8 +259,8 @@ struct databoard_load adc_load(const struct adc *adc, u32 channels)
 	return (struct databoard_load){
 		.accesses = DIV_ROUND_UP(samples * (sample_ns + wait_ns), NSEC_PER_USEC),
 		.device = adc,
-		.device_ns = samples * (sample_ns + adc->settle_ns + adc->conversion_ns +
-					2 * ADC_POLL_NS),
+		.device_ns = (u64)samples * (sample_ns + adc->settle_ns + adc->conversion_ns +
+					     2 * ADC_POLL_NS),
 	};
 }
 
@@ -257,7 +271,7 @@ struct databoard_load adc_load(const struct adc *adc, u32 channels)
  */
 int adc_measure(struct adc *adc)
 {
-	struct adc_scan scan = { .channels = BIT(0) };
+	struct adc_scan scan = { .channels = BIT(0), .unsettled = true };
 	int round, err = 0;
 	bool done = false;
 

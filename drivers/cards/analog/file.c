@@ -145,7 +145,7 @@ static int adc_get_info(struct databoard_file *file, void *arg)
 static int adc_read_one(struct databoard_file *file, void *arg)
 {
 	struct databoard_analog_sample *sample = arg;
-	struct adc_scan scan;
+	struct adc_scan scan = {};
 	int err;
 
 	if (sample->channel >= ADC_CHANNELS)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The 4115 as an IIO device. */
 #include <linux/databoard/iio.h>
+#include <linux/databoard/names.h>
 #include <linux/iio/buffer.h>
 #include <linux/iio/iio.h>
 #include <linux/iio/trigger.h>
@@ -153,7 +154,7 @@ static int adc_iio_reserve(struct adc_iio *iio, struct iio_trigger *trig, u32 ch
 static int adc_iio_preenable(struct iio_dev *indio_dev)
 {
 	struct adc_iio *iio = iio_priv(indio_dev);
-	struct adc_scan scan = { .channels = BIT(0) };
+	struct adc_scan scan = { .channels = BIT(0), .unsettled = true };
 
 	return adc_scan_now(iio->adc, &scan);
 }
@@ -226,6 +227,21 @@ static int adc_iio_read_raw(struct iio_dev *indio_dev, const struct iio_chan_spe
 	}
 }
 
+/* IIO asks every channel. Only a declared name has no dash, so none can pass for another. */
+static int adc_iio_read_label(struct iio_dev *indio_dev, const struct iio_chan_spec *channel,
+			      char *label)
+{
+	struct adc_iio *iio = iio_priv(indio_dev);
+	char line[8], name[DATABOARD_NAME_SIZE];
+
+	if (channel->type == IIO_VOLTAGE)
+		snprintf(line, sizeof(line), "in%u", (u8)channel->channel);
+	else
+		strscpy(line, channel->type == IIO_COUNT ? "count" : "time", sizeof(line));
+	databoard_line_name(iio->adc->card, line, name);
+	return sysfs_emit(label, "%s\n", name);
+}
+
 static ssize_t lost_scans_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	struct adc_iio *iio = iio_priv(dev_to_iio_dev(dev));
@@ -239,6 +255,7 @@ static const struct attribute_group adc_iio_group = { .attrs = adc_iio_attrs };
 
 static const struct iio_info adc_iio_info = {
 	.read_raw = adc_iio_read_raw,
+	.read_label = adc_iio_read_label,
 	.attrs = &adc_iio_group,
 };
 

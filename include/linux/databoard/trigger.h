@@ -20,14 +20,14 @@ struct device;
  * @timestamp: when it was noticed
  * @count: the listener's ticks so far, with this one and the missed ones
  * @missed: how many the listener was not told of just before it
- * @hz: the listener's rate, rounded up; 0 for an edge
+ * @millihz: the listener's rate, rounded up; 0 for an edge
  * @polled: no interrupt marked its time
  */
 struct databoard_tick {
 	u64 timestamp;
 	u64 count;
 	u32 missed;
-	u32 hz;
+	u32 millihz;
 	bool polled;
 };
 
@@ -86,7 +86,7 @@ struct databoard_trigger {
 struct databoard_load {
 	u32 accesses;
 	const void *device;
-	u32 device_ns;
+	u64 device_ns;
 };
 
 /**
@@ -96,7 +96,7 @@ struct databoard_load {
  * @gone: the trigger was removed under it; optional
  * @load: decides which rates it may have; fixed while it is attached
  * @sampling: what it has been granted, with at least 1 in ``seconds``
- * @hz: that rate, rounded up
+ * @millihz: that rate, rounded up
  * @trigger: private
  * @node: private: in the trigger's listeners, by its next tick's number, or time on a timer
  * @admitted: private: among all listeners, beside those that get the same ticks
@@ -108,7 +108,7 @@ struct databoard_listener {
 	void (*gone)(struct databoard_listener *listener);
 	struct databoard_load load;
 	struct databoard_sampling sampling;
-	u32 hz;
+	u64 millihz;
 	struct databoard_trigger *trigger;
 	struct timerqueue_node node;
 	struct list_head admitted;

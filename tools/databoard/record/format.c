@@ -49,7 +49,7 @@ static void csv_heading(FILE *stream, const struct signal *signal)
 	csv_disarm(stream, signal->name);
 	csv_text(stream, signal->name);
 	fputs(" (", stream);
-	csv_text(stream, unit_name(signal));
+	csv_text(stream, *unit_name(signal) ? unit_name(signal) : "scaled");
 	fputs(quoted ? ")\"" : ")", stream);
 }
 

@@ -19,7 +19,7 @@
 #define IDLE_MS		500
 #define BATCH_BYTES	32768
 #define BATCH_ROWS	1024
-/* A scan that has not come this long after the next tick, or after a second, never will. */
+/* A scan that has not come this long after it was due never will. */
 #define SCAN_DELAY	(500 * MS)
 /* A change on one card may be queued this long after a later one on another. */
 #define CHANGE_DELAY	(10 * MS)
@@ -173,12 +173,16 @@ static bool ends_by_count(const struct recording *rec)
 	return rec->final_tick != ~0ULL;
 }
 
-/* How long after its time a record may still come. A 4115 serves the faster recordings first. */
+/* How long after its time a record may still come. A 4115 may have another's scan to do first. */
 static __u64 record_delay(const struct recording *rec)
 {
+	__u64 settling = 2ULL * DATABOARD_ANALOG_CHANNELS * rec->settle_us * 1000;
+
 	if (!rec->ticks)
 		return CHANGE_DELAY;
-	return SCAN_DELAY + (rec->rate.ticks ? SECOND / MAX(rate_hz(rec->rate), 1) : 0);
+	if (!rec->rate.ticks)
+		return SCAN_DELAY + settling;
+	return SCAN_DELAY + MIN(SECOND / rate_hz(rec->rate), SECOND + settling);
 }
 
 static bool next_row(struct recording *rec, __u64 horizon)
@@ -368,6 +372,7 @@ static void choose_signals(struct recording *rec, int argc, char **argv)
 		add_signals(rec, argv[optind++]);
 	if (wish.statistics)
 		add_statistics(rec);
+	check_names(rec);
 }
 
 static void parse_arguments(struct recording *rec, int argc, char **argv)

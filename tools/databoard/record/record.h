@@ -15,6 +15,8 @@
 #define MAX_SIGNALS	2048
 #define STATISTICS	3
 #define MISSING		(-1)
+/* After a name, for its mark in VCD. No name in a plant file has a dash. */
+#define RANGE_SUFFIX	"-out-of-range"
 
 /* A card that is open for its outputs, or its inputs of one debounce, and what was read from it */
 struct source {
@@ -89,6 +91,7 @@ struct recording {
 	struct signal signals[STATISTICS * MAX_SIGNALS];
 	unsigned int signal_count;
 	bool raw;
+	__u32 settle_us;		/* the longest of any 4115 */
 	bool has_ranges;		/* some signal can be out of range */
 
 	/* With a trigger, the bus device's ticks say which rows there should be. */
@@ -126,6 +129,7 @@ __printf(1, 2) void record_warn(const char *format, ...);
 /* signal.c */
 void add_signals(struct recording *rec, const char *spec);
 void add_named_signal(struct recording *rec, const struct plant_signal *named, const char *name);
+void check_names(const struct recording *rec);
 
 /* rate.c */
 struct rate parse_rate(const char *text, const char *what);

@@ -6,13 +6,13 @@
 #include <unistd.h>
 
 #include "record.h"
+#include "signals.h"
 
 #define MAX_NAME	200
 
-/* The card is for asking about its lines; each source opens it anew. */
-static void open_card(struct source *card, const char *spec)
+/* The card is open for asking about its lines; each source opens it anew. */
+static void identify(struct source *card)
 {
-	card_open(&card->card, spec, O_RDONLY);
 	card->is_analog = analog_info(&card->card, &card->analog);
 	if (!card->is_analog && !is_digital(&card->card))
 		die("%s has type %s, with no inputs to record; see 'databoard list'",
@@ -22,6 +22,7 @@ static void open_card(struct source *card, const char *spec)
 static struct source *find_source(struct recording *rec, const struct source *card,
 				  const char *spec, bool outputs, __u32 debounce_us)
 {
+	struct declaration declaration;
 	struct source *source;
 	unsigned int i;
 
@@ -39,6 +40,8 @@ static struct source *find_source(struct recording *rec, const struct source *ca
 		die("out of memory");
 	*source = *card;
 	card_open(&source->card, spec, O_RDONLY | O_NONBLOCK);
+	if (card->is_analog && running_declaration(card->card.name, &declaration))
+		rec->settle_us = MAX(rec->settle_us, declared_value(&declaration, "settle_us"));
 	source->outputs = outputs;
 	source->debounce_us = debounce_us;
 	rec->sources[rec->source_count++] = source;
@@ -86,13 +89,9 @@ void add_named_signal(struct recording *rec, const struct plant_signal *named, c
 	struct source *source, card = {};
 	struct signal *signal;
 
-	open_card(&card, named->device);
-	if (card.is_analog != named->analog ||
-	    line.bit >= (line.output ? card.card.info.outputs : card.card.info.inputs))
-		die("%s does not fit %s, which has type %s; see 'databoard apply'", named->name,
-		    card.card.name, card.card.info.type);
-	source = find_source(rec, &card, named->device, line.output,
-			     line.output || named->analog ? 0 : named->debounce_us);
+	open_signal(named, &card.card, O_RDONLY);
+	identify(&card);
+	source = find_source(rec, &card, named->device, line.output, named->debounce_us);
 	signal = add_signal(rec, source, line.bit, name ?: named->name, false);
 	signal->named = named;
 	rec->has_ranges |= has_range(signal);
@@ -110,7 +109,8 @@ static void add_lines(struct recording *rec, char *spec, const char *name, const
 		*lines++ = '\0';
 	else
 		lines = split_line(spec);
-	open_card(&card, spec);
+	card_open(&card.card, spec, O_RDONLY);
+	identify(&card);
 
 	if (!lines) {
 		source = find_source(rec, &card, spec, !card.card.info.inputs, 0);
@@ -135,7 +135,8 @@ static void add_lines(struct recording *rec, char *spec, const char *name, const
 void add_signals(struct recording *rec, const char *spec)
 {
 	char *what = strdupa(spec), *equals = strrchr(what, '='), *name = NULL;
-	const struct plant_signal *named;
+	struct selection named;
+	size_t i;
 
 	if (equals) {
 		name = what;
@@ -144,9 +145,31 @@ void add_signals(struct recording *rec, const char *spec)
 		if (!*name || strlen(name) > MAX_NAME)
 			usage_error("a signal's name must have 1 to %d bytes", MAX_NAME);
 	}
-	named = find_signal(what);
-	if (named)
-		add_named_signal(rec, named, name);
-	else
+	if (!is_name(what)) {
 		add_lines(rec, what, name, spec);
+		return;
+	}
+	named = select_signals(1, &what);
+	for (i = 0; i < named.count; i++)
+		add_named_signal(rec, named.signals[i], name);
+	free(named.signals);
+}
+
+/* A CSV heading has a unit, and JSON groups the signals, so few names can be mistaken. */
+void check_names(const struct recording *rec)
+{
+	const struct signal *signal, *other, *end = rec->signals + rec->signal_count;
+	size_t length;
+
+	for (signal = rec->signals; signal < end; signal++) {
+		if (!strcasecmp(signal->name, "elapsed") && !strcasecmp(unit_name(signal), "s"))
+			usage_error("the recorder has a column 'elapsed (s)' of its own; %s",
+				    "give the signal another name, as in runtime=elapsed");
+		length = strlen(signal->name);
+		for (other = rec->signals; has_range(signal) && other < end; other++)
+			if (!strncmp(other->name, signal->name, length) &&
+			    !strcmp(other->name + length, RANGE_SUFFIX))
+				usage_error("'%s' is the recorder's own mark for %s", other->name,
+					    signal->name);
+	}
 }

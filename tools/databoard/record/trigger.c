@@ -121,6 +121,10 @@ static void __noreturn refuse(struct recording *rec, int error)
 		    name, read_line(SYSFS_TRIGGERS "/%s/rate", name) ?: "?");
 	case ERANGE:
 		highest = highest_rate(rec, rates);
+		if (!highest && rec->settle_us)
+			die("these channels take too long to settle for %.10g Hz; %s%s",
+			    rate_hz(rec->rate), "try fewer, or a lower rate such as --every 1min",
+			    hint);
 		if (!highest)
 			die("%s is too fast for these signals beside what else runs; try fewer",
 			    name);

@@ -69,7 +69,7 @@ static void vcd_begin(FILE *stream, struct recording *rec)
 	print_utc(stream, rec, rec->began_ns);
 	fputs(" $end\n$version databoard " VERSION " $end\n", stream);
 	for (i = 0; i < rec->signal_count; i++)
-		if (has_range(&rec->signals[i]))
+		if (has_range(&rec->signals[i]) && *unit_name(&rec->signals[i]))
 			print_unit(stream, &rec->signals[i]);
 	fputs("$timescale 1 us $end\n$scope module databoard $end\n", stream);
 	for (i = 0; i < rec->signal_count; i++)
@@ -77,7 +77,7 @@ static void vcd_begin(FILE *stream, struct recording *rec)
 	for (i = 0; i < rec->signal_count; i++)
 		if (has_range(&rec->signals[i]))
 			print_variable(stream, true, rec->signal_count + i, rec->signals[i].name,
-				       "_out_of_range");
+				       RANGE_SUFFIX);
 	fputs("$var wire 1 " LOST_ID " lost $end\n$upscope $end\n$enddefinitions $end\n", stream);
 	rec->vcd_lost = 0;
 }
