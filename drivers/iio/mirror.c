@@ -4,6 +4,7 @@
 #include <linux/databoard/iio.h>
 #include <linux/iio/iio.h>
 #include <linux/iio/trigger.h>
+#include <linux/math64.h>
 #include <linux/slab.h>
 #include <linux/units.h>
 

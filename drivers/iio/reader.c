@@ -17,8 +17,7 @@
 
 /* Filled in once, under the lock. An open file can outlive its device, but not the module. */
 static DEFINE_MUTEX(reader_lock);
-static const struct file_operations *iio_fops;
-static typeof(struct file_operations) reader_fops;
+static struct { const struct file_operations *iio; struct file_operations own; } reader_fops;
 
 static int reader_release(struct inode *inode, struct file *filp)
 {
@@ -27,7 +26,7 @@ static int reader_release(struct inode *inode, struct file *filp)
 	/* A program that closes the device, or exits, may mean to come back for more. */
 	if (current->flags & PF_SIGNALED)
 		iio_update_buffers(&opaque->indio_dev, NULL, opaque->indio_dev.buffer);
-	return iio_fops->release(inode, filp);
+	return reader_fops.iio->release(inode, filp);
 }
 
 /**
@@ -39,14 +38,14 @@ void databoard_iio_stop_with_reader(struct iio_dev *indio_dev)
 	struct cdev *cdev = &to_iio_dev_opaque(indio_dev)->chrdev;
 
 	mutex_lock(&reader_lock);
-	if (!iio_fops) {
-		iio_fops = cdev->ops;
-		reader_fops = *iio_fops;
-		reader_fops.owner = THIS_MODULE;
-		reader_fops.release = reader_release;
+	if (!reader_fops.iio) {
+		reader_fops.iio = cdev->ops;
+		reader_fops.own = *cdev->ops;
+		reader_fops.own.owner = THIS_MODULE;
+		reader_fops.own.release = reader_release;
 	}
 	/* The device can be opened already, and must not show the copy before it is whole. */
-	smp_store_release(&cdev->ops, &reader_fops);
+	smp_store_release(&cdev->ops, &reader_fops.own);
 	mutex_unlock(&reader_lock);
 }
 EXPORT_SYMBOL_GPL(databoard_iio_stop_with_reader);

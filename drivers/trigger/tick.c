@@ -44,7 +44,7 @@ static void databoard_await_tick(struct databoard_listener *listener, u64 seen)
 
 	listener->seen = seen;
 	listener->node.expires = !trigger->wake ? seen + 1 : (own->first_ns ?: trigger->phase) + 1 +
-				 mul_u64_u32_div(seen * own->seconds, NSEC_PER_SEC, own->trigger.hz);
+		mul_u64_u32_div(seen * own->seconds, NSEC_PER_SEC, own->trigger.hz);
 	timerqueue_init(&listener->node);
 	timerqueue_add(&trigger->listeners, &listener->node);
 }

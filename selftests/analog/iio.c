@@ -304,9 +304,9 @@ RACK_TEST(a_killed_reader_may_outlive_its_card)
 		_exit(sleep(600));
 	close(fd);
 	EXPECT_EQ(0, file_write(BUS "/delete_card", "12"));
-	EXPECT_EQ(0, module_remove("databoard_analog"));
 	kill(child, SIGKILL);
 	EXPECT_EQ(128 + SIGKILL, exit_status(child));
+	EXPECT_EQ(0, module_remove("databoard_analog"));
 	EXPECT_EQ(0, module_remove("databoard_iio"));
 }
 

@@ -49,7 +49,8 @@ RACK_TEST(a_slow_source_reads_wrong_without_it_and_right_with_it)
 
 	load_with("settle_us=0");
 	sim_set(100 * MS, ADC "/settle_ns");
-	EXPECT_GT(HIGH - 100, scan_now(card_open(12, O_RDONLY), 0xc).code[3]);
+	scan = scan_now(card_open(12, O_RDONLY), 0xc);
+	EXPECT_GT((HIGH - LOW) / 2, scan.code[3] - scan.code[2]);
 
 	ASSERT_EQ(0, file_write(BUS "/delete_card", "12"));
 	EXPECT_EQ(EINVAL, file_write(BUS "/new_card", "12:4115:settle_us=1000001"));

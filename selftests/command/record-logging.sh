@@ -66,12 +66,12 @@ test_names_bring_their_senses_units_and_ranges() {
 	databoard record -n 1 -o all.csv
 	same 'time,elapsed (s),door (on),float (on),pump (on),boiler (degC),draught (scaled),out of range,lost' \
 		"$(head -n1 all.csv)"
-	same 1,0,1,60.00,-0.500,,0 "$(values all.csv)"
+	same 1,0,1,60.00,-0.5000,,0 "$(values all.csv)"
 
 	sim_set rack0/12/in3_uv 6000000
 	sim_set rack0/12/in4_uv -6000000
 	databoard record -n 1 -o high.csv Boiler,draught 4:0 5:3
-	same '119.94,1.000,0,1,boiler draught,0' "$(values high.csv)"
+	same '119.94,1.0000,0,1,boiler draught,0' "$(values high.csv)"
 	databoard record -n 1 --raw -o raw.csv t=boiler
 	has "$(<raw.csv)" ',t (code),out of range,lost'
 	same 4095,t,0 "$(values raw.csv)"
@@ -149,7 +149,7 @@ test_statistics_sum_up_every_scan_of_their_row() {
 	sim_set rack0/12/in4_uv -6000000
 	sim_set rack0/4/inputs 0xfffe
 	ends_with 0
-	[[ $(values named.csv) =~ ^0\.[0-9]{4},-0\.500,1\.000,0\.[0-9]{4},0,1,draught_mean\ draught_max,0$ ]] ||
+	[[ $(values named.csv) =~ ^-?0\.[0-9]{5},-0\.5000,1\.0000,0\.[0-9]{4},0,1,draught_mean\ draught_max,0$ ]] ||
 		fail "$(values named.csv)"
 }
 

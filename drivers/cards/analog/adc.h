@@ -18,6 +18,7 @@
  * @channels: a mask of those to convert
  * @done: called with the bus lock held and 0 or an error, unless it is cancelled
  * @unsettled: its codes are not used, so the inputs need no time to settle
+ * @file: who waits for it in an ioctl, or NULL
  * @began: returns when the first conversion began
  * @code: returns the results, by channel
  * @left: private
@@ -28,6 +29,7 @@ struct adc_scan {
 	u32 channels;
 	void (*done)(struct adc_scan *scan, int err);
 	bool unsettled;
+	const struct databoard_file *file;
 	u64 began;
 	u16 code[ADC_CHANNELS];
 	u32 left;

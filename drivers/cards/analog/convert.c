@@ -24,6 +24,7 @@
 /* The conversion time is unknown; converters of its day took tens of microseconds. */
 #define ADC_TIMEOUT_NS		(5 * NSEC_PER_MSEC)
 #define ADC_TURN_TIMEOUT	(5 * HZ)
+#define ADC_GONE_POLL		(HZ / 10)
 #define ADC_MEASURE_ROUNDS	16
 /* So that a first poll that came just in time during the measuring always does */
 #define ADC_MARGIN_NS		300
@@ -210,6 +211,22 @@ static void adc_request_wake(struct databoard_job *job, u64 now)
 	complete(&container_of(job, struct adc_request, job)->finished);
 }
 
+/* A card's removal waits for its ioctls, and must not wait for a scan of many seconds. */
+static int adc_await(const struct adc *adc, const struct adc_scan *scan, struct completion *done)
+{
+	/* Its own channels, and a whole scan of another's before them */
+	u32 settle_us = adc->settle_ns / NSEC_PER_USEC * (hweight32(scan->channels) + ADC_CHANNELS);
+	unsigned long end = jiffies + ADC_TURN_TIMEOUT + usecs_to_jiffies(settle_us);
+	long left;
+
+	do {
+		if (scan->file && READ_ONCE(scan->file->gone))
+			return -ENODEV;
+		left = wait_for_completion_killable_timeout(done, ADC_GONE_POLL);
+	} while (!left && time_before(jiffies, end));
+	return left < 0 ? -EINTR : 0;
+}
+
 /* Convert the channels of "scan" between the triggered scans, and wait for that. */
 int adc_scan_now(struct adc *adc, struct adc_scan *scan)
 {
@@ -221,11 +238,9 @@ int adc_scan_now(struct adc *adc, struct adc_scan *scan)
 		.finished = COMPLETION_INITIALIZER_ONSTACK(request.finished),
 		.err = -EBUSY,
 	};
-	/* Its own channels, and a whole scan of another's before them */
-	u32 settle_us = adc->settle_ns / NSEC_PER_USEC * (hweight32(scan->channels) + ADC_CHANNELS);
 	struct databoard_bus *bus = adc->card->bus;
 	unsigned long flags;
-	long left;
+	int err;
 
 	INIT_LIST_HEAD(&request.scan.node);
 	databoard_job_init(&request.job, adc_request_wake);
@@ -233,8 +248,7 @@ int adc_scan_now(struct adc *adc, struct adc_scan *scan)
 	adc_submit(adc, &request.scan, &adc->asked);
 	databoard_unlock(bus, flags);
 
-	left = wait_for_completion_killable_timeout(&request.finished,
-						    ADC_TURN_TIMEOUT + usecs_to_jiffies(settle_us));
+	err = adc_await(adc, scan, &request.finished);
 
 	flags = databoard_lock(bus);
 	adc_scan_cancel(adc, &request.scan);
@@ -242,7 +256,7 @@ int adc_scan_now(struct adc *adc, struct adc_scan *scan)
 	databoard_job_end(bus, &request.job);
 	scan->began = request.scan.began;
 	memcpy(scan->code, request.scan.code, sizeof(scan->code));
-	return left < 0 ? -EINTR : request.err;
+	return err ?: request.err;
 }
 
 /* What a scan of these channels costs at each tick */

@@ -145,7 +145,7 @@ static int adc_get_info(struct databoard_file *file, void *arg)
 static int adc_read_one(struct databoard_file *file, void *arg)
 {
 	struct databoard_analog_sample *sample = arg;
-	struct adc_scan scan = {};
+	struct adc_scan scan = { .file = file };
 	int err;
 
 	if (sample->channel >= ADC_CHANNELS)
@@ -159,7 +159,7 @@ static int adc_read_one(struct databoard_file *file, void *arg)
 static int adc_read_many(struct databoard_file *file, void *arg)
 {
 	struct databoard_analog_scan *result = arg;
-	struct adc_scan scan = { .channels = result->channels };
+	struct adc_scan scan = { .channels = result->channels, .file = file };
 	int err;
 
 	if (!result->channels || result->reserved)

@@ -13,7 +13,7 @@
 #define OPEN_FLAGS	(O_WRONLY | O_APPEND | O_CLOEXEC | O_NOCTTY)
 #define NAMES_A_SECOND	100
 /* Enough to be worth a new file, unless that is much of the whole disk */
-#define SPACE_BYTES	(1 << 20)
+#define SPACE_BYTES	(1024 * 1024)
 #define SPACE_SHARE	8
 
 atomic_bool out_of_patience;

@@ -14,6 +14,8 @@
 #define OUTPUTS_HZ	100
 /* The fewest scans in a row of statistics, unless their rate is given */
 #define LEAST_SCANS	10
+/* A count that is this little above a whole number is that number. */
+#define ROUNDING	0.000001
 /* Rows are written in batches, this far apart unless they pile up. */
 #define NAP_MS		20
 #define IDLE_MS		500
@@ -356,7 +358,7 @@ static void choose_rate(struct recording *rec)
 	scans = (rate_hz(wish.samples) ?: DEFAULT_HZ) / rate_hz(rec->rate);
 	if (wish.samples.ticks && (scans < 1 || scans > ~0U))
 		usage_error("the sample rate must give each row from 1 to %u scans", ~0U);
-	rec->scans_a_row = MAX(ceil(scans - 1e-6), wish.samples.ticks ? 1 : LEAST_SCANS);
+	rec->scans_a_row = MAX(ceil(scans - ROUNDING), wish.samples.ticks ? 1 : LEAST_SCANS);
 	rec->rate = rate_times(rec->rate, rec->scans_a_row);
 }
 
@@ -416,7 +418,7 @@ static __u64 final_tick(const struct recording *rec)
 
 	if (!ticks)
 		return ~0ULL;
-	return MAX(is_slow(rec->rate) ? ceil(ticks - 1e-6) : ticks + 0.5, 1);
+	return MAX(is_slow(rec->rate) ? ceil(ticks - ROUNDING) : ticks + 0.5, 1);
 }
 
 static int summarise(const struct recording *rec)

@@ -69,7 +69,7 @@ struct databoard_analog_scan {
  *
  * None needs the device open for writing. A read or a scan gives ``ETIMEDOUT``
  * if the card stays busy for 5 ms, and ``EBUSY`` if other scans leave it no turn
- * for 5 s.
+ * for 5 s, plus the card's ``settle_us`` for its own channels and 32 more.
  *
  * ``DATABOARD_IOC_ANALOG_SET_CHANNELS``
  *	Chooses the channels that each tick of the file's trigger scans, as a mask
