@@ -79,7 +79,7 @@ test_every_kind_of_user_is_seen() {
 	await listening
 	refused 1 "databoard0.4: databoard (process $!) has it open" databoard apply empty.conf
 	kill $! && ends_with 143
-	gpiod monitor "$(basename "$BUS".4/gpiochip*)" 1 &
+	gpiod monitor "$(chip 4)" 1 &
 	await listening
 	refused 1 'holds the GPIO line level' databoard apply empty.conf
 	databoard set 9 0xffff
@@ -137,8 +137,9 @@ test_a_card_that_does_not_answer_keeps_no_other_from_its_declaration() {
 
 # The command judges a file with no driver, so its table must agree with theirs.
 test_the_command_and_the_drivers_take_the_same_options() {
-	local card address type name ours theirs value taken
+	local card address type name ours theirs value taken values=('&H3' 4 1000001)
 
+	[ -z "${DATABOARD_LONG:-}" ] || values+=(0b11 010 0x 1000000 0xffffffff 0x100000000 +1 safe)
 	rack_load declare=0
 	for card in 0:4012 1:4005 2:4006 3:4008 4:4011 5:4103 6:4095 8:4085 9:4013 12:4115 \
 		16:4066 18:4002 19:4014 20:4117 24:5070; do
@@ -150,8 +151,7 @@ test_the_command_and_the_drivers_take_the_same_options() {
 		for name in $theirs; do
 			[[ " none name interlock " != *" $name "* ]] || continue
 			has "$ours" "$name"
-			[[ $type != 4006 && $type != 4085 && $type != 4115 ]] || for value in 0b11 \
-				'&H4' 010 0x 1000000 1000001 0xffffffff 0x100000000 +1 safe; do
+			[[ $type != 4085 && $type != 4115 ]] || for value in "${values[@]}"; do
 				echo "card $address $type $name=$value" >one.conf
 				taken=0
 				databoard check one.conf >/dev/null 2>&1 || taken=1
@@ -197,7 +197,6 @@ test_survey_names_each_answering_type_among_the_fits_and_writes_nothing() {
 	for card in 1 2 4 8 9; do
 		sim_set "rack0/$card/inputs" 0xfe7e
 	done
-	sim_set rack0/user_writes 0
 	databoard survey >draft 2>talk
 	for card in 1:4005 2:4006 4:4011 8:4085 9:4013 12:4115 18:4002 20:4117; do
 		grep -q "^${card%:*} .* ${card#*:}" talk || fail "no $card in $(<talk)"

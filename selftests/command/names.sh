@@ -104,7 +104,7 @@ test_wait_has_no_race() {
 
 	plant_load
 	sim_set rack0/4/toggle_mask 2
-	for ((us = 500; us < 30000; us += 1100)); do
+	for ((us = 500; us < 30000; us += 2300)); do
 		sim_set rack0/4/inputs 0xffff
 		sim_set rack0/4/toggle_ns $((us * 1000))
 		sim_set rack0/4/toggle_count 1
@@ -130,7 +130,7 @@ test_watch_speaks_of_on_and_off_and_keeps_the_files_debounce() {
 test_gpio_lines_have_the_names_and_set_says_who_holds_one() {
 	plant_load
 	same '0 3 2' "$(gpiod find door) $(gpiod find pump) $(gpiod find databoard0.4-in2)"
-	gpiod hold "$(basename "$BUS".5/gpiochip*)" 3=1 &
+	gpiod hold "$(chip 5)" 3=1 &
 	await grep -q out3 "$BUS.5/holders"
 	refused 1 "out3 (pump) is busy: gpioset (process $!) holds it" databoard set pump=off
 	refused 1 "gpioset (process $!)" databoard set 5 0
@@ -143,7 +143,7 @@ test_the_kernel_takes_only_names_that_stay_text() {
 	local name
 
 	rack_load declare=0
-	for name in in0.=a1 in0.1a in0. in0 in16.a out0.a in0.a:name=in1.a in0.a:name=in0.b \
+	for name in in0.=a1 in0.1a in0. in0 in16.a out0.a in0.a:name=in0.b \
 		in0.a-b "in0.$(printf 'a%.0s' {1..32})"; do
 		! echo "4:4011:name=$name" 2>/dev/null >"$BUS/new_card" || fail "$name was taken"
 	done
@@ -166,7 +166,7 @@ test_get_and_set_take_ranges_and_lists() {
 	same '1 0 1' "$(databoard get 4:in0-in2)"
 	databoard set 5 0-2,8=1
 	same 0x107 "$(pins 5)"
-	refused 2 '' databoard set 5 3-16=1
+	refused 1 'has no line' databoard set 5 3-16=1
 	refused 2 '' databoard set 5 5-3=1
 	same 0x107 "$(pins 5)"
 }

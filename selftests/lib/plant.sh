@@ -27,6 +27,11 @@ pins() {
 	sim_get "rack0/$1/outputs"
 }
 
+# chip ADDRESS: a card's gpiochip
+chip() {
+	basename "$BUS.$1"/*/*/gpiochip*
+}
+
 # listening: some program has the rack polled
 listening() {
 	local before

@@ -27,7 +27,7 @@ static const struct {
 	{ "4005", .stat_mask = 0xff, .stat = 0xff },
 	{ "4085", .stat_mask = 0xf0, .stat = 0xf0 },
 	{ "4115", .stat_mask = 0x80, .stat = 0x00 },	/* not busy */
-	{ "4117", .stat_mask = 0x07, .stat = 0x05 },	/* it may send, and does not interrupt */
+	{ "4117", .stat_mask = IDLE_4117_MASK, .stat = IDLE_4117 },
 	{ "4002", .stat_mask = 0x81, .stat = 0x80 },	/* ready, and does not interrupt */
 	{ "4013", .stat_mask = 0 },
 	{ "5070", .stat_mask = 0 },

@@ -4,6 +4,10 @@
 
 #include "declaration.h"
 
+/* The STAT of a 4117 that may send, and does not interrupt */
+#define IDLE_4117_MASK	0x07
+#define IDLE_4117	0x05
+
 /* The bytes that can be read at an address, in the order of DATABOARD_PEEK_* */
 struct reading {
 	__u8 stat, data, upper;

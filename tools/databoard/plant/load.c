@@ -66,7 +66,7 @@ static void add_converters(struct command_line *line, const struct plant *plant)
 
 void load_converters(const struct plant *plant)
 {
-	struct command_line line = { { "modprobe", "--first-time", "pc4680" }, 3 };
+	struct command_line line = { { "modprobe", "--first-time", "pc4680" }, .count = 3 };
 	unsigned int bus, address;
 	char *text;
 

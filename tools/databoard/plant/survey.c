@@ -15,6 +15,7 @@
 #include "compare.h"
 #include "draft.h"
 
+#define EMPTY_SLOT	0xffffff
 #define PERIOD_MS	20
 /* Long enough to see a 4012's slowest interval bit flip */
 #define SETTLE_NS	300000000
@@ -22,11 +23,14 @@
 static __u64 peek(const struct survey *survey, unsigned int address)
 {
 	struct databoard_peek peek = { .address = address };
-	__u64 levels = 0;
+	__u64 levels = survey->places[address].levels;
 
 	for (; peek.port <= DATABOARD_PEEK_UPPER_DATA; peek.port++) {
 		device_call(&survey->bus, DATABOARD_IOC_PEEK, &peek, "read an address");
-		levels |= peek.value << 8 * peek.port;
+		levels = (levels & ~(0xffULL << 8 * peek.port)) | peek.value << 8 * peek.port;
+		/* Its DATA is no level, and reading it would take a character. */
+		if ((levels & IDLE_4117_MASK) == IDLE_4117)
+			break;
 	}
 	return levels;
 }
@@ -74,8 +78,10 @@ static void first_look(struct survey *survey)
 	struct place *place;
 
 	device_call(&survey->bus, DATABOARD_IOC_SCAN, &scan, "scan");
-	for (place = survey->places; place < survey->places + DATABOARD_ADDRESSES; place++)
+	for (place = survey->places; place < survey->places + DATABOARD_ADDRESSES; place++) {
 		place->declared = scan.declared >> (place - survey->places) & 1;
+		place->levels = EMPTY_SLOT;
+	}
 	look(survey, false);
 	for (place = survey->places; place < survey->places + DATABOARD_ADDRESSES; place++) {
 		place->first = (struct reading){ place->levels, place->levels >> 8,
@@ -88,7 +94,8 @@ static void first_look(struct survey *survey)
 		look(survey, false);
 	}
 	for (place = survey->places; place < survey->places + DATABOARD_ADDRESSES; place++)
-		place->answers = !place->declared && (place->levels != 0xffffff || place->restless);
+		place->answers = !place->declared && (place->levels != EMPTY_SLOT ||
+						      place->restless);
 }
 
 static void show_answers(const struct survey *survey)

@@ -68,7 +68,7 @@ static void check_files(const struct difference *change)
 /* A line's request outlives the file of its chip. */
 static void check_gpio(const struct difference *change)
 {
-	glob_t chips = find(refusal(SYSFS_DEVICES "/%s/gpiochip*", change->device));
+	glob_t chips = find(refusal(SYSFS_DEVICES "/%s/*/*/gpiochip*", change->device));
 	struct gpio_v2_line_info line = {};
 	int fd = -1;
 
