@@ -1,0 +1,79 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef MM58174_PRIVATE_H
+#define MM58174_PRIVATE_H
+
+#include <linux/databoard/mm58174.h>
+#include <linux/databoard/rtc.h>
+
+#include "rtc-phase.h"
+
+#define MM58174_LAST_DIGIT	(MM58174_MONTH + 1)
+
+/* A whole reading */
+struct mm58174_date {
+	int month, day, weekday;
+	int tenths;			/* from midnight */
+	s64 began, ended;
+};
+
+/* Under rtc_lock(). Times of the machine are CLOCK_BOOTTIME. */
+struct mm58174 {
+	struct mm58174_config config;
+	struct device *dev;
+	struct rtc_device *rtc;
+	struct hrtimer timer;
+	struct work_struct work;
+	bool stopped;
+	bool lost;			/* until the next set */
+
+	int base_year;			/* the last in which it was known to be right, or 0 */
+	int year;			/* the chip's, or 0 if that is unknown */
+	const char *doubt;		/* why it is unknown, as last logged */
+	s64 pc_lead;			/* of the PC's clock over ours, before ours could set it */
+	int weekday_shift;		/* how far the chip's weekday is ahead of the true one */
+
+	s64 tick;			/* the chip's time in tenths; 0 if unknown */
+	s64 tick_seen;			/* when it first showed that */
+	s64 read_at;
+	s64 rested_at;
+	struct rtc_phase phase;
+
+	int carry;			/* seconds to add to the chip's time */
+	time64_t reload;
+	s64 reload_margin;
+
+	bool alarm_enabled;
+	time64_t alarm;
+	s64 ring_at;
+};
+
+/* mm58174-digits.c */
+
+/* Read from the tenths to "last". -ENXIO if there is no chip, -EINVAL for a digit of 15. */
+int mm58174_fetch(struct mm58174 *mm, u8 last, u8 *digits);
+int mm58174_write(struct mm58174 *mm, const struct mm58174_write *writes, unsigned int count);
+void mm58174_put_pair(u8 *digits, u8 reg, unsigned int value);
+/* -EINVAL if it holds no date */
+int mm58174_read_date(struct mm58174 *mm, struct mm58174_date *date);
+/* Read again until two readings in a row agree; "err" and "date" are the first. */
+int mm58174_confirm(struct mm58174 *mm, int err, struct mm58174_date *date);
+int mm58174_read_back(struct mm58174 *mm, const u8 *wanted, s64 began);
+
+/* mm58174-time.c */
+
+time64_t mm58174_time(const struct mm58174 *mm);
+time64_t mm58174_minute(time64_t time);
+/* Refuse the time until it is set. Returns -EINVAL. */
+int mm58174_lose(struct device *dev, const char *why);
+/* Read the whole time. A chip that is new to us, or lags, has to be seen to tick. */
+int mm58174_read(struct mm58174 *mm);
+/* When the chip's next event but the alarm is due, by its own time */
+time64_t mm58174_next_chore(const struct mm58174 *mm);
+/* Soon after a whole reading, the tenths alone tell the time. */
+int mm58174_glance(struct mm58174 *mm);
+/* Start the chip at the minute that is nearest to "time", and carry the rest. */
+int mm58174_load(struct mm58174 *mm, time64_t time);
+/* Load the chip again at a whole minute, so that nothing is left to carry. */
+void mm58174_reload(struct mm58174 *mm);
+
+#endif
