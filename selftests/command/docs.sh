@@ -45,7 +45,7 @@ test_every_module_parameter_is_described() {
 
 	for directory in $(grep -rl 'module_param' "$top/drivers" | xargs dirname | sort -u); do
 		case ${directory##*/} in
-		pc4680) page=setup ;;
+		pc4680) page=converter ;;
 		sim) page=simulator ;;
 		rtc | twoport) page=clocks ;;
 		*) page='*' ;;
@@ -63,7 +63,7 @@ test_every_card_type_is_in_the_table_of_types() {
 
 	names '^MODULE_ALIAS_DATABOARD\("\K(?!example)\w+' drivers >types
 	while read -r type; do
-		grep ':doc:' "$manual/setup.rst" | grep -qw "$type" || missing+=" $type"
+		grep ':doc:' "$manual/converter.rst" | grep -qw "$type" || missing+=" $type"
 	done <types
 	same '' "$missing"
 }

@@ -55,6 +55,8 @@ first_boot() {
 second_boot() {
 	same active "$(systemctl is-active databoard-apply)"
 	same 1 "$(sim_get rack0/resets)"
+	# This guest's boot stops short of multi-user.target.
+	systemctl start "$(basename /etc/systemd/system/multi-user.target.wants/databoard-*)"
 	names_work
 	echo 'signal fan 5:out4' >>/etc/databoard.conf
 	refused 1 '' systemctl reload databoard-apply

@@ -100,6 +100,8 @@ test_debian_packages_build() {
 	same "$(dkms_modules "$top" "$kdir")" "$(dkms_modules "usr/src/databoard-$version" "$kdir")"
 	dpkg-deb -x "$tools" .
 	same "databoard $version" "$(usr/bin/databoard --version)"
+	grep -q DATABOARD_IOC_SET_WATCHDOG usr/share/doc/databoard-tools/html/api.html
+	ls usr/share/doc/databoard-tools/html/_images/events.svg
 	ls lib/udev/rules.d/60-databoard.rules lib/systemd/system/databoard-record@.service
 	[ -z "${DATABOARD_LONG:-}" ] || lintian --allow-root --fail-on error,warning "$dkms" "$tools"
 }

@@ -6,6 +6,8 @@
 . "$DATABOARD_TOP/selftests/lib/tap.sh"
 # shellcheck source=selftests/lib/udev.sh
 . "$DATABOARD_TOP/selftests/lib/udev.sh"
+# shellcheck source=selftests/lib/manual.sh
+. "$DATABOARD_TOP/selftests/lib/manual.sh"
 
 # leads LINK PART: to a device that has this in its path
 leads() {
@@ -58,6 +60,13 @@ test_the_group_may_use_the_rack_and_nobody_else() {
 test_recorder_unit_records() {
 	load_installed_rack
 	recorder_unit_records
+}
+
+test_the_manuals_commands_that_need_systemd_run() {
+	local pages
+
+	mapfile -t pages < <(grep -lx ' *\.\. systemd' "$DATABOARD_TOP"/Documentation/*.rst)
+	run_pages 1 "${pages[@]}"
 }
 
 run_tests "$@"

@@ -41,7 +41,7 @@ reload = $(if $(wildcard /run/udev/control),$(call live,udevadm,control --reload
 install install-tools install-drivers uninstall: export PATH := $(PATH):/usr/sbin:/sbin
 
 install: install-drivers install-tools
-	@echo "Nothing is loaded yet. Give the rack's address in $(SYSCONFDIR)/modprobe.d/databoard.conf."
+	@echo "Nothing is loaded yet. Describe the rack in /etc/databoard.conf, and run databoard apply."
 
 install-tools: tool
 	@$(call each,$(PROGRAM_FILE),install -D -m755 $$from "$$to")
@@ -84,7 +84,7 @@ endif
 	@rm -f "$(DESTDIR)$(SYSCONFDIR)"/systemd/system/*.wants/databoard-*
 	@$(reload)
 
-deb:
+deb: docs
 	@$(SETUP) packages package
 	@tools/packaging/build-deb
 
