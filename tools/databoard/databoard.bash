@@ -62,6 +62,8 @@ _databoard() {
 		clock:*) words=$(_databoard_names '/dev/rtc-*' | sed 's/^rtc-//') ;;
 		scan:* | survey:* | top:* | reset:*)
 			words=$(_databoard_names '/sys/bus/databoard/devices/databoard?') ;;
+		switches:*) words=$(printf '%#x ' {256..992..32}) ;;
+		plug:*) words=$(echo {0..63}) ;;
 		list:* | doctor:* | triggers:*) ;;
 		*) words=$(_databoard_cards) ;;
 		esac
