@@ -2,6 +2,7 @@
 /* The converter's HD146818: its bus cycles, made by hand on IC14, and its interrupt. */
 #include <linux/completion.h>
 #include <linux/databoard/hd146818.h>
+#include <linux/delay.h>
 
 #include "pc4680.h"
 
@@ -9,6 +10,12 @@
 #define PC4680_CLOCK_IDLE	(PC4680_CLOCK_NOT_CE | PC4680_CLOCK_READ)
 /* One interrupt could be a neighbour's on a shared line. */
 #define PC4680_PROOF_TICKS	3
+
+/* The chip's registers B and C: the periodic interrupt's enable, and "I am interrupting" */
+#define PC4680_CLOCK_B		11
+#define PC4680_CLOCK_B_PERIODIC	BIT(6)
+#define PC4680_CLOCK_C		12
+#define PC4680_CLOCK_C_IRQ	BIT(7)
 
 struct pc4680_clock {
 	struct pc4680 *pc;
@@ -89,6 +96,33 @@ static bool pc4680_clock_service(struct databoard_client *client, u64 timestamp,
 	return found;
 }
 
+/*
+ * An idle status reads like a port that a bridge does not forward, so the chip is made to
+ * interrupt for one access. This comes before the line is requested: a handler that cannot
+ * see the cause would let a level-triggered line storm.
+ */
+static bool pc4680_status_is_silent(struct pc4680_clock *clock)
+{
+	struct hd146818 *chip = &clock->chip;
+	struct pc4680 *pc = clock->pc;
+	unsigned long flags;
+	u8 status, cause;
+
+	/* The periodic flag is then set, and interrupts as soon as it is enabled. */
+	fsleep(2 * USEC_PER_SEC / chip->trigger.hz);
+
+	spin_lock_irq(&chip->lock);
+	pc4680_clock_write(chip, PC4680_CLOCK_B, chip->b | PC4680_CLOCK_B_PERIODIC);
+	flags = databoard_lock(pc->bus);
+	status = pc4680_in(pc, PC4680_STATUS);
+	databoard_unlock(pc->bus, flags);
+	cause = pc4680_clock_read(chip, PC4680_CLOCK_C);
+	pc4680_clock_write(chip, PC4680_CLOCK_B, chip->b);
+	spin_unlock_irq(&chip->lock);
+
+	return (cause & PC4680_CLOCK_C_IRQ) && (status & PC4680_STATUS_CLOCK);
+}
+
 /* Jumper S1 cannot be seen, and on some machines the line does not work even with it. */
 static bool pc4680_ticks_interrupt(struct pc4680_clock *clock)
 {
@@ -138,7 +172,10 @@ static void pc4680_try_irq(struct pc4680_clock *clock, unsigned int irq)
 					      "is jumper S1 fitted?");
 }
 
-/* Return the name of the clock's trigger, NULL if there is no clock, or an ERR_PTR(). */
+/*
+ * Return the name of the clock's trigger, NULL if there is no clock, or an ERR_PTR().
+ * -ENXIO means that the clock answers, but the status port does not.
+ */
 const char *pc4680_clock_setup(struct pc4680 *pc, unsigned int irq)
 {
 	struct pc4680_clock *clock = devm_kzalloc(pc->dev, sizeof(*clock), GFP_KERNEL);
@@ -166,6 +203,8 @@ const char *pc4680_clock_setup(struct pc4680 *pc, unsigned int irq)
 			 pc->ports->io);
 		return NULL;
 	}
+	if (!err && irq && pc4680_status_is_silent(clock))
+		err = -ENXIO;
 	if (!err && irq)
 		pc4680_try_irq(clock, irq);
 	if (!err)

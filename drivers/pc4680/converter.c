@@ -4,6 +4,9 @@
 
 #include "pc4680.h"
 
+/* What a port reads if nothing answers, or if a bridge does not forward it */
+#define PC4680_FLOATING	0xff
+
 static void pc4680_select(void *converter, u8 value)
 {
 	const struct pc4680 *pc = converter;
@@ -54,6 +57,33 @@ static const struct databoard_converter_ops pc4680_ops = {
 	.pending = pc4680_pending,
 };
 
+/* "databoard doctor" looks for this message. */
+static int pc4680_partial(struct pc4680 *pc, unsigned int silent)
+{
+	unsigned int io = pc->ports->io;
+
+	dev_err(pc->dev, "only part of %#x-%#x answers, and port %#x does not; an ISA bridge must forward all 16 ports, or else another card is there\n",
+		io, io + PC4680_PORTS - 1, io + silent);
+	return -ENODEV;
+}
+
+/* No card is selected for this, and the port that resets the rack is left alone. */
+static bool pc4680_others_answer(struct pc4680 *pc)
+{
+	static const u8 ports[] = {
+		PC4680_STATUS, PC4680_IC15 + I8255_A, PC4680_IC15 + I8255_B, PC4680_IC15 + I8255_C,
+		PC4680_OPS, PC4680_STAT, PC4680_DATA
+	};
+	unsigned long flags = databoard_lock(pc->bus);
+	bool answer = false;
+	unsigned int i;
+
+	for (i = 0; i < ARRAY_SIZE(ports) && !answer; i++)
+		answer = pc4680_in(pc, ports[i]) != PC4680_FLOATING;
+	databoard_unlock(pc->bus, flags);
+	return answer;
+}
+
 /*
  * The card has no identity. The status is read first, to spare most other cards
  * a write. Then two of IC14's latches must hold different values, which neither
@@ -78,8 +108,11 @@ static int pc4680_detect(struct pc4680 *pc)
 
 	if (seen_a == a && seen_c == c)
 		return 0;
+	if (seen_a == PC4680_FLOATING && seen_c == (PC4680_FLOATING & 0xf0) &&
+	    pc4680_others_answer(pc))
+		return pc4680_partial(pc, PC4680_IC14);
 	if (plausible)
-		dev_err(pc->dev, "no converter at %#x: its latches read %#04x and %#04x, not %#04x and %#04x; check io and switches 1 to 5\n",
+		dev_err(pc->dev, "no converter at %#x: its latches read %#04x and %#04x, not %#04x and %#04x; check io and switches 1 to 5, and that any ISA bridge forwards all 16 ports\n",
 			pc->ports->io, seen_a, seen_c, a, c);
 	else
 		dev_err(pc->dev, "no converter at %#x: its status reads %#04x, so another card may be there; check io and switches 1 to 5\n",
@@ -87,17 +120,23 @@ static int pc4680_detect(struct pc4680 *pc)
 	return -ENODEV;
 }
 
-/* IC15's pins may be wired to anything, so only those that a declared PROM needs are driven. */
-static void pc4680_ic15_init(struct pc4680 *pc)
+/*
+ * IC15's pins may be wired to anything, so only those that a declared PROM needs are driven.
+ * They are then low, which shows whether its ports arrive.
+ */
+static int pc4680_ic15_init(struct pc4680 *pc)
 {
 	u8 mode = I8255_MODE | I8255_C_HIGH_IN;
 	unsigned long flags;
+	bool silent;
 
 	if (!pc->prom_size)
 		mode |= I8255_A_IN | I8255_B_IN | I8255_C_LOW_IN;
 	flags = databoard_lock(pc->bus);
 	pc4680_ic15_set_mode(pc, mode);
+	silent = pc->prom_size && pc4680_in(pc, PC4680_IC15 + I8255_A) == PC4680_FLOATING;
 	databoard_unlock(pc->bus, flags);
+	return silent ? pc4680_partial(pc, PC4680_IC15) : 0;
 }
 
 static int pc4680_power_failed(struct notifier_block *block, unsigned long action, void *data)
@@ -137,12 +176,15 @@ int pc4680_setup(struct device *dev, unsigned int number, const struct pc4680_co
 	if (IS_ERR(pc->bus))
 		return PTR_ERR(pc->bus);
 
-	err = pc4680_detect(pc) ?: databoard_bus_start(pc->bus, config->cards, config->default_bus);
+	err = pc4680_detect(pc) ?:
+	      databoard_bus_start(pc->bus, config->cards, config->default_bus) ?:
+	      pc4680_ic15_init(pc);
 	if (err)
 		return err;
-	pc4680_ic15_init(pc);
 
 	clock = pc4680_clock_setup(pc, config->poll ? 0 : pc->ports->irq);
+	if (clock == ERR_PTR(-ENXIO))
+		return pc4680_partial(pc, PC4680_STATUS);
 	if (IS_ERR(clock))
 		return PTR_ERR(clock);
 	if (IS_ENABLED(CONFIG_DATABOARD_NVMEM) && pc->prom_size)

@@ -11,6 +11,7 @@ struct converter {
 	struct sim_i8255 ic14, ic15;
 	u8 clock_bus;
 	s64 prom_size, s3, spare_inputs, foreign;
+	s64 forwarded;	/* bit N: a bridge passes port N on to the ISA bus */
 };
 
 static struct converter *to_converter(struct sim_part *part)
@@ -75,6 +76,8 @@ static u8 converter_read(struct sim_part *part, unsigned int port)
 {
 	struct converter *conv = to_converter(part);
 
+	if (!(conv->forwarded & BIT(port)))
+		return SIM_FLOATING;
 	if (conv->foreign)
 		return 0;
 	switch (port) {
@@ -125,6 +128,8 @@ static void converter_write(struct sim_part *part, unsigned int port, u8 value)
 {
 	struct converter *conv = to_converter(part);
 
+	if (!(conv->forwarded & BIT(port)))
+		return;
 	if (conv->foreign)
 		sim_violation(part, "a write to some other card's port %u", port);
 	else if (port <= 5)
@@ -147,6 +152,7 @@ static int converter_create(struct sim_part *part)
 	struct converter *conv = to_converter(part);
 	struct sim_part *clock;
 
+	conv->forwarded = 0xffff;
 	conv->s3 = 1;
 	conv->spare_inputs = 0x7ff;
 	sim_rack_create(&conv->rack, part);
@@ -187,6 +193,7 @@ static const struct sim_attr converter_attrs[] = {
 	{ RACK(chatter_hz), .max = 50000 },
 	{ RACK(mains), .max = 1, .set = mains_set },
 	{ SIM_KNOB(struct converter, foreign, 0, 1) },
+	{ SIM_KNOB(struct converter, forwarded, 0, 0xffff), .hex = true },
 	{ SIM_KNOB(struct converter, prom_size, 0, 0x8000) },
 	{ SIM_KNOB(struct converter, s3, 0, 1) },
 	{ SIM_KNOB(struct converter, spare_inputs, 0, 0x7ff), .hex = true },

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The converter's interrupt, PROM socket and spare pins, and tracing. Machine: timed */
+/* The converter's window, interrupt, PROM socket and spare pins, and tracing. Machine: timed */
 #include "digital.h"
 #include "harness.h"
 
@@ -13,6 +13,68 @@ static void reload(const char *parameters)
 {
 	module_remove("pc4680");
 	run("modprobe pc4680 %s", parameters);
+}
+
+/* With only these ports forwarded the load fails, and says this once. */
+static void expect_refusal(int forwarded, const char *parameters, const char *message)
+{
+	sim_set(forwarded, "rack0/forwarded");
+	log_forget();
+	if (!sh("modprobe pc4680 %s", parameters) || exists(BUS) || logged(message) != 1)
+		fail("ports %#x: the load did not fail with '%s'", forwarded, message);
+	sim_set(0xffff, "rack0/forwarded");
+}
+
+RACK_TEST(a_window_without_its_last_ports_is_named_if_anything_answers)
+{
+	const char *partial = "only part of 0x300-0x30f answers, and port 0x30c does not";
+	const int *window, windows[] = { 0x000f, 0x00ff, 0x0fff, 0 };
+	long long resets, writes;
+
+	rack_load("cards=4:4011,5:4103");
+	module_remove("pc4680");
+	resets = sim_get("rack0/resets");
+	writes = sim_get("rack0/user_writes");
+	port_out("rack0", 1, 4);
+	for (window = windows; *window; window++) {
+		sim_set(0xffff, "rack0/4/inputs");
+		expect_refusal(*window, "", "any ISA bridge forwards all 16 ports");
+		sim_set(0xfffe, "rack0/4/inputs");
+		expect_refusal(*window, "", partial);
+	}
+	sim_set(1, "rack0/stuck");
+	expect_refusal(0x00f0, "", partial);
+	sim_set(0, "rack0/spare_inputs");
+	expect_refusal(0x0f00, "", partial);
+
+	EXPECT_EQ(4, sim_get("rack0/selected"));
+	EXPECT_EQ(resets, sim_get("rack0/resets"));
+	EXPECT_EQ(writes, sim_get("rack0/user_writes"));
+}
+
+RACK_TEST(a_window_without_the_status_is_named_and_the_line_does_not_storm)
+{
+	const char *const *line, *const lines[] = { "level", "edge", "open", NULL };
+	long long interrupts;
+
+	for (line = lines; *line; line++) {
+		rack_load("cards=4:4011 line=%s", *line);
+		module_remove("pc4680");
+		interrupts = sim_get("rack0/interrupts");
+		expect_refusal(0xff00, "", "port 0x305 does not");
+		expect_refusal(0xf000, "", "port 0x305 does not");
+		expect_refusal(0xff0f, "", "port 0x305 does not");
+		EXPECT_EQ(interrupts, sim_get("rack0/interrupts"));
+		run("modprobe pc4680");
+		rack_unload();
+	}
+}
+
+RACK_TEST(a_window_without_the_ports_of_a_declared_prom_is_named)
+{
+	rack_load("cards=4:4011");
+	module_remove("pc4680");
+	expect_refusal(0xf0ff, "prom=2764", "port 0x308 does not");
 }
 
 RACK_TEST(a_working_line_is_proven_and_then_left_alone)

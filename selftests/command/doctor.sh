@@ -123,6 +123,27 @@ test_missing_converter_is_named() {
 	found '.*no converter at 0x300'
 }
 
+test_a_bridge_that_forwards_part_of_the_window_is_named_until_it_is_mended() {
+	rack_load cards=4:4011 clocks=1
+	rmmod pc4680
+	sim_set rack0/forwarded 0xff00
+	refused 1 'No such device' modprobe pc4680
+	examine 1
+	found 'FAILED pc4680 window only part of 0x300-0x30f answers.* 0x305 .*ISA bridge'
+	same 1 "$(grep -c ^FAILED report)"
+
+	modprobe pc4680 irq=0
+	examine 0
+	found 'unknown databoard0 window .*first 8 ports are untested'
+
+	rmmod pc4680 rtc_cauc01 rtc_icm7170
+	refused 1 'No such device' modprobe pc4680
+	sim_set rack0/forwarded 0
+	refused 1 'No such device' modprobe pc4680
+	examine 1
+	found 'FAILED pc4680 window no converter.*ISA bridge'
+}
+
 test_interrupt_that_is_missing_lost_or_stuck_is_named() {
 	rack_load cards=4:4011 line=open
 	examine 0

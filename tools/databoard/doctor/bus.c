@@ -15,6 +15,10 @@
 #define TICK_PATIENCE_MS 3000
 #define TICKS_WANTED	3
 
+/* What the log says of the last load, if only part of a converter's window answered */
+static char partial[256];
+static unsigned int partial_bus;
+
 static unsigned long counter(const char *bus, const char *name)
 {
 	return strtoul(read_line(SYSFS_DEVICES "/%s/%s", bus, name) ?: "", NULL, 10);
@@ -37,6 +41,33 @@ static void check_window(const char *bus, unsigned int number)
 	else
 		finding(GOOD, bus, "window", "a converter answered at loading, at %#lx-%#lx", io,
 			io + WINDOW_PORTS - 1);
+}
+
+/* Each load begins with converter 0, and ends what was known of the one before. */
+static void take_outcome(const char *message)
+{
+	unsigned int number;
+	int start = 0;
+
+	if (sscanf(message, "pc4680 pc4680.%u: %n", &number, &start) != 1 || !start)
+		return;
+	message += start;
+	if (strstr(message, "only part of ") == message) {
+		snprintf(partial, sizeof(partial), "%s", message);
+		partial_bus = number;
+	} else if (!number && (strstr(message, "databoard0 at ") ||
+			       strstr(message, "no converter at "))) {
+		*partial = '\0';
+	}
+}
+
+bool examine_partial_window(void)
+{
+	each_log_message(take_outcome);
+	if (!*partial || read_line(SYSFS_DEVICES "/databoard%u/state", partial_bus))
+		return false;
+	finding(FAILED, "pc4680", "window", "%s", partial);
+	return true;
 }
 
 static void observe_line(const char *bus, unsigned long irq)
@@ -89,6 +120,8 @@ static void check_interrupt(const char *bus, unsigned int number, int fd)
 
 	if (!irq && (!asked || (asked < 0 && number))) {
 		finding(GOOD, bus, "interrupt", "polled, as configured");
+		finding(UNKNOWN, bus, "window",
+			"with no interrupt, its first 8 ports are untested; behind an ISA bridge, try 'databoard blink'");
 		return;
 	}
 	if (!irq) {

@@ -149,9 +149,9 @@ static int doctor(int argc, char **argv)
 	for (number = 0; number < MAX_BUSES; number++)
 		boards += examine_bus(number);
 	boards += examine_clocks();
-	if (!boards && !have_plant())
+	if (!examine_partial_window() && !boards && !have_plant())
 		finding(FAILED, "pc4680", "window",
-			"no converter; run '%s' with the port on switches 1 to 5, and with every card: a 4005 that is left out conducts on all outputs",
+			"no converter; run '%s' with the port on switches 1 to 5, and with every card: a 4005 that is left out conducts on all outputs; an ISA bridge must forward all 16 ports",
 			LOAD_HINT);
 	examine_parameters();
 	examine_plant();

@@ -20,6 +20,8 @@ int doctor_open(const char *name, const char *topic);
 
 /* bus.c: return whether there is such a bus. */
 bool examine_bus(unsigned int number);
+/* Report it, and return true, if the last load failed because only some ports answered. */
+bool examine_partial_window(void);
 
 /* cards.c */
 void examine_card(const char *name);
