@@ -29,8 +29,8 @@ static int run_switches(int argc, char **argv)
 	no_options(argc, argv);
 	need_operands(argc, argv, 1, 1);
 	if (!read_number(argv[optind], &io) || !io || io > IO_MAX || io % IO_STEP)
-		usage_error("the port must be a multiple of %#x from %#x to %#x, such as 0x300, not '%s'",
-			    IO_STEP, IO_STEP, IO_MAX, argv[optind]);
+		usage_error("io is a multiple of 0x20 from 0x20 to 0x3e0, such as 0x300, not '%s'",
+			    argv[optind]);
 	off = io / IO_STEP;
 
 	printf("io=%#llx takes ports %#llx-%#llx. Set each switch to its #.\n", io, io, io + 15);
