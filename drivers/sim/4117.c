@@ -24,6 +24,9 @@
 #define ON_RECEIVE	0x40
 #define ON_SEND		0x80
 
+/* Which level of RTS turns on the driver of a two-wire line */
+enum { FULL_DUPLEX, KEYED_BY_RTS, KEYED_BY_NO_RTS };
+
 struct uart {
 	struct sim_part part;
 	u8 *memory;
@@ -32,9 +35,12 @@ struct uart {
 	u64 arrives, leaves;	/* when the frame on each wire ends */
 	u8 received, buffer, shifting;
 	bool waiting, error, full;
+	bool spoilt, fresh;	/* the frame lost its driver; none has begun since that came on */
+	u64 keyed_at;
 	s64 c2, c4, ring, overruns, dropped;
 	s64 baud, rx_baud, bits, parity, stop, j6, j7, j8;
 	s64 cts, spare, ring_held, garble, echo, obey_rts;
+	s64 ring_gated, half_duplex, cut, lead_ns, lag_ns, left_at;
 };
 
 static struct uart *to_uart(struct sim_part *part)
@@ -51,34 +57,65 @@ static u64 frame_ns(const struct uart *uart, u32 baud)
 	return div_u64(half_bits * NSEC_PER_SEC, 2 * baud);
 }
 
+static bool driving(const struct uart *uart)
+{
+	return uart->half_duplex != (uart->c2 & RTS ? KEYED_BY_NO_RTS : KEYED_BY_RTS);
+}
+
+/* The manual asks for the enable, but may mean only that the interrupt needs it. */
+static bool hears_ring(const struct uart *uart)
+{
+	return uart->j8 && (!uart->ring_gated || (uart->c4 & ON_RING));
+}
+
 static void start_frames(struct uart *uart, u64 now)
 {
 	if (uart->leaves == SIM_NEVER && uart->full) {
 		uart->shifting = uart->buffer & GENMASK(uart->bits - 1, 0);
 		uart->full = false;
 		uart->leaves = now + frame_ns(uart, uart->baud);
+		uart->spoilt = !driving(uart);
+		if (uart->fresh)
+			uart->lead_ns = now - uart->keyed_at;
+		uart->fresh = false;
 	}
 	if (uart->arrives == SIM_NEVER && !kfifo_is_empty(&uart->incoming) &&
 	    (!uart->obey_rts || (uart->c2 & RTS)))
 		uart->arrives = now + frame_ns(uart, uart->rx_baud ?: uart->baud);
 }
 
-static void arrive(struct uart *uart)
+static void receive(struct uart *uart, u8 character)
 {
-	uart->arrives = SIM_NEVER;
-	if (!kfifo_get(&uart->incoming, &uart->received))
-		return;
 	/* The manual does not say what the bits above the word are. */
-	uart->received |= 0xff << uart->bits;
+	uart->received = character | 0xff << uart->bits;
 	uart->error = uart->waiting || uart->garble;
 	uart->overruns += uart->waiting;
 	uart->garble -= uart->garble > 0;
 	uart->waiting = true;
 }
 
+static void arrive(struct uart *uart)
+{
+	u8 character;
+
+	uart->arrives = SIM_NEVER;
+	if (!kfifo_get(&uart->incoming, &character))
+		return;
+	if (uart->half_duplex && driving(uart))
+		uart->cut++;
+	else
+		receive(uart, character);
+}
+
 static void leave(struct uart *uart)
 {
+	uart->left_at = uart->leaves;
 	uart->leaves = SIM_NEVER;
+	uart->cut += uart->spoilt;
+	if (uart->spoilt)
+		return;
+	if (uart->half_duplex)
+		receive(uart, uart->shifting);
 	if (uart->echo)
 		uart->dropped += !kfifo_put(&uart->incoming, uart->shifting);
 	else
@@ -98,7 +135,7 @@ static u64 uart_run(struct sim_part *part)
 		start_frames(uart, next);
 	}
 	start_frames(uart, part->now);
-	uart->ring |= uart->ring_held && uart->j8;
+	uart->ring |= uart->ring_held && hears_ring(uart);
 	return min(uart->arrives, uart->leaves);
 }
 
@@ -152,6 +189,20 @@ static void uart_reset(struct sim_part *part)
 	uart->leaves = SIM_NEVER;
 }
 
+static void set_c2(struct uart *uart, u8 value)
+{
+	bool drove = driving(uart);
+
+	uart->c2 = value;
+	if (!drove && driving(uart)) {
+		uart->keyed_at = uart->part.now;
+		uart->fresh = true;
+	} else if (drove && !driving(uart)) {
+		uart->lag_ns = uart->part.now - uart->left_at;
+		uart->spoilt = true;
+	}
+}
+
 static void uart_write(struct sim_part *part, unsigned int port, u8 value)
 {
 	struct uart *uart = to_uart(part);
@@ -165,7 +216,7 @@ static void uart_write(struct sim_part *part, unsigned int port, u8 value)
 		uart->full = true;
 		break;
 	case SIM_OUT_C2:
-		uart->c2 = value;
+		set_c2(uart, value);
 		break;
 	case SIM_OUT_C3:
 		uart_reset(part);
@@ -189,13 +240,14 @@ static void uart_init(struct sim_part *part)
 	uart->stop = 2;
 	uart->j7 = true;
 	uart->j8 = true;
+	uart->ring_gated = true;
 	uart->cts = true;
 	uart->spare = true;
 }
 
 static void uart_ring(struct sim_part *part, s64 value)
 {
-	to_uart(part)->ring |= value && to_uart(part)->j8;
+	to_uart(part)->ring |= value && hears_ring(to_uart(part));
 }
 
 static s64 uart_queued(struct sim_part *part)
@@ -272,6 +324,10 @@ static const struct sim_attr uart_attrs[] = {
 	{ SIM_GAUGE(struct uart, c4), .hex = true },
 	{ SIM_GAUGE(struct uart, overruns) },
 	{ SIM_GAUGE(struct uart, dropped) },
+	{ SIM_GAUGE(struct uart, cut) },
+	{ SIM_GAUGE(struct uart, lead_ns) },
+	{ SIM_GAUGE(struct uart, lag_ns) },
+	{ SIM_GAUGE(struct uart, left_at) },
 	{ .name = "queued", .get = uart_queued },
 	{ SIM_KNOB(struct uart, baud, 50, 19200) },
 	{ SIM_KNOB(struct uart, rx_baud, 0, 19200) },
@@ -285,9 +341,11 @@ static const struct sim_attr uart_attrs[] = {
 	{ SIM_KNOB(struct uart, spare, 0, 1) },
 	{ SIM_KNOB(struct uart, ring, 0, 1), .set = uart_ring },
 	{ SIM_KNOB(struct uart, ring_held, 0, 1) },
+	{ SIM_KNOB(struct uart, ring_gated, 0, 1) },
 	{ SIM_KNOB(struct uart, garble, 0, S32_MAX) },
 	{ SIM_KNOB(struct uart, echo, 0, 1) },
 	{ SIM_KNOB(struct uart, obey_rts, 0, 1) },
+	{ SIM_KNOB(struct uart, half_duplex, FULL_DUPLEX, KEYED_BY_NO_RTS) },
 	{}
 };
 

@@ -9,11 +9,18 @@
 #define PORT_GENERIC	(-1)
 #endif
 
-/* compat_uart_pending() is the number of characters that wait to be sent. */
+/* How many characters wait to be sent, and the first of them */
 #ifdef COMPAT_UART_KFIFO
 static inline unsigned int compat_uart_pending(struct uart_port *port)
 {
 	return kfifo_len(&port->state->port.xmit_fifo);
+}
+
+static inline u8 compat_uart_peek(struct uart_port *port)
+{
+	u8 character;
+
+	return kfifo_peek(&port->state->port.xmit_fifo, &character) ? character : 0;
 }
 #else
 static inline unsigned int compat_uart_pending(struct uart_port *port)
@@ -21,16 +28,9 @@ static inline unsigned int compat_uart_pending(struct uart_port *port)
 	return uart_circ_chars_pending(&port->state->xmit);
 }
 
-static inline unsigned int uart_fifo_get(struct uart_port *port, unsigned char *character)
+static inline u8 compat_uart_peek(struct uart_port *port)
 {
-	struct circ_buf *xmit = &port->state->xmit;
-
-	if (uart_circ_empty(xmit))
-		return 0;
-	*character = xmit->buf[xmit->tail];
-	xmit->tail = (xmit->tail + 1) % UART_XMIT_SIZE;
-	port->icount.tx++;
-	return 1;
+	return port->state->xmit.buf[port->state->xmit.tail];
 }
 #endif
 

@@ -9,6 +9,18 @@
 
 #include "motors.h"
 
+#define C2	sim_get("rack0/20/c2")
+#define C4	sim_get("rack0/20/c4")
+
+/* Returns the length of a frame. A guest in real time can keep up only with a slow card. */
+static inline __u64 load_at(int baud, const char *options, const char *line)
+{
+	baud = timed() ? baud : 75;
+	rack_load("cards=20:4117:baud=%d%s line=%s", baud, options, line);
+	sim_set(baud, "rack0/20/baud");
+	return 11 * SECOND / baud;
+}
+
 static inline int tty_open(tcflag_t set, tcflag_t clear)
 {
 	int fd = open("/dev/ttyDB0", O_RDWR | O_NOCTTY | O_NONBLOCK);

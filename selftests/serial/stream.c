@@ -90,6 +90,19 @@ RACK_TEST(polled_it_holds_9600_baud)
 	stream(_metadata, "none", 9600, false);
 }
 
+static void starve_the_thread(int far, const char *text, bool ringing, __u64 ns)
+{
+	if (sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ 80 }))
+		fail("cannot take the CPU: %m");
+	for (size_t fed = 0; fed < strlen(text);)
+		fed += progress(write(far, text + fed, strlen(text + fed)));
+	sim_set(ringing, "rack0/20/ring_held");
+	for (__u64 end = now_ns() + ns; now_ns() < end;)
+		;
+	sim_set(0, "rack0/20/ring_held");
+	sched_setscheduler(0, SCHED_OTHER, &(struct sched_param){});
+}
+
 RACK_TEST(characters_wait_for_a_service_thread_that_a_task_keeps_from_the_cpu)
 {
 	static const char text[] = "The card holds one character, and this has more, yes.";
@@ -100,16 +113,35 @@ RACK_TEST(characters_wait_for_a_service_thread_that_a_task_keeps_from_the_cpu)
 	sim_set(1, "rack0/20/stop");
 	tty = tty_open(0, 0);
 	far = far_end();
-	ASSERT_EQ(0, sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ 80 }));
-	put(tty, text);
-	put(far, text);
-	for (__u64 end = now_ns() + 40 * MS; now_ns() < end;)
-		;
-	sched_setscheduler(0, SCHED_OTHER, &(struct sched_param){});
+	for (int ringing = 0; ringing < 2; ringing++) {
+		put(tty, text);
+		starve_the_thread(far, text, ringing, 40 * MS);
+		EXPECT_EQ(0, sim_get("rack0/20/overruns"));
+		EXPECT_STREQ(text, get(tty, "yes."));
+		EXPECT_STREQ(text, get(far, "yes."));
+	}
+	EXPECT_EQ(1, counts(tty).rng);
+}
 
-	EXPECT_EQ(0, sim_get("rack0/20/overruns"));
-	EXPECT_STREQ(text, get(tty, "yes."));
-	EXPECT_STREQ(text, get(far, "yes."));
+/* Nothing follows the last character that is lost, so nothing can carry the news. */
+BOTH_WAYS(what_a_starved_thread_loses_is_counted)
+{
+	char text[281] = "";
+	int tty, lost;
+
+	rack_load("cards=20:4117:baud=19200:stop=1 line=%s", line);
+	sim_set(19200, "rack0/20/baud");
+	sim_set(1, "rack0/20/stop");
+	tty = tty_open(0, 0);
+	memset(text, 'x', sizeof(text) - 1);
+	starve_the_thread(far_end(), text, false, 150 * MS);
+	sleep_ns(200 * MS);
+	lost = sizeof(text) - 1 - read(tty, text, sizeof(text));
+	EXPECT_EQ(!!lost, !!counts(tty).overrun);
+	if (timed()) {
+		EXPECT_EQ(*line == 'e' ? 280 - 256 : 279, lost);
+		EXPECT_EQ(*line == 'e' ? lost : 1, counts(tty).overrun);
+	}
 }
 
 TEST_HARNESS_MAIN

@@ -2,16 +2,9 @@
 /* The 4117 as a tty: termios, modem lines, ring and errors. Machine: timed */
 #include "tty.h"
 
-#define C2	sim_get("rack0/20/c2")
-#define C4	sim_get("rack0/20/c4")
-
-/* Slow enough for a guest in real time */
 static void load(const char *options, const char *line)
 {
-	int baud = timed() ? 1200 : 75;
-
-	rack_load("cards=20:4117:baud=%d%s line=%s", baud, options, line);
-	sim_set(baud, "rack0/20/baud");
+	load_at(1200, options, line);
 }
 
 static int modem_lines(int tty)
@@ -143,7 +136,7 @@ BOTH_WAYS(closing_sends_the_last_character_and_leaves_the_card_quiet)
 	load("", line);
 	tty = tty_open(0, 0);
 	EXPECT_EQ(0xa0, C2);
-	EXPECT_EQ(*line == 'e' ? 0x60 : 0, C4);
+	EXPECT_EQ(*line == 'e' ? 0x60 : 0x20, C4);
 	if (*line == 'e')
 		EXPECT_TRUE(bus_is_quiet());
 	put(tty, "bye");
@@ -280,18 +273,20 @@ BOTH_WAYS(losing_dcd_hangs_up)
 	EXPECT_TRUE(wanted.revents & POLLHUP);
 }
 
-BOTH_WAYS(no_path_loses_a_ring)
+static void ring_on_every_path(struct __test_metadata *_metadata, const char *line, bool gated)
 {
 	int card, tty, path, lsr = 0;
 	__u64 rings = 0;
 
 	load("", line);
+	sim_set(gated, "rack0/20/ring_gated");
 	card = card_open(20, O_RDONLY);
+	/* While nobody listens, only a latch that needs no enable remembers one. */
 	sim_set(1, "rack0/20/ring");
-	EXPECT_EQ(++rings, status_of(card).rings);
+	EXPECT_EQ(rings += !gated, status_of(card).rings);
 	sim_set(1, "rack0/20/ring");
 	tty = tty_open(0, 0);
-	EXPECT_EQ(++rings, status_of(card).rings);
+	EXPECT_EQ(rings += !gated, status_of(card).rings);
 	has_event(card, 0);
 
 	for (path = 0; path < 6; path++) {
@@ -324,12 +319,19 @@ BOTH_WAYS(no_path_loses_a_ring)
 	EXPECT_EQ(++rings, event_of(card, DATABOARD_EVENT_RING).value);
 }
 
-RACK_TEST(a_ring_wakes_tiocmiwait)
+BOTH_WAYS(no_path_loses_a_ring)
+{
+	ring_on_every_path(_metadata, line, true);
+	rack_unload();
+	ring_on_every_path(_metadata, line, false);
+}
+
+BOTH_WAYS(a_ring_wakes_tiocmiwait)
 {
 	pid_t child;
 	int tty, status;
 
-	load("", "edge");
+	load("", line);
 	tty = tty_open(0, 0);
 	child = fork();
 	if (!child)
@@ -378,7 +380,7 @@ BOTH_WAYS(an_open_tty_works_on_after_a_rack_reset)
 	must(call(card_open(20, O_RDWR), DATABOARD_IOC_SERIAL_SET_OUTPUTS, &outputs));
 	reset_rack();
 	EXPECT_EQ(0xa0, C2);
-	EXPECT_EQ(*line == 'e' ? 0x60 : 0, C4);
+	EXPECT_EQ(*line == 'e' ? 0x60 : 0x20, C4);
 	put(tty, "on");
 	EXPECT_STREQ("on", get(tty, "on"));
 }

@@ -4,17 +4,10 @@
  * DATABOARD_SEED gives another run. Machine: timed, 32-bit too
  */
 #include <glob.h>
-#include <signal.h>
-#include <sys/klog.h>
-#include <sys/time.h>
 
-#include "harness.h"
+#include "fuzz.h"
 
 #define IOCTL(name)	{ #name, name }
-#define GUARD		64
-#define CONSOLE_LEVEL	8
-/* A bad page, which KASAN sets; an oops; a warning */
-#define TAINTS		(BIT(5) | BIT(7) | BIT(9))
 
 static const struct {
 	const char *name;
@@ -22,20 +15,6 @@ static const struct {
 } ioctls[] = {
 #include "ioctls.h"
 };
-
-static void begin_fuzzing(void)
-{
-	srandom(atoi(getenv("DATABOARD_SEED") ?: "4680"));
-	/* Refusals are logged, and the console is slow. */
-	klogctl(CONSOLE_LEVEL, NULL, 3);
-}
-
-static void end_fuzzing(void)
-{
-	klogctl(CONSOLE_LEVEL, NULL, 5);
-	if (file_number("/proc/sys/kernel/tainted") & TAINTS)
-		fail("the kernel complained: %s", run("dmesg | grep -A30 -m1 'WARNING\\|BUG'"));
-}
 
 /* Mostly zeroes and small numbers, or no call would get past its first check */
 static void fill(__u8 *argument, size_t size)
@@ -106,13 +85,8 @@ static int fuzz_call(int fd, size_t which, int writes_fd)
 	return error;
 }
 
-static void interrupt_call(int signal)
-{
-}
-
 RACK_TEST(no_ioctl_crashes_leaks_or_changes_anything_when_refused)
 {
-	struct itimerval often = { { 0, 20000 }, { 0, 20000 } };
 	long calls = 0, most = scaled(20000, 1000000), accepted[ARRAY_SIZE(ioctls)] = {};
 	size_t i, which, known[ARRAY_SIZE(ioctls)], count;
 	struct databoard_event events[8];
@@ -124,8 +98,7 @@ RACK_TEST(no_ioctl_crashes_leaks_or_changes_anything_when_refused)
 	writes_fd = open(SIM "/rack0/user_writes", O_RDONLY);
 	ASSERT_EQ(0, glob("/dev/databoard*", 0, NULL, &devices));
 	begin_fuzzing();
-	sigaction(SIGALRM, &(struct sigaction){ .sa_handler = interrupt_call }, NULL);
-	setitimer(ITIMER_REAL, &often, NULL);
+	interrupt_calls(true);
 
 	while (calls < most) {
 		fd = open(devices.gl_pathv[random() % devices.gl_pathc],
@@ -143,7 +116,7 @@ RACK_TEST(no_ioctl_crashes_leaks_or_changes_anything_when_refused)
 		}
 		close(fd);
 	}
-	setitimer(ITIMER_REAL, &(struct itimerval){}, NULL);
+	interrupt_calls(false);
 	end_fuzzing();
 
 	for (i = 0; i < ARRAY_SIZE(ioctls); i++)

@@ -76,6 +76,9 @@ static void serial_make_safe(struct databoard_card *card)
 	struct serial_card *serial = databoard_drvdata(card);
 
 	serial->outputs = 0;
+	/* A rack that has failed sends no more, and must not hold a shared line. */
+	if (databoard_usable(card))
+		serial->keyed = false;
 	serial_write_controls(serial);
 }
 

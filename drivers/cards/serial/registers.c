@@ -18,12 +18,14 @@
 
 static void serial_count_ring(struct serial_card *serial, u64 timestamp)
 {
+	bool interrupted = databoard_has_irq(serial->card->bus) && (serial->c4 & SERIAL_C4_RING);
+
 	serial->rings++;
 	databoard_push_all(&serial->card->node, &(struct databoard_event){
 		.timestamp_ns = timestamp,
 		.value = serial->rings,
 		.type = DATABOARD_EVENT_RING,
-		.flags = serial->c4 & SERIAL_C4_RING ? 0 : DATABOARD_EVENT_F_POLLED,
+		.flags = interrupted ? 0 : DATABOARD_EVENT_F_POLLED,
 	});
 	/* Only the service can take the port's lock to tell the tty. */
 	if (serial->open)
@@ -35,7 +37,8 @@ u8 serial_status(struct serial_card *serial)
 {
 	struct databoard_card *card = serial->card;
 	u8 status = ~databoard_read(card, DATABOARD_IN_STAT);
-	bool held = false;
+	/* A latch that is not enabled may be blind, and then says nothing of the signal. */
+	bool held = serial->ring_held && !(serial->c4 & SERIAL_C4_RING);
 
 	if (status & SERIAL_RING) {
 		serial->rang_at = ktime_get_ns();
@@ -50,12 +53,20 @@ u8 serial_status(struct serial_card *serial)
 		databoard_kick(&card->client, 0);
 	serial->ring_held = held;
 
-	/* The shift register has no status: it is empty one frame after the buffer is. */
+	/* The shift register has no status. It takes a frame, and a margin for its clock. */
 	if (serial->buffer_full && (status & SERIAL_MAY_SEND)) {
 		serial->buffer_full = false;
-		serial->sent_at = ktime_get_ns() + serial->tx_frame_ns;
+		serial->sent_at = ktime_get_ns() + serial->tx_frame_ns + serial->tx_frame_ns / 16;
 	}
 	return card->option[SERIAL_OPTION_ACTIVE] ? status ^ SERIAL_HANDSHAKE : status;
+}
+
+/* On two wires the card hears what it sends. */
+static bool serial_hears_itself(const struct serial_card *serial)
+{
+	u32 mode = serial->rs485.flags & (SER_RS485_ENABLED | SER_RS485_RX_DURING_TX);
+
+	return serial->keyed && mode == SER_RS485_ENABLED;
 }
 
 /* Return the status, after taking the character that it may announce. */
@@ -68,8 +79,10 @@ u8 serial_collect(struct serial_card *serial)
 	if (!serial->receiving || !(status & SERIAL_RECEIVED))
 		return status & ~SERIAL_RECEIVED;
 	character = databoard_read(serial->card, DATABOARD_IN_DATA) | (bad ? SERIAL_BAD : 0);
+	if (serial_hears_itself(serial))
+		return status;
 	serial->dropped = !kfifo_put(&serial->received, character);
-	serial->errors += bad && !serial->dropped;
+	serial->errors += (status & SERIAL_ERROR) || serial->dropped;
 	return status;
 }
 
@@ -83,6 +96,21 @@ bool serial_in_use(struct serial_card *serial)
 	return serial->open;
 }
 
+static bool serial_rts(const struct serial_card *serial)
+{
+	u32 flags = serial->rs485.flags;
+
+	if (!(flags & SER_RS485_ENABLED))
+		return serial->mctrl & TIOCM_RTS;
+	return flags & (serial->keyed ? SER_RS485_RTS_ON_SEND : SER_RS485_RTS_AFTER_SEND);
+}
+
+/* A signal that lasts would hold the line, so its latch is enabled only now and then. */
+static bool serial_ring_rests(const struct serial_card *serial)
+{
+	return serial->ring_held && ktime_get_ns() - serial->rang_at < SERIAL_WATCH_NS;
+}
+
 void serial_write_controls(struct serial_card *serial)
 {
 	struct databoard_card *card = serial->card;
@@ -92,10 +120,11 @@ void serial_write_controls(struct serial_card *serial)
 
 	c2 = (serial->outputs & DATABOARD_SERIAL_OUT2 ? SERIAL_C2_OUT2 : 0) |
 	     (serial->outputs & DATABOARD_SERIAL_SRTS ? SERIAL_C2_SRTS : 0) |
-	     (serial->mctrl & TIOCM_RTS ? SERIAL_C2_RTS : 0) |
+	     (serial_rts(serial) ? SERIAL_C2_RTS : 0) |
 	     (serial->mctrl & TIOCM_DTR ? SERIAL_C2_DTR : 0);
+	/* The manual has the ring latch need its enable, so that is set for polling too. */
 	c4 = (serial->outputs & DATABOARD_SERIAL_OUT4 ? SERIAL_C4_OUT4 : 0) |
-	     (irq && in_use && !serial->ring_held ? SERIAL_C4_RING : 0) |
+	     (in_use && !serial_ring_rests(serial) ? SERIAL_C4_RING : 0) |
 	     (irq && serial->receiving ? SERIAL_C4_RECEIVE : 0) |
 	     (irq && serial->sending ? SERIAL_C4_SEND : 0);
 	if (c2 != serial->c2)
@@ -125,25 +154,34 @@ void serial_update(struct serial_card *serial)
 		serial_write_controls(serial);
 }
 
+void serial_set(struct serial_card *serial, bool *field, bool value)
+{
+	unsigned long flags = databoard_lock(serial->card->bus);
+
+	*field = value;
+	serial_update(serial);
+	databoard_unlock(serial->card->bus, flags);
+}
+
 /* The card holds one character, and a task may keep the service thread waiting for longer. */
 bool serial_urgent(struct databoard_client *client)
 {
 	struct serial_card *serial = databoard_drvdata(databoard_client_card(client));
+	u64 rang_at = serial->rang_at;
 	bool may_send;
 	u8 status;
 
-	if (!serial->open || databoard_usable(serial->card))
+	if (databoard_usable(serial->card))
 		return false;
 	status = serial_collect(serial);
 	may_send = serial->sending && (status & SERIAL_MAY_SEND);
-	if (!may_send && !(status & SERIAL_RECEIVED))
+	if (!may_send && !(status & SERIAL_RECEIVED) && rang_at == serial->rang_at)
 		return false;
 
 	/* Only the service can send. Until it does, that interrupt would hold the line. */
-	if (may_send) {
+	if (may_send)
 		serial->sending = false;
-		serial_write_controls(serial);
-	}
+	serial_write_controls(serial);
 	databoard_kick(client, 0);
 	return true;
 }

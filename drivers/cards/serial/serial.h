@@ -17,6 +17,8 @@
 /* Beside a character in "received" */
 #define SERIAL_BAD		BIT(8)
 
+#define SERIAL_SETTINGS_SIZE	40
+
 enum {
 	SERIAL_OPTION_BAUD, SERIAL_OPTION_RX_BAUD, SERIAL_OPTION_BITS, SERIAL_OPTION_PARITY,
 	SERIAL_OPTION_STOP, SERIAL_OPTION_INPUT, SERIAL_OPTION_ACTIVE, SERIAL_OPTION_J6,
@@ -30,16 +32,21 @@ struct serial_card {
 	u32 tx_baud, rx_baud;
 	u32 tx_frame_ns, rx_frame_ns;
 	bool registered;
+	char refused[SERIAL_SETTINGS_SIZE];	/* as last logged; under the tty port's mutex */
 
 	/* Under the port's lock */
 	bool handshake;		/* as the tty last heard */
 	bool unreported;	/* it heard by asking, and its waiters do not know */
 	u64 rings_told;
+	bool kept;		/* the card has the first character of the tty's buffer */
+	u64 ready_at;		/* when the line will have been keyed for long enough */
 
 	/* Under the bus lock; "open" changes under both */
 	bool open;
 	bool receiving, sending;
 	bool watching;		/* the tty cares about CTS or DCD */
+	bool keyed;		/* from before the first character until after the last */
+	struct serial_rs485 rs485;
 	unsigned int mctrl;
 	u32 outputs;
 	u8 c2, c4;
@@ -52,13 +59,30 @@ struct serial_card {
 	u64 sent_at;		/* when the last character will have left */
 };
 
-/* registers.c, with the bus lock held */
+static inline struct serial_card *to_serial(struct uart_port *port)
+{
+	return container_of(port, struct serial_card, port);
+}
+
+/* registers.c; all but the first with the bus lock held */
+void serial_set(struct serial_card *serial, bool *field, bool value);
 u8 serial_status(struct serial_card *serial);
 u8 serial_collect(struct serial_card *serial);
 bool serial_urgent(struct databoard_client *client);
 bool serial_in_use(struct serial_card *serial);
 void serial_write_controls(struct serial_card *serial);
 void serial_update(struct serial_card *serial);
+
+/* transmit.c, with the port's lock held, and for the second the bus lock */
+unsigned int serial_unsent(struct serial_card *serial);
+bool serial_transmit(struct serial_card *serial, bool may_send);
+
+/* settings.c */
+void serial_set_termios(struct uart_port *port, struct ktermios *termios,
+			const struct ktermios *old);
+int serial_verify_port(struct uart_port *port, struct serial_struct *wanted);
+void serial_config_port(struct uart_port *port, int flags);
+void serial_init_settings(struct serial_card *serial, struct tty_port *tty_port);
 
 /* tty.c */
 bool serial_tty_service(struct serial_card *serial);

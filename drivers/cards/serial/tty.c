@@ -17,20 +17,6 @@ static struct uart_driver serial_uart = {
 	.nr = DATABOARD_ADDRESSES,
 };
 
-static struct serial_card *to_serial(struct uart_port *port)
-{
-	return container_of(port, struct serial_card, port);
-}
-
-static void serial_set(struct serial_card *serial, bool *field, bool value)
-{
-	unsigned long flags = databoard_lock(serial->card->bus);
-
-	*field = value;
-	serial_update(serial);
-	databoard_unlock(serial->card->bus, flags);
-}
-
 static void serial_receive(struct serial_card *serial)
 {
 	u8 mask = GENMASK(serial->card->option[SERIAL_OPTION_BITS] - 1, 0);
@@ -43,8 +29,6 @@ static void serial_receive(struct serial_card *serial)
 	/* The port's lock makes this the one reader, which needs no other. */
 	while (left-- && kfifo_get(&serial->received, &character)) {
 		port->icount.rx++;
-		/* One bit stands for three errors; this one means that more was lost. */
-		port->icount.overrun += !!(character & SERIAL_BAD);
 		uart_insert_char(port, SERIAL_RECEIVED, 0, character & mask,
 				 character & SERIAL_BAD ? TTY_FRAME : TTY_NORMAL);
 	}
@@ -72,30 +56,13 @@ static void serial_tell_inputs(struct serial_card *serial, bool handshake, u64 r
 	wake_up_interruptible(&port->state->port.delta_msr_wait);
 }
 
-/* With both locks held. Returns whether a character left the tty's buffer. */
-static bool serial_transmit(struct serial_card *serial)
-{
-	struct uart_port *port = &serial->port;
-	bool urgent = port->x_char;
-	u8 character = port->x_char;
-
-	if (urgent) {
-		port->x_char = 0;
-		port->icount.tx++;
-	} else if (uart_tx_stopped(port) || !uart_fifo_get(port, &character)) {
-		return false;
-	}
-	databoard_write(serial->card, DATABOARD_OUT_DATA, character);
-	serial->buffer_full = true;
-	return !urgent;
-}
-
 /* Return whether a character came or went. */
 static bool serial_exchange(struct serial_card *serial)
 {
 	struct databoard_card *card = serial->card;
 	struct uart_port *port = &serial->port;
 	unsigned long flags = databoard_lock(card->bus);
+	unsigned int pending = compat_uart_pending(port);
 	bool sent = false;
 	u64 rings;
 	u8 status;
@@ -106,6 +73,8 @@ static bool serial_exchange(struct serial_card *serial)
 	}
 	status = serial_collect(serial);
 	rings = serial->rings;
+	/* One bit stands for three errors; this one means that more was lost. */
+	port->icount.overrun = serial->errors;
 	databoard_unlock(card->bus, flags);
 
 	serial_receive(serial);
@@ -113,13 +82,11 @@ static bool serial_exchange(struct serial_card *serial)
 	serial_tell_inputs(serial, status & SERIAL_HANDSHAKE, rings);
 
 	flags = databoard_lock(card->bus);
-	if ((status & SERIAL_MAY_SEND) && !databoard_usable(card))
-		sent = serial_transmit(serial);
-	serial->sending = port->x_char || (compat_uart_pending(port) && !uart_tx_stopped(port));
-	serial_update(serial);
+	if (!databoard_usable(card))
+		sent = serial_transmit(serial, status & SERIAL_MAY_SEND);
 	databoard_unlock(card->bus, flags);
 
-	if (sent && compat_uart_pending(port) < WAKEUP_CHARS)
+	if (compat_uart_pending(port) < min_t(unsigned int, pending, WAKEUP_CHARS))
 		uart_write_wakeup(port);
 	return (status & SERIAL_RECEIVED) || sent;
 }
@@ -182,14 +149,21 @@ static unsigned int serial_get_mctrl(struct uart_port *port)
 	return mctrl;
 }
 
-static void serial_stop_tx(struct uart_port *port)
+/* The service works out for itself whether to start or to stop. */
+static void serial_review_tx(struct uart_port *port)
 {
-	serial_set(to_serial(port), &to_serial(port)->sending, port->x_char);
+	struct databoard_card *card = to_serial(port)->card;
+	unsigned long flags = databoard_lock(card->bus);
+
+	databoard_kick(&card->client, 0);
+	databoard_unlock(card->bus, flags);
 }
 
-static void serial_start_tx(struct uart_port *port)
+static void serial_flush_buffer(struct uart_port *port)
 {
-	serial_set(to_serial(port), &to_serial(port)->sending, to_serial(port)->open);
+	port->icount.tx += to_serial(port)->kept;
+	to_serial(port)->kept = false;
+	serial_review_tx(port);
 }
 
 static void serial_stop_rx(struct uart_port *port)
@@ -243,46 +217,25 @@ static void serial_shutdown(struct uart_port *port)
 {
 	struct serial_card *serial = to_serial(port);
 	unsigned long flags;
+	unsigned int lost;
 
 	spin_lock_irq(&port->lock);
+	lost = serial_unsent(serial);
+	serial->kept = false;
 	flags = databoard_lock(serial->card->bus);
 	WRITE_ONCE(serial->open, false);
 	serial->receiving = false;
 	serial->sending = false;
 	serial->watching = false;
+	serial->keyed = false;
 	serial_update(serial);
 	databoard_unlock(serial->card->bus, flags);
 	spin_unlock_irq(&port->lock);
-}
 
-/* Speed and framing are jumpers: hand back what they are, whatever was asked. */
-static void serial_set_termios(struct uart_port *port, struct ktermios *termios,
-			       const struct ktermios *old)
-{
-	static const tcflag_t sizes[] = { CS5, CS6, CS7, CS8 };
-	static const tcflag_t parities[] = {
-		[SERIAL_PARITY_EVEN] = PARENB,
-		[SERIAL_PARITY_ODD] = PARENB | PARODD,
-	};
-	struct serial_card *serial = to_serial(port);
-	const u32 *option = serial->card->option;
-
-	termios->c_cflag &= ~(CSIZE | CSTOPB | PARENB | PARODD | CMSPAR);
-	termios->c_cflag |= sizes[option[SERIAL_OPTION_BITS] - 5] |
-			    parities[option[SERIAL_OPTION_PARITY]] |
-			    (option[SERIAL_OPTION_STOP] == 2 ? CSTOPB : 0);
-	if (option[SERIAL_OPTION_INPUT])
-		termios->c_cflag &= ~CRTSCTS;
-	/* B0 is no speed, but a request to drop DTR. */
-	if (termios->c_cflag & CBAUD)
-		tty_termios_encode_baud_rate(termios, serial->rx_baud, serial->tx_baud);
-
-	spin_lock_irq(&port->lock);
-	uart_update_timeout(port, termios->c_cflag, serial->tx_baud);
-	port->ignore_status_mask = termios->c_cflag & CREAD ? 0 : SERIAL_RECEIVED;
-	serial_set(serial, &serial->watching, option[SERIAL_OPTION_INPUT] ?
-		   !(termios->c_cflag & CLOCAL) : termios->c_cflag & CRTSCTS);
-	spin_unlock_irq(&port->lock);
+	if (lost)
+		dev_warn_ratelimited(port->dev,
+				     "%s was closed with %u characters unsent; check flow control and closing_wait\n",
+				     port->name, lost);
 }
 
 static const char *serial_type(struct uart_port *port)
@@ -290,17 +243,13 @@ static const char *serial_type(struct uart_port *port)
 	return "DataBoard 4117";
 }
 
-static int serial_verify_port(struct uart_port *port, struct serial_struct *wanted)
-{
-	return wanted->baud_base == port->uartclk / 16 ? 0 : -EINVAL;
-}
-
 static const struct uart_ops serial_ops = {
 	.tx_empty = serial_tx_empty,
 	.set_mctrl = serial_set_mctrl,
 	.get_mctrl = serial_get_mctrl,
-	.stop_tx = serial_stop_tx,
-	.start_tx = serial_start_tx,
+	.stop_tx = serial_review_tx,
+	.start_tx = serial_review_tx,
+	.flush_buffer = serial_flush_buffer,
 	.stop_rx = serial_stop_rx,
 	.enable_ms = serial_enable_ms,
 	.break_ctl = serial_break_ctl,
@@ -308,6 +257,7 @@ static const struct uart_ops serial_ops = {
 	.shutdown = serial_shutdown,
 	.set_termios = serial_set_termios,
 	.type = serial_type,
+	.config_port = serial_config_port,
 	.verify_port = serial_verify_port,
 };
 
@@ -321,11 +271,7 @@ int serial_tty_add(struct serial_card *serial)
 	port->line = line;
 	port->dev = databoard_dev(serial->card);
 	port->ops = &serial_ops;
-	port->type = PORT_GENERIC;
-	port->flags = UPF_FIXED_PORT | UPF_FIXED_TYPE;
-	port->uartclk = 16 * serial->tx_baud;
-	/* The buffer and the shift register: how long close() waits for the last character */
-	port->fifosize = 2;
+	serial_init_settings(serial, &serial_uart.state[line].port);
 
 	err = uart_add_one_port(&serial_uart, port);
 	if (err)

@@ -40,7 +40,8 @@ struct databoard_serial_outputs {
  * struct databoard_serial_status - for ``DATABOARD_IOC_SERIAL_STATUS``
  * @rings: rings since the card was bound
  * @errors: characters that came with a parity, framing or overrun error; the
- *	card has one bit for all three
+ *	card has one bit for all three. Those that the driver had no room for
+ *	count too.
  * @tty: the N of /dev/ttyDBN
  * @outputs: the &enum databoard_serial_output bits that are active
  * @spare: the status bit of the input REC SPEC 3, as it is
