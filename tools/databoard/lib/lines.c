@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The names of a digital card's lines, which are those of its gpiochip. */
+#include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
 
@@ -62,38 +64,96 @@ char *split_line(char *spec)
 	return dash + 1;
 }
 
-static void __noreturn no_such_line(const struct device *card, const char *text)
+const char *line_ranges(unsigned int inputs, unsigned int outputs)
 {
-	unsigned int inputs = card->info.inputs, outputs = card->info.outputs;
-	char names[64] = "";
+	static char names[64];
 	int length = 0;
 
+	*names = '\0';
 	if (inputs)
 		length += sprintf(names, " in0-in%u", MIN(inputs, PLAIN_INPUTS) - 1);
 	if (inputs > PLAIN_INPUTS)
 		length += sprintf(names + length, " int0-int%u", inputs - PLAIN_INPUTS - 1);
 	if (outputs)
 		sprintf(names + length, " out0-out%u", outputs - 1);
-	die("%s has no line '%s'; a %s has%s", card->name, text, card->info.type, names);
+	return names;
+}
+
+bool find_line(unsigned int inputs, unsigned int outputs, const char *text, bool output,
+	       struct line *line)
+{
+	unsigned int i;
+	__u64 number;
+
+	if (read_number(text, &number)) {
+		*line = (struct line){ output, number };
+		return number < (output ? outputs : inputs);
+	}
+	for (i = 0; i < inputs + outputs; i++) {
+		*line = (struct line){ i >= inputs, i >= inputs ? i - inputs : i };
+		if (!strcasecmp(text, line_name(NULL, *line)))
+			return true;
+	}
+	return false;
 }
 
 struct line parse_line(const struct device *card, const char *text, bool output)
 {
+	const struct databoard_info *info = &card->info;
 	size_t prefix = strlen(card->name);
-	unsigned int i, inputs = card->info.inputs;
 	const char *name = text;
-	__u64 number;
+	struct line line;
 
 	if (!strncasecmp(name, card->name, prefix) && name[prefix] == '-')
 		name += prefix + 1;
-	if (read_number(name, &number) && number < (output ? card->info.outputs : inputs))
-		return (struct line){ output, number };
+	if (!find_line(info->inputs, info->outputs, name, output, &line))
+		die("%s has no line '%s'; a %s has%s", card->name, text, info->type,
+		    line_ranges(info->inputs, info->outputs));
+	return line;
+}
 
-	for (i = 0; i < inputs + card->info.outputs; i++) {
-		struct line line = { i >= inputs, i >= inputs ? i - inputs : i };
+void digital_open(struct device *card, char **argv, int flags)
+{
+	char *lines = strrchr(argv[optind], ':');
 
-		if (!strcasecmp(name, line_name(card, line)))
-			return line;
+	if (lines && !strchr(lines, '/'))
+		*lines++ = '\0';
+	else
+		lines = split_line(argv[optind]);
+	card_open(card, argv[optind], flags);
+	if (lines)
+		argv[optind] = lines;
+	else
+		optind++;
+	if (!is_digital(card))
+		die("%s has type %s, and no digital lines; see 'databoard list'", card->name,
+		    card->info.type);
+}
+
+void parse_lines(const struct device *card, char *text, bool output, struct lines *lines)
+{
+	struct line first, last;
+	char *item, *end;
+
+	while ((item = strsep(&text, ","))) {
+		end = is_device_name(item) || !*item ? NULL : strchr(item + 1, '-');
+		if (end)
+			*end++ = '\0';
+		first = parse_line(card, item, output);
+		last = end ? parse_line(card, end, first.output) : first;
+		/* int0-3 */
+		if (end && isdigit((unsigned char)*end) && first.bit >= PLAIN_INPUTS &&
+		    last.bit + PLAIN_INPUTS < card->info.inputs)
+			last.bit += PLAIN_INPUTS;
+		if (first.output != last.output || first.bit > last.bit)
+			usage_error("the range %s-%s runs backwards, or from inputs to outputs", item,
+				    end);
+
+		lines->line = reallocarray(lines->line, lines->count + last.bit - first.bit + 1,
+					   sizeof(first));
+		if (!lines->line)
+			die("out of memory");
+		for (; first.bit <= last.bit; first.bit++)
+			lines->line[lines->count++] = first;
 	}
-	no_such_line(card, text);
 }
