@@ -40,7 +40,7 @@ struct uart {
 	s64 c2, c4, ring, overruns, dropped;
 	s64 baud, rx_baud, bits, parity, stop, j6, j7, j8;
 	s64 cts, spare, ring_held, garble, echo, obey_rts;
-	s64 ring_gated, half_duplex, cut, lead_ns, lag_ns, left_at;
+	s64 ring_ungated, half_duplex, cut, lead_ns, lag_ns, left_at;
 };
 
 static struct uart *to_uart(struct sim_part *part)
@@ -65,7 +65,7 @@ static bool driving(const struct uart *uart)
 /* The manual asks for the enable, but may mean only that the interrupt needs it. */
 static bool hears_ring(const struct uart *uart)
 {
-	return uart->j8 && (!uart->ring_gated || (uart->c4 & ON_RING));
+	return uart->j8 && (uart->ring_ungated || (uart->c4 & ON_RING));
 }
 
 static void start_frames(struct uart *uart, u64 now)
@@ -240,7 +240,6 @@ static void uart_init(struct sim_part *part)
 	uart->stop = 2;
 	uart->j7 = true;
 	uart->j8 = true;
-	uart->ring_gated = true;
 	uart->cts = true;
 	uart->spare = true;
 }
@@ -341,7 +340,7 @@ static const struct sim_attr uart_attrs[] = {
 	{ SIM_KNOB(struct uart, spare, 0, 1) },
 	{ SIM_KNOB(struct uart, ring, 0, 1), .set = uart_ring },
 	{ SIM_KNOB(struct uart, ring_held, 0, 1) },
-	{ SIM_KNOB(struct uart, ring_gated, 0, 1) },
+	{ SIM_KNOB(struct uart, ring_ungated, 0, 1) },
 	{ SIM_KNOB(struct uart, garble, 0, S32_MAX) },
 	{ SIM_KNOB(struct uart, echo, 0, 1) },
 	{ SIM_KNOB(struct uart, obey_rts, 0, 1) },

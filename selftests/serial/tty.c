@@ -279,7 +279,7 @@ static void ring_on_every_path(struct __test_metadata *_metadata, const char *li
 	__u64 rings = 0;
 
 	load("", line);
-	sim_set(gated, "rack0/20/ring_gated");
+	sim_set(!gated, "rack0/20/ring_ungated");
 	card = card_open(20, O_RDONLY);
 	/* While nobody listens, only a latch that needs no enable remembers one. */
 	sim_set(1, "rack0/20/ring");

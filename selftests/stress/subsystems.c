@@ -9,6 +9,7 @@
 #include <linux/iio/buffer.h>
 #include <linux/iio/events.h>
 #include <linux/rtc.h>
+#include <stddef.h>
 
 #include "digital.h"
 #include "fuzz.h"
@@ -325,9 +326,10 @@ static void fuzz_device(size_t which)
 
 static void expect_all_accepted(struct __test_metadata *_metadata, struct request *request)
 {
-	for (; request->name; request++)
+	for (; request->name; request++) {
 		EXPECT_TRUE(request->accepted || request->unsupported)
 			TH_LOG("%s was never accepted", request->name);
+	}
 }
 
 static void expect_all_to_work(struct __test_metadata *_metadata)

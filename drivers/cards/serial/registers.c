@@ -38,7 +38,7 @@ u8 serial_status(struct serial_card *serial)
 	struct databoard_card *card = serial->card;
 	u8 status = ~databoard_read(card, DATABOARD_IN_STAT);
 	/* A latch that is not enabled may be blind, and then says nothing of the signal. */
-	bool held = serial->ring_held && !(serial->c4 & SERIAL_C4_RING);
+	bool held = serial->ring_held && !(serial->c4 & SERIAL_C4_RING) && serial_in_use(serial);
 
 	if (status & SERIAL_RING) {
 		serial->rang_at = ktime_get_ns();
@@ -46,7 +46,7 @@ u8 serial_status(struct serial_card *serial)
 			serial_count_ring(serial, serial->rang_at);
 		/* If the signal sets the latch for as long as it lasts, that is still one ring. */
 		status = ~databoard_read(card, DATABOARD_IN_STAT);
-		held = status & SERIAL_RING;
+		held |= !!(status & SERIAL_RING);
 	}
 	/* The service masks and unmasks the interrupt. */
 	if (held != serial->ring_held)

@@ -14,7 +14,7 @@
 /* As in "9600 baud 8N1" */
 static void serial_describe(char *text, const struct ktermios *termios)
 {
-	speed_t out = tty_termios_baud_rate(termios), in = tty_termios_input_baud_rate(termios);
+	speed_t out = tty_termios_baud_rate(termios), in = termios->c_ispeed;
 	tcflag_t cflag = termios->c_cflag;
 	char parity = (cflag & CMSPAR ? "SM" : "EO")[!!(cflag & PARODD)];
 	char split[12] = "";
@@ -84,9 +84,17 @@ int serial_verify_port(struct uart_port *port, struct serial_struct *wanted)
 	return 0;
 }
 
-/* There is nothing to detect, but TIOCSERCONFIG calls this without looking. */
+/*
+ * There is nothing to detect. TIOCSERCONFIG restarts the port around this, and would
+ * leave the tty failing until its last close. A restart that fails marks it again.
+ */
 void serial_config_port(struct uart_port *port, int flags)
 {
+	struct tty_struct *tty = tty_port_tty_get(&port->state->port);
+
+	if (tty)
+		clear_bit(TTY_IO_ERROR, &tty->flags);
+	tty_kref_put(tty);
 }
 
 static int serial_config_rs485(struct uart_port *port, struct ktermios *termios,
