@@ -21,11 +21,8 @@ test_setserial_works_on_a_slow_card() {
 	done
 }
 
-test_pyserial_lists_the_port_and_sends_through_it() {
-	rack_load cards=20:4117:baud=1200
-	sim_set rack0/20/half_duplex 1
-	udevadm settle
-	same /dev/ttyS-DB0.20 "$(/usr/bin/python3 - <<-EOF
+send_by_pyserial() {
+	/usr/bin/python3 - <<-EOF
 		import serial.rs485, serial.tools.list_ports
 		for found in serial.tools.list_ports.grep("DB"):
 		    print(found.device)
@@ -33,9 +30,20 @@ test_pyserial_lists_the_port_and_sends_through_it() {
 		        port.rs485_mode = serial.rs485.RS485Settings()
 		        port.write(b"job")
 	EOF
-	)"
-	same job "$(sim_get rack0/20/line)"
-	same 1 "$(logged 'asked for 9600 baud 8N1, but is declared as 1200 baud 8N2; jumpers')"
+}
+
+test_pyserial_lists_the_port_and_sends_through_it() {
+	local line
+
+	for line in edge none; do
+		rack_load cards=20:4117:baud=1200 line=$line
+		sim_set rack0/20/half_duplex 1
+		udevadm settle
+		same /dev/ttyS-DB0.20 "$(send_by_pyserial)"
+		same job "$(sim_get rack0/20/line)"
+		rack_unload
+	done
+	same 2 "$(logged 'asked for 9600 baud 8N1, but is declared as 1200 baud 8N2; jumpers')"
 }
 
 run_tests "$@"

@@ -18,6 +18,7 @@
 #define CARDS		"0:4012,4:4011,5:4103,8:4085,9:4013,12:4115,20:4117:baud=9600"
 #define IIO		"/sys/bus/iio/devices/iio:device0/"
 #define CALLS_AN_OPEN	60
+#define CALLS_A_FILE	30
 
 /* struct termios2, which cannot be included beside the C library's termios */
 #define TERMIOS2	__u32[11]
@@ -83,8 +84,11 @@ static void some_line_config(struct gpio_v2_line_config *config)
 
 	config->flags = random() % 2 ? GPIO_V2_LINE_FLAG_OUTPUT :
 				       GPIO_V2_LINE_FLAG_INPUT | (random() & edges);
+	/* With no direction, a line stays as it is. */
+	if (random() % 4 == 0)
+		config->flags = 0;
 	config->flags |= random() & GPIO_V2_LINE_FLAG_ACTIVE_LOW;
-	config->num_attrs = random() % 2;
+	config->num_attrs = random() % 4 == 0;
 	config->attrs[0].attr.id = 1 + random() % 3;
 	config->attrs[0].attr.values = any_number();
 	config->attrs[0].mask = random();
@@ -97,9 +101,11 @@ static void some_config(union argument *argument)
 
 static void some_lines(union argument *argument)
 {
+	__u32 first = random() % (random() % 2 ? 6 : 40);
+
 	argument->request.num_lines = 1 + random() % 3;
 	for (int i = 0; i < argument->request.num_lines; i++)
-		argument->request.offsets[i] = random() % (random() % 2 ? 8 : 40);
+		argument->request.offsets[i] = first + i;
 	some_line_config(&argument->request.config);
 }
 
@@ -212,7 +218,7 @@ static int fuzz_call(int fd, struct request *requests)
 		call(fd, request->getter, &argument);
 	if (request->prepare)
 		request->prepare(&argument);
-	for (count = random() % 16 ? random() % 3 : request->size; count; count--) {
+	for (count = random() % 16 ? random() % 2 * (1 + random() % 2) : request->size; count; count--) {
 		__u32 *word = &argument.word[random() % ((request->size + 3) / 4)];
 
 		*word = random() % 2 ? any_number() : *word ^ 1U << random() % 32;
@@ -229,8 +235,9 @@ static int fuzz_call(int fd, struct request *requests)
 static void read_some(int fd)
 {
 	char buffer[256];
+	ssize_t size = random() % sizeof(buffer);
 
-	if (has_event(fd, 0) && read(fd, buffer, random() % sizeof(buffer)) > 256)
+	if (has_event(fd, 0) && read(fd, buffer, size) > size)
 		fail("a read gave more than was asked for");
 }
 
@@ -312,7 +319,7 @@ static void fuzz_device(size_t which)
 			close(given);
 			given = newer;
 		}
-		if (given >= 0)
+		for (int j = 0; newer >= 0 && j < CALLS_A_FILE; j++)
 			fuzz_call(given, line_requests);
 		if (random() % 4)
 			continue;

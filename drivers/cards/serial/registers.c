@@ -47,6 +47,7 @@ u8 serial_status(struct serial_card *serial)
 		/* If the signal sets the latch for as long as it lasts, that is still one ring. */
 		status = ~databoard_read(card, DATABOARD_IN_STAT);
 		held |= !!(status & SERIAL_RING);
+		serial->ring_rests = held;
 	}
 	/* The service masks and unmasks the interrupt. */
 	if (held != serial->ring_held)
@@ -105,12 +106,6 @@ static bool serial_rts(const struct serial_card *serial)
 	return flags & (serial->keyed ? SER_RS485_RTS_ON_SEND : SER_RS485_RTS_AFTER_SEND);
 }
 
-/* A signal that lasts would hold the line, so its latch is enabled only now and then. */
-static bool serial_ring_rests(const struct serial_card *serial)
-{
-	return serial->ring_held && ktime_get_ns() - serial->rang_at < SERIAL_WATCH_NS;
-}
-
 void serial_write_controls(struct serial_card *serial)
 {
 	struct databoard_card *card = serial->card;
@@ -124,7 +119,7 @@ void serial_write_controls(struct serial_card *serial)
 	     (serial->mctrl & TIOCM_DTR ? SERIAL_C2_DTR : 0);
 	/* The manual has the ring latch need its enable, so that is set for polling too. */
 	c4 = (serial->outputs & DATABOARD_SERIAL_OUT4 ? SERIAL_C4_OUT4 : 0) |
-	     (in_use && !serial_ring_rests(serial) ? SERIAL_C4_RING : 0) |
+	     (in_use && !serial->ring_rests ? SERIAL_C4_RING : 0) |
 	     (irq && serial->receiving ? SERIAL_C4_RECEIVE : 0) |
 	     (irq && serial->sending ? SERIAL_C4_SEND : 0);
 	if (c2 != serial->c2)
@@ -143,13 +138,16 @@ void serial_write_controls(struct serial_card *serial)
 		       frame_ns == U32_MAX ? 0 : frame_ns / 2 / NSEC_PER_USEC);
 
 	/* These inputs cannot interrupt. */
-	if (irq && in_use && (serial->watching || serial->ring_held))
+	if (irq && in_use && (serial->watching || serial->ring_held || serial->ring_rests))
 		databoard_kick(&card->client, SERIAL_WATCH_NS);
 }
 
 /* Bring the card, and the way that it is served, in line with the fields. */
 void serial_update(struct serial_card *serial)
 {
+	/* A ring that lasts would hold the line, so its latch is enabled only now and then. */
+	if (serial->ring_rests && ktime_get_ns() - serial->rang_at >= SERIAL_WATCH_NS)
+		serial->ring_rests = false;
 	if (!databoard_usable(serial->card))
 		serial_write_controls(serial);
 }

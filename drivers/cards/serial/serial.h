@@ -54,7 +54,7 @@ struct serial_card {
 	DECLARE_KFIFO(received, u16, 256);	/* until the service hands them to the tty */
 	bool dropped;		/* one found that full */
 	u64 rang_at;
-	bool ring_held;
+	bool ring_held, ring_rests;
 	bool buffer_full;	/* not seen free since the last character */
 	u64 sent_at;		/* when the last character will have left */
 };

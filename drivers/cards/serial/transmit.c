@@ -93,6 +93,6 @@ bool serial_transmit(struct serial_card *serial, bool may_send)
 
 	/* After the last character too, to learn when the shift register takes it */
 	serial->sending = serial->buffer_full || serial_has_next(serial);
-	serial_write_controls(serial);
+	serial_update(serial);
 	return sent;
 }
