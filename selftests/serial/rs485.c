@@ -4,7 +4,7 @@
 
 #define RTS	0x20
 
-static int half_duplex(int tty, __u32 flags, __u32 before_ms, __u32 after_ms)
+static int key_rts(int tty, __u32 flags, __u32 before_ms, __u32 after_ms)
 {
 	struct serial_rs485 wanted = { SER_RS485_ENABLED | flags, before_ms, after_ms }, given;
 
@@ -35,11 +35,11 @@ BOTH_WAYS(rts_covers_the_message_and_ends_within_a_frame)
 	__u64 frame = load_at(9600, "", line);
 	int tty = tty_open(0, 0);
 
-	converse(_metadata, half_duplex(tty, SER_RS485_RTS_ON_SEND, 0, 0), 0, "yes.");
+	converse(_metadata, key_rts(tty, SER_RS485_RTS_ON_SEND, 0, 0), 0, "yes.");
 	if (timed())
 		EXPECT_GE(frame, sim_get("rack0/20/lag_ns"));
-	converse(_metadata, half_duplex(tty, SER_RS485_RTS_AFTER_SEND, 0, 0), RTS, "yes.");
-	half_duplex(tty, SER_RS485_RTS_ON_SEND | SER_RS485_RX_DURING_TX, 0, 0);
+	converse(_metadata, key_rts(tty, SER_RS485_RTS_AFTER_SEND, 0, 0), RTS, "yes.");
+	key_rts(tty, SER_RS485_RTS_ON_SEND | SER_RS485_RX_DURING_TX, 0, 0);
 	converse(_metadata, tty, 0, "ask?yes.");
 
 	must(call(tty, TIOCSRS485, &(struct serial_rs485){}));
@@ -49,7 +49,7 @@ BOTH_WAYS(rts_covers_the_message_and_ends_within_a_frame)
 BOTH_WAYS(the_delays_are_kept)
 {
 	__u64 frame = load_at(9600, "", line);
-	int tty = half_duplex(tty_open(0, 0), SER_RS485_RTS_ON_SEND, 20, 30);
+	int tty = key_rts(tty_open(0, 0), SER_RS485_RTS_ON_SEND, 20, 30);
 
 	converse(_metadata, tty, 0, "yes.");
 	if (!timed())
@@ -68,7 +68,7 @@ BOTH_WAYS(the_mode_outlasts_a_close_and_a_rack_reset)
 	int tty;
 
 	load_at(1200, "", line);
-	tty = half_duplex(tty_open(0, 0), SER_RS485_RTS_ON_SEND, 0, 0);
+	tty = key_rts(tty_open(0, 0), SER_RS485_RTS_ON_SEND, 0, 0);
 	put(tty, "bye");
 	close(tty);
 	EXPECT_EQ(0, C2 & RTS);
@@ -86,7 +86,7 @@ BOTH_WAYS(a_modem_may_answer_rts_with_cts)
 		load_at(1200, j6 ? ":j6=1" : "", line);
 		sim_set(j6, "rack0/20/j6");
 		sim_set(0, "rack0/20/cts");
-		tty = half_duplex(tty_open(j6 ? 0 : CRTSCTS, 0), SER_RS485_RTS_ON_SEND, 0, 0);
+		tty = key_rts(tty_open(j6 ? 0 : CRTSCTS, 0), SER_RS485_RTS_ON_SEND, 0, 0);
 		far = far_end();
 		put(tty, "over");
 		AWAIT(C2 & RTS);
@@ -104,7 +104,7 @@ BOTH_WAYS(a_stop_a_flush_and_a_hangup_free_the_line)
 	int tty;
 
 	load_at(300, "", line);
-	tty = half_duplex(tty_open(0, 0), SER_RS485_RTS_ON_SEND, 0, 0);
+	tty = key_rts(tty_open(0, 0), SER_RS485_RTS_ON_SEND, 0, 0);
 	put(tty, "a message that is a good deal longer than the test will wait for");
 	AWAIT(C2 & RTS);
 	must(tcflow(tty, TCOOFF));

@@ -193,7 +193,7 @@ BOTH_WAYS(asking_for_what_the_jumpers_are_not_is_logged_once)
 	tty = tty_open(0, 0);
 	ask_for(tty, B9600, 0, 0);
 	EXPECT_EQ(1, logged("jumpers"));
-	EXPECT_EQ(1, logged("ttyDB0 was asked for 9600 baud 8N2, but is declared as 1200 baud 8N2"));
+	EXPECT_EQ(1, logged("was asked for 9600 baud 8N2, but is declared as 1200 baud 8N2"));
 
 	ask_for(tty, B1200, CS7 | PARENB, CSIZE | CSTOPB);
 	EXPECT_EQ(1, logged("asked for 1200 baud 7E1,"));

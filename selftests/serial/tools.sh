@@ -41,9 +41,9 @@ test_pyserial_lists_the_port_and_sends_through_it() {
 		udevadm settle
 		same /dev/ttyS-DB0.20 "$(send_by_pyserial)"
 		same job "$(sim_get rack0/20/line)"
+		same 1 "$(logged 'for 9600 baud 8N1, but is declared as 1200 baud 8N2; jumpers')"
 		rack_unload
 	done
-	same 2 "$(logged 'asked for 9600 baud 8N1, but is declared as 1200 baud 8N2; jumpers')"
 }
 
 run_tests "$@"

@@ -10,6 +10,7 @@
 #include <linux/iio/events.h>
 #include <linux/rtc.h>
 #include <stddef.h>
+#include <stdint.h>
 
 #include "digital.h"
 #include "fuzz.h"
@@ -19,6 +20,7 @@
 #define IIO		"/sys/bus/iio/devices/iio:device0/"
 #define CALLS_AN_OPEN	60
 #define CALLS_A_FILE	30
+#define SIZE_IN_NUMBER	SIZE_MAX
 
 /* struct termios2, which cannot be included beside the C library's termios */
 #define TERMIOS2	__u32[11]
@@ -49,7 +51,7 @@ struct request {
 };
 
 #define SIZED(number, size, ...)	{ #number, number, size, __VA_ARGS__ }
-#define CODED(number, ...)		{ #number, number, _IOC_SIZE(number), __VA_ARGS__ }
+#define CODED(number, ...)		{ #number, number, SIZE_IN_NUMBER, __VA_ARGS__ }
 #define VALUE(number, ...)		{ #number, number, 0, __VA_ARGS__ }
 #define FILE_AT(member)			.gives_file = offsetof(union argument, member) + 1
 
@@ -202,13 +204,14 @@ static int fuzz_call(int fd, struct request *requests)
 {
 	union argument argument = {}, before;
 	struct request *request;
-	size_t count = 0;
+	size_t size, count = 0;
 	int error;
 
 	while (requests[count].name)
 		count++;
 	request = &requests[random() % count];
-	if (!request->size) {
+	size = request->size == SIZE_IN_NUMBER ? _IOC_SIZE(request->number) : request->size;
+	if (!size) {
 		error = call(fd, request->number, (void *)(unsigned long)any_number());
 		request->accepted += !error || error == EINTR;
 		return -1;
@@ -218,15 +221,15 @@ static int fuzz_call(int fd, struct request *requests)
 		call(fd, request->getter, &argument);
 	if (request->prepare)
 		request->prepare(&argument);
-	for (count = random() % 16 ? random() % 2 * (1 + random() % 2) : request->size; count; count--) {
-		__u32 *word = &argument.word[random() % ((request->size + 3) / 4)];
+	for (count = random() % 16 ? random() % 2 * (1 + random() % 2) : size; count; count--) {
+		__u32 *word = &argument.word[random() % ((size + 3) / 4)];
 
 		*word = random() % 2 ? any_number() : *word ^ 1U << random() % 32;
 	}
-	memset((char *)&argument + request->size, 0xa5, GUARD);
+	memset((char *)&argument + size, 0xa5, GUARD);
 	before = argument;
 	error = call(fd, request->number, random() % 100 ? &argument : NULL);
-	if (memcmp((char *)&argument + request->size, (char *)&before + request->size, GUARD))
+	if (memcmp((char *)&argument + size, (char *)&before + size, GUARD))
 		fail("%s wrote past its argument", request->name);
 	request->accepted += !error;
 	return !error && request->gives_file ? argument.word[request->gives_file / 4] : -1;
