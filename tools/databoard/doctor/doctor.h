@@ -12,11 +12,13 @@ enum verdict {
 	OBSERVED,	/* evidence on an inferred fact, and no judgement */
 };
 
-/* doctor.c */
+/* report.c */
 __printf(4, 5)
 void finding(enum verdict verdict, const char *subject, const char *topic, const char *format, ...);
 /* Open /dev/NAME for reading, or report why not under "topic" and return -1. */
 int doctor_open(const char *name, const char *topic);
+/* Returns whether no check failed. */
+bool print_report(void);
 
 /* bus.c: return whether there is such a bus. */
 bool examine_bus(unsigned int number);

@@ -2,7 +2,6 @@
 /* databoard record: from signals to a timestamped file, with every loss in it. */
 #include <math.h>
 #include <poll.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -36,39 +35,6 @@ static struct {
 } wish;
 
 static atomic_bool hung_up;
-static bool progress_shown;
-
-static void clear_progress(void)
-{
-	if (progress_shown)
-		fputs("\r\033[K", stderr);
-	progress_shown = false;
-}
-
-void record_warn(const char *format, ...)
-{
-	char message[4400];
-	va_list args;
-
-	va_start(args, format);
-	vsnprintf(message, sizeof(message), format, args);
-	va_end(args);
-	clear_progress();
-	fprintf(stderr, "databoard: %s\n", message);
-}
-
-static void show_progress(const struct recording *rec, __u64 now)
-{
-	static __u64 due;
-
-	if (!wish.progress || now < due)
-		return;
-	due = now + 250 * MS;
-	fprintf(stderr, "\r%.1f s, %llu rows, %llu lost, %llu incomplete\033[K",
-		(double)(now - rec->began_ns) / SECOND, rec->rows, rec->total_lost,
-		rec->incomplete);
-	progress_shown = true;
-}
 
 static void note_signal(int signal)
 {
@@ -254,7 +220,8 @@ static void run_recording(struct recording *rec)
 			hung_up = false;
 			output_reopen(rec);
 		}
-		show_progress(rec, now);
+		if (wish.progress)
+			show_progress(rec, now);
 		if (!idle)
 			continue;
 		if (!ending && !stopped && !has_records(rec))

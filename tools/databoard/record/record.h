@@ -124,7 +124,10 @@ struct recording {
 	__u64 vcd_time_us, vcd_lost;
 };
 
+/* messages.c */
 __printf(1, 2) void record_warn(const char *format, ...);
+void show_progress(const struct recording *rec, __u64 now);
+void clear_progress(void);
 
 /* signal.c */
 void add_signals(struct recording *rec, const char *spec);
