@@ -20,13 +20,13 @@
 
 struct servo {
 	struct sim_part part;
-	u64 ready_at;
+	u64 ready_at, ready_until;
 	u8 bytes[1 + TABLE_BYTES];
 	unsigned int length, wanted;
 	u8 word;
 	bool pending, armed, announce;
 	s64 enables, commands, resets, started, watch_out;
-	s64 switches, reply, byte_us, hang_after, reset_raises_event;
+	s64 switches, reply, byte_us, hang_after, reset_raises_event, ready_lag_us;
 };
 
 static struct servo *to_servo(struct sim_part *part)
@@ -37,6 +37,11 @@ static struct servo *to_servo(struct sim_part *part)
 static bool servo_ready(const struct servo *servo)
 {
 	return servo->part.now >= servo->ready_at && servo->hang_after;
+}
+
+static bool servo_seems_ready(const struct servo *servo)
+{
+	return servo_ready(servo) || servo->part.now < servo->ready_until;
 }
 
 static void servo_reset(struct sim_part *part)
@@ -83,7 +88,7 @@ static u8 servo_read(struct sim_part *part, unsigned int port)
 
 	if (port == SIM_IN_STAT)
 		return servo_interrupting(part) | servo->pending << 1 | (servo->switches & 0x7c) |
-		       servo_ready(servo) << 7;
+		       servo_seems_ready(servo) << 7;
 	if (port != SIM_IN_DATA)
 		return SIM_FLOATING;
 	if (!servo->pending)
@@ -123,7 +128,8 @@ static void servo_write(struct sim_part *part, unsigned int port, u8 value)
 		sim_violation(part, port == SIM_OUT_C1 ? "a write to C1" : "a write before ready");
 		return;
 	}
-	servo->ready_at = part->now + servo->byte_us * NSEC_PER_USEC;
+	servo->ready_until = part->now + servo->ready_lag_us * NSEC_PER_USEC;
+	servo->ready_at = servo->ready_until + servo->byte_us * NSEC_PER_USEC;
 	servo->hang_after -= servo->hang_after > 0;
 
 	if (port == SIM_OUT_DATA) {
@@ -204,6 +210,7 @@ static const struct sim_attr servo_attrs[] = {
 	{ SIM_KNOB(struct servo, switches, 0, 0x7c), .hex = true },
 	{ SIM_KNOB(struct servo, reply, 0, 0xff), .hex = true },
 	{ SIM_KNOB(struct servo, byte_us, 1, 10 * USEC_PER_SEC) },
+	{ SIM_KNOB(struct servo, ready_lag_us, 0, USEC_PER_SEC) },
 	{ SIM_KNOB(struct servo, hang_after, -1, S32_MAX) },
 	{ SIM_KNOB(struct servo, reset_raises_event, 0, 1) },
 	{}

@@ -4,7 +4,8 @@
  *
  * Where the manual is silent this takes the reading that is hardest on a driver: a
  * slope and jog mode last until a reset or I, interrupts are levels, a limit switch
- * stops nothing, and the chip takes time over each character.
+ * stops nothing, and the chip takes time over each character. Where neither reading
+ * is the harder one, there is a switch.
  */
 #include <linux/ctype.h>
 #include <linux/string.h>
@@ -18,6 +19,8 @@
 #define FASTEST_NS	297708
 /* The most steps to catch up with at once */
 #define BATCH		100
+/* Where a limit switch is until it is put somewhere */
+#define FAR		(1LL << 40)
 
 /* C1 */
 #define NOT_RESET	0x01
@@ -53,13 +56,13 @@ struct chip {
 struct axis {
 	struct sim_part part;
 	struct chip chip;
-	u64 due, reset_at, stepped_at;
+	u64 due, reset_at, stepped_at, ready_until;
 	u32 distance;
 	bool absolute;
-	unsigned int phase;
 	s64 rate, control, enables;
-	s64 position, steps, step_ns, characters, resets;
+	s64 position, shaft, steps, held_steps, step_ns, characters, resets;
 	s64 limit1, limit2, character_us, hang_after, ignores_abort, reset_clears_control;
+	s64 limit1_at, limit2_at, ready_lag_us, p_moves, reset_holds_current, abort_waits;
 };
 
 static struct axis *to_axis(struct sim_part *part)
@@ -74,7 +77,7 @@ static u64 period_ns(u32 rate)
 
 static void initialise(struct axis *axis)
 {
-	axis->chip = (struct chip){ .divisor = 1 };
+	axis->chip = (struct chip){ .divisor = 1, .hold = axis->reset_holds_current };
 	axis->due = SIM_NEVER;
 }
 
@@ -109,7 +112,8 @@ static void step(struct axis *axis, u64 now, int way, u32 rate, u32 divisor)
 		way = axis->control & CLOCKWISE ? 1 : -1;
 	axis->position += way;
 	axis->steps++;
-	axis->phase += chip->half_step ? way : 2 * way;
+	axis->held_steps += chip->hold;
+	axis->shaft += chip->half_step ? way : 2 * way;
 	axis->step_ns = now - axis->stepped_at;
 	axis->stepped_at = now;
 	chip->counter += way;
@@ -123,15 +127,20 @@ static void step_of_move(struct axis *axis, u64 now)
 {
 	struct chip *chip = &axis->chip;
 	u32 ramp = chip->slope * min(chip->taken + 1, chip->left);
+	bool aborted = !(axis->control & NOT_ABORT);
 
-	if (!chip->left || !(axis->control & NOT_ABORT))
+	if (!chip->left || (aborted && !axis->abort_waits)) {
 		proceed(axis, now);
-	else if (chip->single)
+		return;
+	}
+	if (chip->single)
 		step(axis, now, chip->way, 254, 1);
 	else if (chip->slope)
 		step(axis, now, chip->way, min_t(u32, ramp, axis->rate), 1);
 	else
 		step(axis, now, chip->way, axis->rate, chip->divisor);
+	if (aborted)
+		proceed(axis, now);
 }
 
 static void start(struct axis *axis, u64 now, bool single)
@@ -211,7 +220,10 @@ static void execute(struct axis *axis, u64 now, struct order order)
 	case 'P':
 		axis->absolute = order.letter == 'P';
 		axis->distance = order.value;
-		break;
+		if (!axis->absolute || !axis->p_moves)
+			break;
+		start(axis, now, false);
+		return;
 	case 'R':
 		axis->rate = order.value;
 		break;
@@ -321,6 +333,14 @@ static void fetch(struct axis *axis, u64 now)
 	}
 }
 
+/* How many steps can be left to catch up with, before the shaft may work a switch */
+static u32 quiet_steps(const struct axis *axis)
+{
+	s64 nearest = min(abs(axis->shaft - axis->limit1_at), abs(axis->shaft - axis->limit2_at));
+
+	return clamp_t(s64, (nearest >> 1) - 1, 0, BATCH);
+}
+
 static u64 axis_run(struct sim_part *part)
 {
 	struct axis *axis = to_axis(part);
@@ -341,6 +361,8 @@ static u64 axis_run(struct sim_part *part)
 			break;
 		case JOGGING:
 			step(axis, now, chip->anticlockwise ? -1 : 1, axis->rate, chip->divisor);
+			if (!(axis->control & NOT_ABORT))
+				proceed(axis, now);
 			break;
 		case FETCHING:
 			fetch(axis, now);
@@ -354,24 +376,30 @@ static u64 axis_run(struct sim_part *part)
 		}
 	}
 
+	if (axis->ready_until > part->now)
+		return axis->ready_until;
 	if (axis->due == SIM_NEVER)
 		return SIM_NEVER;
 	/* No status can change sooner than this. */
-	if (chip->activity == STEPPING && !chip->single)
-		return axis->due + min_t(u32, chip->left, BATCH) * period_ns(axis->rate);
-	return axis->due + (chip->activity == JOGGING ? BATCH * period_ns(axis->rate) : 0);
+	if (chip->activity == STEPPING && !chip->single && (axis->control & NOT_ABORT))
+		return axis->due + min(chip->left, quiet_steps(axis)) * period_ns(axis->rate);
+	if (chip->activity == JOGGING)
+		return axis->due + quiet_steps(axis) * period_ns(axis->rate);
+	return axis->due;
 }
 
 /* With a set bit for an active signal */
 static u8 axis_signals(const struct axis *axis)
 {
 	const struct chip *chip = &axis->chip;
-	u8 limits = axis->limit1 << 4 | axis->limit2 << 5;
+	u8 limits = (axis->limit1 || axis->shaft <= axis->limit1_at) << 4 |
+		    (axis->limit2 || axis->shaft >= axis->limit2_at) << 5;
+	bool ready = (chip->activity == IDLE && axis->hang_after) ||
+		     axis->part.now < axis->ready_until;
 
 	if (!(axis->control & NOT_RESET))
 		return limits;
-	return (chip->activity == IDLE && axis->hang_after) | !chip->moving << 1 |
-	       !chip->running << 2 | chip->entering << 3 | limits;
+	return ready | !chip->moving << 1 | !chip->running << 2 | chip->entering << 3 | limits;
 }
 
 static bool axis_interrupting(struct sim_part *part)
@@ -391,6 +419,7 @@ static void axis_control(struct axis *axis, u8 value)
 {
 	u8 fell = axis->control & ~value, rose = ~axis->control & value;
 	struct chip *chip = &axis->chip;
+	bool aborts = !(value & NOT_ABORT) && !axis->abort_waits;
 	u64 now = axis->part.now;
 
 	axis->control = value;
@@ -405,8 +434,8 @@ static void axis_control(struct axis *axis, u8 value)
 	if ((rose & NOT_RESET) && now - axis->reset_at < RESET_NS)
 		sim_violation(&axis->part, "a reset shorter than 50 ms");
 
-	if ((chip->activity == STEPPING && !(value & NOT_ABORT)) ||
-	    (chip->activity == JOGGING && ((fell & NOT_ABORT) || (rose & NOT_RUN))))
+	if ((chip->activity == STEPPING && aborts) ||
+	    (chip->activity == JOGGING && (value & NOT_ABORT ? rose & NOT_RUN : aborts)))
 		proceed(axis, now);
 	else if (axis->due == SIM_NEVER)
 		axis->due = now;
@@ -423,14 +452,15 @@ static void axis_write(struct sim_part *part, unsigned int port, u8 value)
 		axis->enables = value;
 	} else if (port != SIM_OUT_DATA) {
 		sim_violation(part, "a write to C2 or C3");
-	} else if (!(axis_signals(axis) & 1)) {
+	} else if (!(axis_signals(axis) & 1) || chip->activity != IDLE) {
 		sim_violation(part, "a character before ready");
 	} else {
 		axis->characters++;
 		axis->hang_after -= axis->hang_after > 0;
 		chip->line[chip->length++] = value & 0x7f;
 		chip->activity = READING;
-		axis->due = part->now + axis->character_us * NSEC_PER_USEC;
+		axis->ready_until = part->now + axis->ready_lag_us * NSEC_PER_USEC;
+		axis->due = axis->ready_until + axis->character_us * NSEC_PER_USEC;
 	}
 }
 
@@ -440,6 +470,7 @@ static void axis_reset(struct sim_part *part)
 	struct axis *axis = to_axis(part);
 
 	axis->enables = 0;
+	axis->chip.hold |= axis->reset_holds_current;
 	if (axis->reset_clears_control)
 		axis_control(axis, 0);
 }
@@ -452,6 +483,8 @@ static void axis_init(struct sim_part *part)
 	axis->control = NOT_RESET | NOT_ABORT;
 	axis->character_us = 200;
 	axis->hang_after = -1;
+	axis->limit1_at = -FAR;
+	axis->limit2_at = FAR;
 }
 
 /* Table 4, with F1 in bit 3 */
@@ -459,7 +492,7 @@ static s64 axis_phases(struct sim_part *part)
 {
 	static const u8 half_steps[] = { 0xa, 0xb, 0x9, 0xd, 0x5, 0x7, 0x6, 0xe };
 
-	return half_steps[to_axis(part)->phase % ARRAY_SIZE(half_steps)];
+	return half_steps[(u8)to_axis(part)->shaft % ARRAY_SIZE(half_steps)];
 }
 
 static s64 axis_moving(struct sim_part *part)
@@ -485,7 +518,9 @@ static void axis_trigger(struct sim_part *part, s64 value)
 
 static const struct sim_attr axis_attrs[] = {
 	{ SIM_GAUGE(struct axis, position) },
+	{ SIM_GAUGE(struct axis, shaft) },
 	{ SIM_GAUGE(struct axis, steps) },
+	{ SIM_GAUGE(struct axis, held_steps) },
 	{ SIM_GAUGE(struct axis, step_ns) },
 	{ SIM_GAUGE(struct axis, characters) },
 	{ SIM_GAUGE(struct axis, resets) },
@@ -500,10 +535,16 @@ static const struct sim_attr axis_attrs[] = {
 	{ .name = "trigger", .max = 1, .get = axis_awaits_trigger, .set = axis_trigger },
 	{ SIM_KNOB(struct axis, limit1, 0, 1) },
 	{ SIM_KNOB(struct axis, limit2, 0, 1) },
+	{ SIM_KNOB(struct axis, limit1_at, -FAR, FAR) },
+	{ SIM_KNOB(struct axis, limit2_at, -FAR, FAR) },
 	{ SIM_KNOB(struct axis, character_us, 1, 10 * USEC_PER_SEC) },
 	{ SIM_KNOB(struct axis, hang_after, -1, S32_MAX) },
 	{ SIM_KNOB(struct axis, ignores_abort, 0, 1) },
 	{ SIM_KNOB(struct axis, reset_clears_control, 0, 1) },
+	{ SIM_KNOB(struct axis, reset_holds_current, 0, 1) },
+	{ SIM_KNOB(struct axis, ready_lag_us, 0, USEC_PER_SEC) },
+	{ SIM_KNOB(struct axis, p_moves, 0, 1) },
+	{ SIM_KNOB(struct axis, abort_waits, 0, 1) },
 	{}
 };
 
