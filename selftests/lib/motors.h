@@ -167,4 +167,52 @@ static inline bool axis_stays_stopped(void)
 	       !sim_get("rack0/16/moving");
 }
 
+#define SAID	"/dev/shm/said"
+
+/* Start the command with these words and no shell. What it prints goes to SAID. */
+static inline pid_t spawn(const char *arguments)
+{
+	char *rest = strdupa(arguments), *words[32] = { "databoard" };
+	pid_t child;
+	size_t i;
+
+	for (i = 1; rest && i < ARRAY_SIZE(words) - 1; i++)
+		words[i] = strsep(&rest, " ");
+	child = vfork();
+	if (child)
+		return child;
+	dup2(open(SAID, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600), STDOUT_FILENO);
+	dup2(STDOUT_FILENO, STDERR_FILENO);
+	execv("/usr/local/bin/databoard", words);
+	_exit(127);
+}
+
+#define ENDS(child, status, message) do { \
+	EXPECT_EQ(status, exit_status(child)) TH_LOG("%s", file_text(SAID)); \
+	EXPECT_HAS(file_text(SAID), message); \
+} while (0)
+
+#define SAYS(arguments, status, message)	ENDS(spawn(arguments), status, message)
+#define DOES(arguments)				SAYS(arguments, 0, "")
+
+static inline void write_text(const char *path, const char *text)
+{
+	FILE *file = fopen(path, "w");
+
+	if (!file || fputs(text, file) < 0 || fclose(file))
+		fail("cannot write %s: %m", path);
+}
+
+/* Where the manual can be read two ways, each bit chooses the other way for the axis at 16. */
+#define READINGS	5
+
+static inline void choose_readings(unsigned int bits)
+{
+	sim_set(bits & 1 ? 90 : 0, "rack0/16/ready_lag_us");
+	sim_set(bits >> 1 & 1, "rack0/16/p_moves");
+	sim_set(bits >> 2 & 1, "rack0/16/reset_clears_control");
+	sim_set(bits >> 3 & 1, "rack0/16/reset_holds_current");
+	sim_set(bits >> 4 & 1, "rack0/16/abort_waits");
+}
+
 #endif

@@ -67,9 +67,8 @@ RACK_TEST(move_takes_steps_positions_and_speeds)
 	EXPECT_EQ(900, POSITION);
 	EXPECT_EQ(0x0f, sim_get("rack0/16/control"));
 
-	REFUSED(1, "more than twice the rate", "move 16 5");
 	REFUSED(1, "use --init first", "move 16 --home");
-	REFUSED(2, "-65535 to 65535", "move 16 --init 70000");
+	REFUSED(2, "-2147483648 to 2147483647", "move 16 --init 2147483648");
 	REFUSED(2, "0.19 to 3359", "move 16 --init 5 --speed 4000");
 	REFUSED(2, "only one of", "move 16 5 --to 5");
 	EXPECT_EQ(900, sim_get("rack0/16/position"));
@@ -126,7 +125,7 @@ RACK_TEST(move_says_what_stopped_it)
 	EXPECT_EQ(1, exit_status(child));
 	EXPECT_HAS(shown(terminal), "stopped by a limit switch");
 	REFUSED(1, "--leave-limit", "move 16 -5");
-	EXPECT_HAS(run("databoard move 16 -5 --leave-limit --wait"), "limit1");
+	REFUSED(1, "limit switch 1 is still active", "move 16 -5 --leave-limit --wait");
 }
 
 static size_t widen(char *to, const char *from, size_t width, bool big_endian, bool mark)
@@ -148,6 +147,7 @@ RACK_TEST(a_program_file_gives_the_same_result_however_it_was_saved)
 		"R 250\r\nN 30\r\n+\r\nG\r\nN 10\r\n-\r\nG\r\n0\r\n\x1a",
 		"R 250\rN 30\r+\rG\rN 10\r-\rG\r0\r",
 		"\xef\xbb\xbfR 250\nN 30\n+\nG\nN 10\n-\nG\n0\n",
+		"; R 1\nR 250 ; a rate\nN 30 ' X axis\n+ # G\nG ; go\nN 10 ;10 back\n-\nG\n0\n",
 		"r 250\nn 30\n+\ng\nn 10\n-\ng\n0",
 		"\n\n# p\345\n  R\t250 ; fort\n\nN030\n+\nG\t\nN\302\24010\n\342\210\222\nG\n0\n\n",
 	};
@@ -185,6 +185,11 @@ RACK_TEST(an_error_in_a_program_names_its_line)
 		{ "N 4294967301\n", "line 1: a move must be 1 to 65535" },
 		{ "R 100\nS 7\nN 500\n\nG\n", "line 5: the rate must be a multiple" },
 		{ "X 1\nX 1\nX 1\nX 1\nX 1\nX 1\n0\n", "line 7: a program must be 1 to 18 bytes" },
+		{ "R 200; N 50; +; G\n", "line 1: 'R 200; N 50; +; G': put one command on each" },
+		{ "R 200\nN 50 ; far ;g\n", "line 2: 'N 50 ; far ;g': put one command on each" },
+		{ "R 200 'N50,G\n", "line 1: 'R 200 'N50,G': put one command on each" },
+		{ "N 1'000\n", "line 1: 'N 1'000': write the number with no separator" },
+		{ "N 1\342\200\231500\n", "line 1: 'N 1'500': write the number" },
 		{ "# nothing\n", "holds no command" },
 	};
 	size_t i;

@@ -53,7 +53,7 @@ BOTH_WAYS(two_processes_under_signals_never_interleave_on_an_axis)
 	AWAIT(!(axis_status(fd).flags & DATABOARD_AXIS_MOVING));
 	EXPECT_EQ(7 * times, sim_get("rack0/16/position"));
 	EXPECT_EQ(7 * times, axis_status(fd).position);
-	EXPECT_EQ(2 * times * strlen("R 254\rF 1\rN 17\r+\rG\r"),
+	EXPECT_EQ(2 * times * strlen("R 254\rF 1\rN 17\r+\rC\rG\r"),
 		  sim_get("rack0/16/characters") - characters);
 }
 

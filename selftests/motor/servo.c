@@ -215,6 +215,85 @@ RACK_TEST(a_card_that_is_never_ready_times_out_and_the_others_go_on)
 	EXPECT_STREQ("P 05 00 00", LAST);
 }
 
+BOTH_WAYS(a_ready_that_falls_late_garbles_no_command)
+{
+	int fd, round;
+
+	rack_load("cards=18:4002 line=%s", line);
+	sim_set(90, "rack0/18/ready_lag_us");
+	fd = card_open(18, O_RDWR);
+	for (round = 0; round < 20; round++) {
+		int other = card_open(18, O_RDONLY);
+		__u32 events = round % 2 ? DATABOARD_SERVO_ZERO_PULSE : DATABOARD_SERVO_REACHED;
+
+		/* Each of these two wants a write to C4. */
+		must(call(other, DATABOARD_IOC_SERVO_WATCH, &events));
+		close(other);
+		must(command(fd, DATABOARD_SERVO_POSITION, 0x123456));
+		EXPECT_STREQ("P 56 34 12", LAST);
+	}
+}
+
+static pid_t servo_started(int switches, const char *arguments)
+{
+	pid_t child;
+
+	sim_set(switches, "rack0/18/switches");
+	child = spawn(arguments);
+	AWAIT(sim_get("rack0/18/started"));
+	return child;
+}
+
+#define GO	"servo 18 position=9 go --wait"
+
+BOTH_WAYS(waiting_ends_soon_with_the_cause_whatever_stopped_the_servo)
+{
+	static const struct {
+		int before;
+		const char *knob;
+		int value;
+		const char *cause;
+	} stops[] = {
+		{ 0x00, "switches", 0x10, "stopped by the emergency stop" },
+		{ 0x70, "switches", 0x60, "stopped by the emergency stop" },
+		{ 0x00, "switches", 0x40, "stopped by end stop 2" },
+		{ 0x00, "events", 0x20, "met an end stop" },
+		{ 0x20, "switches", 0x20, "held by end stop 1" },
+		{ 0x30, "switches", 0x30, "held by end stop 2" },
+		{ 0x10, "switches", 0x10, "held by the emergency stop" },
+		{ 0x00, "hang_after", 0, "no longer ready" },
+	};
+	pid_t child;
+	__u64 began;
+	size_t i;
+
+	rack_load("cards=18:4002 line=%s", line);
+	for (i = 0; i < ARRAY_SIZE(stops); i++) {
+		child = servo_started(stops[i].before, GO);
+		sleep_ns(20 * MS);
+		began = now_ns();
+		sim_set(stops[i].value, "rack0/18/%s", stops[i].knob);
+		ENDS(child, 1, stops[i].cause);
+		EXPECT_EQ(0, sim_get("rack0/18/started"));
+		if (timed())
+			EXPECT_GT(2100 * MS, now_ns() - began);
+	}
+	sim_set(-1, "rack0/18/hang_after");
+
+	child = servo_started(0, GO);
+	command(card_open(18, O_RDWR), DATABOARD_SERVO_QUIT, 0);
+	ENDS(child, 1, "'quit' by another program");
+	SAYS(GO " --timeout 300ms", 1, "did not reach its position in 300ms");
+
+	/* It may leave an end stop, and its switches may be wired in different senses. */
+	child = servo_started(0x30, GO " --rest 0x10");
+	sleep_ns(100 * MS);
+	sim_set(0x10, "rack0/18/switches");
+	sleep_ns(2100 * MS);
+	happen(DATABOARD_SERVO_REACHED);
+	ENDS(child, 0, "");
+}
+
 RACK_TEST(an_absent_card_is_named_and_not_written_to)
 {
 	rack_load("cards=19:4014");

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The 4066: everything that stops it, and its limit switches. Machine: timed */
+#include <sched.h>
+
 #include "motors.h"
 
 #define STEPS	sim_get("rack0/16/steps")
@@ -271,6 +273,42 @@ BOTH_WAYS(limit_abort_stops_every_motion_for_good)
 
 	must(MOVE(fd, JOG(1), .rate = 240));
 	EXPECT_EQ(-DATABOARD_RULE_LIMIT, axis_line(fd, DATABOARD_STEPPER_LINE_RUN, true));
+}
+
+BOTH_WAYS(a_real_time_task_that_hangs_does_not_hold_off_limit_abort)
+{
+	__u64 ends;
+	int fd;
+
+	rack_load("cards=16:4066:limit=abort line=%s", line);
+	fd = axis_at_home(16);
+	sim_set(2 * 20, "rack0/16/limit2_at");
+	must(MOVE(fd, BY(60000), .rate = 254));
+	ASSERT_EQ(0, sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ 99 }));
+	for (ends = now_ns() + 25 * MS; now_ns() < ends;)
+		;
+	if (timed())
+		EXPECT_NEAR(22, STEPS, 2);
+	sched_setscheduler(0, SCHED_OTHER, &(struct sched_param){});
+	EXPECT_EQ(DATABOARD_STOP_LIMIT, cause(fd));
+}
+
+BOTH_WAYS(an_abort_that_acts_at_the_next_step_keeps_home_at_any_speed)
+{
+	int fd;
+
+	rack_load("cards=16:4066 line=%s", line);
+	sim_set(1, "rack0/16/abort_waits");
+	fd = axis_at_home(16);
+	must(MOVE(fd, BY(100), .rate = 1, .divisor = 30));
+	AWAIT(STEPS == 2);
+	must(call(fd, DATABOARD_IOC_STEPPER_ABORT, NULL));
+	EXPECT_TRUE(axis_stays_stopped());
+	EXPECT_EQ(3, STEPS);
+	EXPECT_EQ(1, sim_get("rack0/16/resets"));
+	must(MOVE(fd, TO(1), .rate = 240));
+	EXPECT_EQ(1, axis_arrival(fd));
+	EXPECT_EQ(1, sim_get("rack0/16/position"));
 }
 
 TEST_HARNESS_MAIN

@@ -312,10 +312,18 @@ BOTH_WAYS(a_card_that_is_never_ready_times_out_and_the_others_go_on)
 
 RACK_TEST(an_absent_card_is_named_and_not_written_to)
 {
+	int fd;
+
 	rack_load("cards=19:4014 declare=0");
-	EXPECT_EQ(ENODEV, file_write(BUS "/new_card", "16:4066"));
+	EXPECT_EQ(ENODEV, file_write(BUS "/new_card", "16:4066:probe=read"));
 	EXPECT_EQ(1, logged("no 4066 is ready at address 16"));
-	EXPECT_EQ(ENODEV, file_write(BUS "/new_card", "19:4066"));
+	EXPECT_EQ(0, file_write(BUS "/new_card", "19:4066"));
+	EXPECT_EQ(1, logged("no 4066 is ready at address 19"));
+	fd = card_open(19, O_RDWR);
+	EXPECT_FALSE(has_event(fd, 50 * MS));
+	must(call(fd, DATABOARD_IOC_STEPPER_ABORT, NULL));
+	reset_rack();
+	must(file_write(BUS "/delete_card", "19"));
 	EXPECT_EQ(0, sim_get("rack0/19/outputs"));
 	EXPECT_EQ(ENODEV, file_write(BUS "/new_card", "16:4066:probe=reset"));
 	expect_violation("empty address");
@@ -328,7 +336,7 @@ RACK_TEST(probe_reset_finds_a_card_that_the_racks_reset_holds)
 	rack_load("cards=16:4066 declare=0");
 	sim_set(1, "rack0/16/reset_clears_control");
 	reset_rack();
-	EXPECT_EQ(ENODEV, file_write(BUS "/new_card", "16:4066"));
+	EXPECT_EQ(ENODEV, file_write(BUS "/new_card", "16:4066:probe=read"));
 	ASSERT_EQ(0, file_write(BUS "/new_card", "16:4066:probe=reset"));
 	reset_rack();
 	fd = axis_at_home(16);

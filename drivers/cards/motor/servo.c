@@ -29,6 +29,7 @@ struct servo {
 	u8 bytes[1 + DATABOARD_SERVO_TABLE_MAX];
 	unsigned int length, sent;
 	u64 since;		/* the last byte, or the start of the wait for ready */
+	u64 touched_at;		/* the last access that can keep the card busy */
 	u8 enabled;		/* the events in C4 */
 	bool arming;		/* C4 is to be written when the card is ready */
 	u64 armed_at;
@@ -80,9 +81,15 @@ static void servo_rearm(struct servo *servo)
 	servo->arming = servo->enabled || servo_wanted_events(servo);
 }
 
+static void servo_write(struct servo *servo, enum databoard_output output, u8 value)
+{
+	databoard_write(servo->card, output, value);
+	servo->touched_at = ktime_get_ns();
+}
+
 static void servo_reset(struct servo *servo, int result)
 {
-	databoard_write(servo->card, DATABOARD_OUT_C3, 0);
+	servo_write(servo, DATABOARD_OUT_C3, 0);
 	servo->enabled = 0;
 	servo->arming = false;
 	motor_end_turn(&servo->turn, servo->card, result);
@@ -104,6 +111,8 @@ static void servo_take_event(struct servo *servo, u64 timestamp, bool polled)
 	};
 	struct databoard_file *file;
 
+	/* Reading the word may keep the processor busy. */
+	servo->touched_at = ktime_get_ns();
 	if (event.value & DATABOARD_SERVO_WAS_RESET)
 		databoard_push_all(&servo->card->node, &event);
 
@@ -129,14 +138,14 @@ static void servo_write_next(struct servo *servo)
 	if (servo->arming &&
 	    (!servo->turn.busy || (!servo->sent && servo->armed_at < servo->since))) {
 		servo->enabled = servo_wanted_events(servo);
-		databoard_write(card, DATABOARD_OUT_C4, servo->enabled |
-				(servo->enabled && databoard_has_irq(card->bus) ?
-				 SERVO_EVENT_INTERRUPT : 0));
+		servo_write(servo, DATABOARD_OUT_C4, servo->enabled |
+			    (servo->enabled && databoard_has_irq(card->bus) ?
+			     SERVO_EVENT_INTERRUPT : 0));
 		servo->arming = false;
 		servo->armed_at = now;
 	} else if (servo->turn.busy && servo->sent < servo->length) {
-		databoard_write(card, servo->sent ? DATABOARD_OUT_DATA : DATABOARD_OUT_C2,
-				servo->bytes[servo->sent]);
+		servo_write(servo, servo->sent ? DATABOARD_OUT_DATA : DATABOARD_OUT_C2,
+			    servo->bytes[servo->sent]);
 		servo->sent++;
 		servo->since = now;
 	} else if (servo->turn.busy) {
@@ -158,21 +167,18 @@ static void servo_time_out(struct servo *servo, u8 status)
 /* Return whether there was an event. */
 static bool servo_serve(struct servo *servo, u64 timestamp, bool polled)
 {
+	u64 now = ktime_get_ns();
 	u8 status = databoard_read(servo->card, DATABOARD_IN_STAT);
 	bool event = status & DATABOARD_SERVO_STAT_EVENT;
-	u64 now = ktime_get_ns();
 
-	/* Reading the word may keep the processor busy, so ready is read afresh. */
-	if (event) {
+	if (event)
 		servo_take_event(servo, timestamp, polled);
-		status = databoard_read(servo->card, DATABOARD_IN_STAT);
-	} else if (servo->enabled && now - servo->armed_at > SERVO_REFRESH_US * NSEC_PER_USEC) {
+	else if (servo->enabled && now - servo->armed_at > SERVO_REFRESH_US * NSEC_PER_USEC)
 		servo_rearm(servo);
-	}
 
-	if (status & DATABOARD_SERVO_STAT_READY)
+	if ((status & DATABOARD_SERVO_STAT_READY) && now >= servo->touched_at + MOTOR_BLIND_NS)
 		servo_write_next(servo);
-	else if (servo->turn.busy && now - servo->since > SERVO_TIMEOUT_NS)
+	else if (servo->turn.busy && now > servo->since + SERVO_TIMEOUT_NS)
 		servo_time_out(servo, status);
 	servo_want(servo);
 	return event;
@@ -224,6 +230,24 @@ static u32 servo_check(const struct databoard_servo_command *command, unsigned i
 	}
 }
 
+/* By their names these end a motion, and the card has no event that would say so. */
+static void servo_tell_others(struct databoard_file *sender, u32 letter)
+{
+	struct databoard_event event = {
+		.timestamp_ns = ktime_get_ns(),
+		.type = DATABOARD_EVENT_SERVO_OVERRULED,
+		.value = letter,
+	};
+	struct databoard_file *file;
+
+	if (letter != DATABOARD_SERVO_LOCK && letter != DATABOARD_SERVO_MANUAL &&
+	    letter != DATABOARD_SERVO_QUIT)
+		return;
+	databoard_for_each_file(file, sender->card)
+		if (file != sender)
+			databoard_push(file, &event);
+}
+
 static int servo_command(struct databoard_file *file, void *arg)
 {
 	struct servo *servo = databoard_drvdata(file->card);
@@ -250,6 +274,7 @@ static int servo_command(struct databoard_file *file, void *arg)
 		servo->since = ktime_get_ns();
 		servo->turn.busy = true;
 		servo_want(servo);
+		servo_tell_others(file, command->letter);
 		err = motor_await_result(&servo->turn, file, &flags);
 	}
 	databoard_unlock(file->bus, flags);
@@ -344,7 +369,7 @@ static int servo_probe(struct databoard_card *card)
 	flags = databoard_lock(card->bus);
 	status = databoard_read(card, DATABOARD_IN_STAT);
 	if (status != 0xff)
-		databoard_write(card, DATABOARD_OUT_C3, 0);
+		servo_write(servo, DATABOARD_OUT_C3, 0);
 	databoard_unlock(card->bus, flags);
 	if (status == 0xff) {
 		dev_err(dev, "no 4002 answers at address %u; check its address plug\n",

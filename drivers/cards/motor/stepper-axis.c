@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* One axis of a 4066: the ready handshake, the end of a motion, limits, and stopping. */
+/* One axis of a 4066: the ready handshake, the legs of a motion, and stopping. */
 #include <linux/bitfield.h>
 #include <linux/delay.h>
 
@@ -19,7 +19,7 @@
 #define STEPPER_SETTLE_NS	(5 * NSEC_PER_MSEC)
 
 #define STEPPER_HANDSHAKE_US	500
-#define STEPPER_GUARD_US	1000
+#define STEPPER_GUARD_NS	NSEC_PER_MSEC
 #define STEPPER_TIMER_US	5000
 /* In case an interrupt is made by an edge that came before it was enabled */
 #define STEPPER_BACKSTOP_US	50000
@@ -42,30 +42,41 @@ static bool stepper_jogging(const struct stepper *axis)
 
 static bool stepper_running(const struct stepper *axis)
 {
-	return axis->phase == STEPPER_WORKING && (axis->batch.awaited & STEPPER_PROGRAM_DONE);
+	return axis->ending == DATABOARD_EVENT_STEPPER_PROGRAM_DONE;
 }
 
 /* Whether the motor turns, or will unless it is stopped */
 bool stepper_moving(const struct stepper *axis)
 {
-	return axis->phase == STEPPER_WORKING || stepper_jogging(axis) ||
-	       (axis->phase == STEPPER_SENDING && axis->batch.awaited);
+	return axis->ending || stepper_jogging(axis);
+}
+
+/* Of a move or a jog: 1 for clockwise, -1, or 0 if it is not known */
+int stepper_way(const struct stepper_state *state, u8 lines)
+{
+	if (state->external)
+		return lines & DATABOARD_STEPPER_LINE_CLOCKWISE ? 1 : -1;
+	if (state->jog)
+		return state->backwards ? -1 : 1;
+	return state->way;
 }
 
 u32 stepper_flags(const struct stepper *axis)
 {
 	const struct stepper_state *state = &axis->state;
-	bool running = stepper_running(axis);
-	bool known = axis->phase == STEPPER_WORKING ? axis->origin_known : state->known;
+	bool running = stepper_running(axis), moving = stepper_moving(axis);
+	bool known = state->known && !state->adrift && (!axis->ending || axis->origin_known);
 
-	return (known && state->known ? DATABOARD_AXIS_KNOWN : 0) |
-	       (stepper_moving(axis) && !running ? DATABOARD_AXIS_MOVING : 0) |
+	return (known ? DATABOARD_AXIS_KNOWN : 0) |
+	       (moving && !running ? DATABOARD_AXIS_MOVING : 0) |
 	       (running ? DATABOARD_AXIS_RUNNING : 0) |
 	       (state->count ? DATABOARD_AXIS_LOADED : 0) |
 	       (state->half_step ? DATABOARD_AXIS_HALF_STEP : 0) |
 	       (state->hold ? DATABOARD_AXIS_HOLD : 0) |
 	       (state->jog ? DATABOARD_AXIS_JOG : 0) |
-	       (state->external ? DATABOARD_AXIS_EXTERNAL : 0);
+	       (state->external ? DATABOARD_AXIS_EXTERNAL : 0) |
+	       (axis->limits.met ? DATABOARD_AXIS_MET_LIMIT : 0) |
+	       (state->unfinished && state->counting && !moving ? DATABOARD_AXIS_RESUMABLE : 0);
 }
 
 static void stepper_tell(struct stepper *axis, const struct databoard_event *when, u16 type,
@@ -77,11 +88,6 @@ static void stepper_tell(struct stepper *axis, const struct databoard_event *whe
 	event.value = value;
 	event.changed = changed;
 	databoard_push_all(&axis->card->node, &event);
-}
-
-static bool stepper_guarded(const struct stepper *axis)
-{
-	return axis->card->option[STEPPER_OPTION_LIMIT] && stepper_moving(axis);
 }
 
 static bool stepper_has_listener(struct stepper *axis)
@@ -97,7 +103,7 @@ static bool stepper_has_listener(struct stepper *axis)
 /* Ask for the interrupts and polls that the axis needs now. All its sources are levels. */
 void stepper_update(struct stepper *axis)
 {
-	bool irq = databoard_has_irq(axis->card->bus), guarded = stepper_guarded(axis);
+	bool irq = databoard_has_irq(axis->card->bus), moving = stepper_moving(axis);
 	bool poll = axis->phase != STEPPER_IDLE;
 	u32 period_us = 0;
 	u8 enable = 0;
@@ -106,14 +112,14 @@ void stepper_update(struct stepper *axis)
 	case STEPPER_IDLE:
 		break;
 	case STEPPER_SENDING:
-		enable = STEPPER_READY;
-		period_us = irq ? STEPPER_TIMER_US : STEPPER_HANDSHAKE_US;
+		/* Ready's interrupt would come at once from a chip that is slow to take it back. */
+		period_us = STEPPER_HANDSHAKE_US;
 		break;
 	case STEPPER_WORKING:
 		enable = axis->batch.awaited & ~axis->status;
 		if (ktime_get_ns() - axis->since < STEPPER_SETTLE_NS || !enable)
 			period_us = STEPPER_TIMER_US;
-		else if (irq)
+		else if (irq && !(axis->status & STEPPER_LIMITS))
 			period_us = STEPPER_BACKSTOP_US;
 		break;
 	case STEPPER_ABORTING:
@@ -122,16 +128,16 @@ void stepper_update(struct stepper *axis)
 		break;
 	}
 
-	if (guarded || stepper_has_listener(axis)) {
+	if (moving || stepper_has_listener(axis)) {
 		/* One active switch would hold the line, and hide the other. */
-		if (axis->status & STEPPER_LIMITS)
+		if ((axis->status & STEPPER_LIMITS) || axis->unseen)
 			poll = true;
 		else
 			enable |= STEPPER_ENABLE_LIMIT;
 	}
-	if (guarded) {
-		period_us = min_not_zero(period_us, (u32)STEPPER_GUARD_US);
-		poll = true;
+	if (moving && (axis->limits.stops || axis->limits.unsure) && !axis->guarding) {
+		axis->guarding = true;
+		hrtimer_start(&axis->guard, STEPPER_GUARD_NS, HRTIMER_MODE_REL_HARD);
 	}
 
 	if (irq && enable != axis->enabled) {
@@ -146,12 +152,16 @@ static void stepper_pulse(struct stepper *axis, enum stepper_phase phase,
 			  enum databoard_stepper_cause cause)
 {
 	bool moving = stepper_moving(axis), sending = axis->phase == STEPPER_SENDING;
+	u64 began = axis->since;
 
 	axis->phase = phase;
 	axis->lines &= ~DATABOARD_STEPPER_LINE_RUN;
 	stepper_write_control(axis);
 	axis->since = ktime_get_ns();
 
+	if (axis->ending)
+		stepper_cut_short(&axis->state, axis->since - began, axis->paced);
+	axis->ending = 0;
 	axis->state.known = false;
 	if (sending)
 		motor_end_turn(&axis->turn, axis->card,
@@ -165,6 +175,7 @@ static void stepper_pulse(struct stepper *axis, enum stepper_phase phase,
 
 void stepper_reset(struct stepper *axis, enum databoard_stepper_cause cause)
 {
+	axis->unseen = false;
 	stepper_pulse(axis, STEPPER_RESETTING, cause);
 	axis->state = (struct stepper_state){};
 	axis->untouched = false;
@@ -174,6 +185,9 @@ void stepper_reset(struct stepper *axis, enum databoard_stepper_cause cause)
 void stepper_stop(struct stepper *axis, enum databoard_stepper_cause cause)
 {
 	if (axis->untouched || axis->phase == STEPPER_ABORTING || axis->phase == STEPPER_RESETTING)
+		return;
+	/* The motion is over, and what is being sent starts none. */
+	if (axis->phase == STEPPER_SENDING && axis->batch.sequel && !axis->batch.awaited)
 		return;
 
 	/* A program goes on after an abort, and only a reset takes back half a command. */
@@ -211,22 +225,39 @@ void stepper_reset_and_wait(struct stepper *axis)
 
 static void stepper_time_out(struct stepper *axis)
 {
+	bool reset = axis->sent || axis->batch.sequel;
+
 	databoard_complain(axis->card, "the 4066 was not ready for a second (status %#04x)%s",
-			   (u8)~axis->status, axis->sent ? "; resetting it" : "");
-	if (axis->sent) {
+			   (u8)~axis->status, reset ? "; resetting it" : "");
+	if (reset) {
 		stepper_reset(axis, DATABOARD_STOP_TIMEOUT);
 	} else {
 		axis->phase = STEPPER_IDLE;
+		axis->ending = 0;
 		motor_end_turn(&axis->turn, axis->card, -ETIMEDOUT);
 	}
 }
 
-static void stepper_handshake(struct stepper *axis)
+static void stepper_finish(struct stepper *axis, const struct databoard_event *when)
+{
+	u16 type = axis->ending;
+	u32 flags;
+
+	axis->ending = 0;
+	axis->state.unfinished = false;
+	flags = stepper_flags(axis);
+	stepper_tell(axis, when, type, flags & DATABOARD_AXIS_KNOWN ? axis->state.position : 0,
+		     flags);
+}
+
+/* "elapsed" is the time from the last character to the reading of the status. */
+static void stepper_handshake(struct stepper *axis, const struct databoard_event *when,
+			      u64 elapsed)
 {
 	const struct stepper_batch *batch = &axis->batch;
 
-	if (!(axis->status & STEPPER_READY)) {
-		if (ktime_get_ns() - axis->since > STEPPER_TIMEOUT_NS)
+	if (!(axis->status & STEPPER_READY) || elapsed < MOTOR_BLIND_NS) {
+		if (elapsed > STEPPER_TIMEOUT_NS)
 			stepper_time_out(axis);
 		return;
 	}
@@ -238,20 +269,25 @@ static void stepper_handshake(struct stepper *axis)
 		/* Ready confirms the last character, unless that starts a motion. */
 		if (axis->sent < batch->length || !batch->awaited)
 			return;
+		axis->limits.began = axis->limits.began ?: axis->since;
 	}
 
-	axis->origin = axis->state.position;
-	axis->origin_known = axis->state.known;
 	axis->state = batch->after;
 	axis->phase = batch->awaited ? STEPPER_WORKING : STEPPER_IDLE;
+	if (axis->ending && !batch->awaited)
+		stepper_finish(axis, when);
 	motor_end_turn(&axis->turn, axis->card, 0);
 }
 
-/* Read the status, and report the limit switches and the end of a motion. */
+/* Read the status, and act on the limit switches and the end of a leg. */
 static void stepper_observe(struct stepper *axis, const struct databoard_event *when)
 {
+	bool settled = axis->phase == STEPPER_WORKING &&
+		       ktime_get_ns() - axis->since >= STEPPER_SETTLE_NS;
+	bool steps = axis->phase != STEPPER_SENDING || axis->batch.sequel, done, stop;
+	int way = steps && !stepper_running(axis) ? stepper_way(&axis->state, axis->lines) : 0;
 	u8 before = axis->status, awaited = axis->batch.awaited, changed;
-	bool settled = ktime_get_ns() - axis->since >= STEPPER_SETTLE_NS;
+	struct stepper_course *course = &axis->state.course;
 
 	axis->status = ~databoard_read(axis->card, DATABOARD_IN_DATA);
 	changed = (axis->status ^ before) & STEPPER_LIMITS;
@@ -259,17 +295,22 @@ static void stepper_observe(struct stepper *axis, const struct databoard_event *
 		stepper_tell(axis, when, DATABOARD_EVENT_STEPPER_LIMIT,
 			     FIELD_GET(STEPPER_LIMITS, axis->status),
 			     FIELD_GET(STEPPER_LIMITS, changed));
+	stop = stepper_limits_follow(axis, before, stepper_moving(axis), way);
 
-	if (axis->phase == STEPPER_WORKING && settled && (axis->status & awaited) == awaited) {
-		u16 type = stepper_running(axis) ? DATABOARD_EVENT_STEPPER_PROGRAM_DONE :
-						   DATABOARD_EVENT_STEPPER_MOVED;
+	/* The P has moved by itself, and a G with no step to take would break a slope's rule. */
+	if (settled && !(axis->status & STEPPER_MOTION_DONE))
+		course->needs_go = false;
+	done = settled && (axis->status & awaited) == awaited;
 
-		axis->phase = STEPPER_IDLE;
-		stepper_tell(axis, when, type, axis->state.known ? axis->state.position : 0,
-			     stepper_flags(axis));
-	}
-	if ((changed & axis->status) && stepper_guarded(axis))
+	if (stop && (!done || course->left || course->needs_go)) {
 		stepper_stop(axis, DATABOARD_STOP_LIMIT);
+	} else if (done) {
+		axis->phase = STEPPER_IDLE;
+		if (stepper_add_sequel(&axis->batch, axis))
+			stepper_send(axis);
+		else
+			stepper_finish(axis, when);
+	}
 }
 
 void stepper_look(struct stepper *axis)
@@ -281,34 +322,61 @@ void stepper_look(struct stepper *axis)
 	stepper_update(axis);
 }
 
+/* In a hard interrupt on every kernel, so that no task can keep a switch from stopping a motor */
+enum hrtimer_restart stepper_guard(struct hrtimer *timer)
+{
+	struct stepper *axis = container_of(timer, struct stepper, guard);
+	unsigned long flags = databoard_lock(axis->card->bus);
+
+	axis->guarding = false;
+	if (stepper_moving(axis) && !databoard_usable(axis->card))
+		stepper_look(axis);
+	databoard_unlock(axis->card->bus, flags);
+	return HRTIMER_NORESTART;
+}
+
+/* The chip may look at the abort line only as it steps, which can be seconds away. */
+static void stepper_follow_pulse(struct stepper *axis, u64 elapsed)
+{
+	const u8 stopped = STEPPER_READY | STEPPER_MOTION_DONE;
+	u64 step_ns = stepper_step_ns(&axis->state);
+
+	if (elapsed < STEPPER_PULSE_MS * NSEC_PER_MSEC)
+		return;
+	if (axis->phase == STEPPER_RESETTING || (axis->status & stopped) == stopped) {
+		stepper_end_pulse(axis);
+		if (stepper_add_sequel(&axis->batch, axis))
+			stepper_send(axis);
+	} else if (elapsed >= STEPPER_PULSE_MS * NSEC_PER_MSEC + 2 * step_ns) {
+		databoard_complain(axis->card, "the 4066 did not confirm an abort; resetting it");
+		stepper_reset(axis, DATABOARD_STOP_TIMEOUT);
+	}
+}
+
 bool stepper_service(struct databoard_client *client, u64 timestamp, bool polled)
 {
 	struct stepper *axis = databoard_drvdata(databoard_client_card(client));
+	const struct databoard_event when = {
+		.timestamp_ns = timestamp,
+		.flags = polled ? DATABOARD_EVENT_F_POLLED : 0,
+	};
 	unsigned long flags = databoard_lock(axis->card->bus);
+	u64 since = axis->since, elapsed = ktime_get_ns() - since;
 	u8 before = axis->status;
 	bool found = false;
-	u64 elapsed;
 
 	if (databoard_usable(axis->card))
 		goto unlock;
-	stepper_observe(axis, &(struct databoard_event){
-		.timestamp_ns = timestamp,
-		.flags = polled ? DATABOARD_EVENT_F_POLLED : 0,
-	});
-
+	stepper_observe(axis, &when);
 	found = axis->status != before;
-	elapsed = ktime_get_ns() - axis->since;
-	if (axis->phase == STEPPER_SENDING) {
-		stepper_handshake(axis);
-	} else if (axis->turn.busy && elapsed >= STEPPER_PULSE_MS * NSEC_PER_MSEC) {
-		if (axis->phase == STEPPER_RESETTING || (axis->status & STEPPER_MOTION_DONE)) {
-			stepper_end_pulse(axis);
-		} else {
-			databoard_complain(axis->card,
-					   "the 4066 did not confirm an abort; resetting it");
-			stepper_reset(axis, DATABOARD_STOP_TIMEOUT);
-		}
-	}
+	/* What it saw may have begun another phase. */
+	if (axis->since != since)
+		elapsed = 0;
+
+	if (axis->phase == STEPPER_SENDING)
+		stepper_handshake(axis, &when, elapsed);
+	else if (axis->turn.busy)
+		stepper_follow_pulse(axis, elapsed);
 	stepper_update(axis);
 unlock:
 	databoard_unlock(axis->card->bus, flags);
@@ -318,24 +386,32 @@ unlock:
 void stepper_set_lines(struct stepper *axis, u8 lines)
 {
 	axis->lines = lines;
+	axis->paced |= lines & DATABOARD_STEPPER_LINE_TRIGGER;
 	stepper_write_control(axis);
 	stepper_update(axis);
 }
 
-/* Start on the batch. The axis is idle and has just been looked at. */
+/* Start on the batch. The chip is idle. */
 void stepper_send(struct stepper *axis)
 {
-	/* With this line set, the motor would start as the chip reads the J. */
-	if (axis->batch.after.jog)
-		axis->batch.lines &= ~DATABOARD_STEPPER_LINE_RUN;
-	if (axis->batch.lines != axis->lines)
-		stepper_set_lines(axis, axis->batch.lines);
+	struct stepper_batch *batch = &axis->batch;
 
+	/* With this line set, the motor would start as the chip reads the J. */
+	if (batch->after.jog)
+		batch->lines &= ~DATABOARD_STEPPER_LINE_RUN;
+	if (batch->lines != axis->lines)
+		stepper_set_lines(axis, batch->lines);
+
+	if (batch->awaited && !batch->sequel) {
+		axis->ending = batch->awaited & STEPPER_PROGRAM_DONE ?
+			       DATABOARD_EVENT_STEPPER_PROGRAM_DONE : DATABOARD_EVENT_STEPPER_MOVED;
+		axis->origin = axis->state.position;
+		axis->origin_known = axis->state.known;
+	}
+	axis->paced = axis->lines & DATABOARD_STEPPER_LINE_TRIGGER;
 	axis->phase = STEPPER_SENDING;
 	axis->turn.busy = true;
 	axis->sent = 0;
 	axis->since = ktime_get_ns();
-	/* A batch has two characters at least, so this cannot end the turn. */
-	stepper_handshake(axis);
 	stepper_update(axis);
 }

@@ -40,7 +40,7 @@ static void stepper_travel(struct stepper_state *state, int steps)
 		state->counting = false;
 }
 
-static u32 stepper_check_speed(const struct stepper_state *state)
+u32 stepper_check_speed(const struct stepper_state *state)
 {
 	if (!state->rate)
 		return DATABOARD_RULE_UNSET;
@@ -49,6 +49,12 @@ static u32 stepper_check_speed(const struct stepper_state *state)
 	if (state->slope && state->divisor > 1)
 		return DATABOARD_RULE_SLOPE_DIVISOR;
 	return 0;
+}
+
+/* How far off a position is at least, when an abort has left only its bounds known */
+u32 stepper_least_steps(const struct stepper_state *state, s64 position)
+{
+	return max3(state->low - position, position - state->high, 0LL);
 }
 
 static u32 stepper_go(struct stepper_state *state)
@@ -60,10 +66,12 @@ static u32 stepper_go(struct stepper_state *state)
 		return rule;
 	if (!state->absolute && !steps)
 		return DATABOARD_RULE_UNSET;
-	if (state->absolute && !state->counting)
+	if (state->absolute && (!state->counting || (state->adrift && !state->course.fit)))
 		return DATABOARD_RULE_NO_HOME;
-	if (state->absolute)
-		steps = state->known ? abs(steps - state->position) : 0;
+	if (state->absolute && state->known)
+		steps = abs(steps - state->position);
+	else if (state->absolute)
+		steps = state->course.fit ? stepper_least_steps(state, steps) : 0;
 	if (state->slope && steps <= 2 * state->rate)
 		return DATABOARD_RULE_SLOPE_STEPS;
 
@@ -77,7 +85,7 @@ static u32 stepper_go(struct stepper_state *state)
 }
 
 /* Note what a command with a valid value does, or return the rule that it breaks. */
-static u32 stepper_apply(struct stepper_state *state, char letter, u16 value)
+u32 stepper_apply(struct stepper_state *state, char letter, u16 value)
 {
 	u32 rule = 0;
 
@@ -86,7 +94,7 @@ static u32 stepper_apply(struct stepper_state *state, char letter, u16 value)
 
 	switch (letter) {
 	case 'A':
-		if (state->homed)
+		if (state->homed && !state->adrift)
 			return DATABOARD_RULE_HOME_TWICE;
 		if (state->directed)
 			return DATABOARD_RULE_HOME_DIRECTION;
@@ -106,6 +114,11 @@ static u32 stepper_apply(struct stepper_state *state, char letter, u16 value)
 		rule = stepper_go(state);
 		break;
 	case 'H':
+		if (state->half_step)
+			break;
+		/* The chip's count stays as it is, in steps of the old size. */
+		state->counting &= state->known && !state->position;
+		state->position *= 2;
 		state->half_step = true;
 		break;
 	case 'I':
@@ -153,7 +166,7 @@ void stepper_refuse(struct stepper_batch *batch, u32 rule)
 }
 
 /* Append a command to the text, if its value is in range. */
-static void stepper_spell(struct stepper_batch *batch, char letter, s64 value)
+void stepper_spell(struct stepper_batch *batch, char letter, s64 value)
 {
 	const struct stepper_argument *argument = stepper_argument(letter);
 	size_t room = sizeof(batch->text) - batch->length;
@@ -167,7 +180,7 @@ static void stepper_spell(struct stepper_batch *batch, char letter, s64 value)
 		batch->length += scnprintf(end, room, "%c%s", letter, letter == 'Q' ? "" : "\r");
 }
 
-static void stepper_add(struct stepper_batch *batch, char letter, s64 value)
+void stepper_add(struct stepper_batch *batch, char letter, s64 value)
 {
 	stepper_spell(batch, letter, value);
 	if (!batch->rule)
@@ -176,14 +189,26 @@ static void stepper_add(struct stepper_batch *batch, char letter, s64 value)
 
 void stepper_begin(struct stepper_batch *batch, const struct stepper *axis)
 {
-	*batch = (struct stepper_batch){ .after = axis->state, .lines = axis->lines };
-	if (batch->after.needs_quit)
+	struct stepper_state *state = &batch->after;
+
+	*batch = (struct stepper_batch){
+		.after = axis->state,
+		.lines = axis->lines,
+		.sets_current = !axis->card->option[STEPPER_OPTION_CURRENT],
+	};
+	if (state->known && !state->course.needs_go) {
+		state->low = state->position;
+		state->high = state->position;
+	}
+	if (state->needs_quit)
 		stepper_spell(batch, 'Q', 0);
-	batch->after.needs_quit = false;
+	state->needs_quit = false;
+	state->course = (struct stepper_course){};
 }
 
-static void stepper_add_direction(struct stepper_batch *batch, bool backwards)
+void stepper_add_direction(struct stepper_batch *batch, bool backwards)
 {
+	batch->after.way = backwards ? -1 : 1;
 	/* After an L the chip ignores + and -, and would go wherever the line last pointed. */
 	if (!batch->after.external)
 		stepper_add(batch, backwards ? '-' : '+', 0);
@@ -193,64 +218,12 @@ static void stepper_add_direction(struct stepper_batch *batch, bool backwards)
 		batch->lines |= DATABOARD_STEPPER_LINE_CLOCKWISE;
 }
 
-static void stepper_add_steps(struct stepper_batch *batch, s64 steps)
+/* Add a command that starts the motor. As in the manual's example, full current comes first. */
+void stepper_add_start(struct stepper_batch *batch, char letter, u16 value)
 {
-	stepper_add(batch, 'N', abs(steps));
-	stepper_add_direction(batch, steps < 0);
-	stepper_add(batch, 'G', 0);
-	batch->awaited = STEPPER_READY | STEPPER_MOTION_DONE;
-}
-
-static void stepper_add_position(struct stepper_batch *batch, s32 position)
-{
-	const struct stepper_state *state = &batch->after;
-
-	if (position < 0 || position > DATABOARD_STEPPER_STEPS_MAX) {
-		stepper_refuse(batch, DATABOARD_RULE_POSITION);
-	} else if (state->known && state->position == position) {
-		/* No documented command takes no step, so this move ends with its speed. */
-		batch->awaited = STEPPER_READY;
-	} else if (state->known && !state->counting) {
-		stepper_add_steps(batch, position - state->position);
-	} else {
-		stepper_add(batch, 'P', position);
-		stepper_add(batch, 'G', 0);
-		batch->awaited = STEPPER_READY | STEPPER_MOTION_DONE;
-	}
-}
-
-void stepper_add_move(struct stepper_batch *batch, const void *arg)
-{
-	const struct databoard_stepper_move *move = arg;
-
-	if (move->slope)
-		stepper_add(batch, 'S', move->slope);
-	else if (batch->after.slope)
-		stepper_refuse(batch, DATABOARD_RULE_SLOPE_STAYS);
-	stepper_add(batch, 'R', move->rate);
-	stepper_add(batch, 'F', move->divisor ?: 1);
-	stepper_refuse(batch, stepper_check_speed(&batch->after));
-
-	switch (move->kind) {
-	case DATABOARD_MOVE_RELATIVE:
-		stepper_add_steps(batch, move->value);
-		break;
-	case DATABOARD_MOVE_ABSOLUTE:
-		stepper_add_position(batch, move->value);
-		break;
-	case DATABOARD_MOVE_JOG:
-		if (move->value != 1 && move->value != -1)
-			stepper_refuse(batch, DATABOARD_RULE_COMMAND);
-		stepper_add_direction(batch, move->value < 0);
-		stepper_add(batch, 'J', 0);
-		break;
-	case DATABOARD_MOVE_SPEED:
-		if (move->value)
-			stepper_refuse(batch, DATABOARD_RULE_NO_VALUE);
-		break;
-	default:
-		stepper_refuse(batch, DATABOARD_RULE_COMMAND);
-	}
+	if (batch->sets_current)
+		stepper_spell(batch, 'C', 0);
+	stepper_add(batch, letter, value);
 }
 
 /* Follow the stored program on "state", and go round each of its loops once. */
@@ -280,6 +253,9 @@ static void stepper_rehearse(struct stepper_batch *batch, struct stepper_state *
 
 	state->needs_quit = state->program[batch->index].letter != '0';
 	state->known = false;
+	state->low = 0;
+	state->high = DATABOARD_STEPPER_STEPS_MAX;
+	state->way = 0;
 	if (looped && relative)
 		state->counting = false;
 	batch->index = 0;
@@ -305,14 +281,14 @@ void stepper_add_command(struct stepper_batch *batch, const void *arg)
 	case DATABOARD_STEPPER_STEP_CLOCKWISE:
 	case DATABOARD_STEPPER_STEP_ANTICLOCKWISE:
 		stepper_add_direction(batch, action == DATABOARD_STEPPER_STEP_ANTICLOCKWISE);
-		stepper_add(batch, 'O', 0);
+		stepper_add_start(batch, 'O', 0);
 		/* The manual does not say that one step counts as a motion. */
 		batch->awaited = STEPPER_READY;
 		break;
 	case DATABOARD_STEPPER_RUN_PROGRAM:
 		if (!batch->after.count)
 			stepper_refuse(batch, DATABOARD_RULE_NO_PROGRAM);
-		stepper_add(batch, 'D', 0);
+		stepper_add_start(batch, 'D', 0);
 		stepper_rehearse(batch, &batch->after);
 		batch->awaited = STEPPER_READY | STEPPER_PROGRAM_DONE;
 		break;

@@ -8,7 +8,11 @@
 #define STEPPER_LINES	(DATABOARD_STEPPER_LINE_WAIT | DATABOARD_STEPPER_LINE_RUN | \
 			 DATABOARD_STEPPER_LINE_CLOCKWISE | DATABOARD_STEPPER_LINE_TRIGGER)
 
+#define STEPPER_START_FLAGS	(DATABOARD_STEPPER_LEAVE_LIMIT | DATABOARD_STEPPER_STOP_AT_LIMIT)
+
 #define STEPPER_WAKE_US	(200 * USEC_PER_MSEC)
+
+enum { STEPPER_PROBE_READ, STEPPER_PROBE_RESET, STEPPER_PROBE_LATER };
 
 static int stepper_take_turn(struct databoard_file *file, unsigned long *flags)
 	__must_hold(file->bus)
@@ -30,11 +34,10 @@ static int stepper_take_turn(struct databoard_file *file, unsigned long *flags)
 	return err;
 }
 
-/* Which end a switch guards is a matter of wiring, so only the caller knows the way off it. */
-static bool stepper_at_limit(const struct stepper *axis, u32 call_flags)
+/* Which way the motion of a batch leads, or 0 */
+static int stepper_batch_way(const struct stepper_batch *batch)
 {
-	return axis->card->option[STEPPER_OPTION_LIMIT] && (axis->status & STEPPER_LIMITS) &&
-	       !(call_flags & DATABOARD_STEPPER_LEAVE_LIMIT);
+	return batch->awaited & STEPPER_PROGRAM_DONE ? 0 : stepper_way(&batch->after, batch->lines);
 }
 
 /* A call that sends commands: "add" puts those of "arg" in a batch. */
@@ -49,16 +52,19 @@ static int stepper_compose(struct databoard_file *file, const struct stepper_req
 {
 	struct stepper *axis = databoard_drvdata(file->card);
 	struct stepper_batch *batch = &axis->batch;
+	int way;
 
 	if (stepper_moving(axis))
 		return -EBUSY;
 	stepper_begin(batch, axis);
 	request->add(batch, request->arg);
+	way = stepper_batch_way(batch);
 	/* A short motion can end before the caller gets to its first read(). */
-	if (batch->awaited && !batch->rule && !stepper_at_limit(axis, request->flags))
+	if (batch->awaited && !batch->rule && !stepper_limits_check(axis, way, request->flags))
 		databoard_listen(file);
-	if (batch->awaited && stepper_at_limit(axis, request->flags))
-		stepper_refuse(batch, DATABOARD_RULE_LIMIT);
+	/* That has looked at the switches again. */
+	if (batch->awaited)
+		stepper_refuse(batch, stepper_limits_check(axis, way, request->flags));
 
 	*request->rule = batch->rule;
 	if (request->index)
@@ -72,7 +78,7 @@ static int stepper_submit(struct databoard_file *file, const struct stepper_requ
 	unsigned long flags;
 	int err;
 
-	if (request->flags & ~DATABOARD_STEPPER_LEAVE_LIMIT)
+	if (request->flags & ~STEPPER_START_FLAGS)
 		return -EINVAL;
 
 	flags = databoard_lock(file->bus);
@@ -85,6 +91,8 @@ static int stepper_submit(struct databoard_file *file, const struct stepper_requ
 	if (!err)
 		err = stepper_take_turn(file, &flags) ?: stepper_compose(file, request);
 	if (!err) {
+		if (axis->batch.awaited)
+			stepper_limits_start(axis, stepper_batch_way(&axis->batch), request->flags);
 		stepper_send(axis);
 		err = motor_await_result(&axis->turn, file, &flags);
 	}
@@ -95,7 +103,9 @@ static int stepper_submit(struct databoard_file *file, const struct stepper_requ
 static int stepper_move(struct databoard_file *file, void *arg)
 {
 	struct databoard_stepper_move *move = arg;
-	const struct stepper_request request = { stepper_add_move, move, move->flags, &move->rule };
+	const struct stepper_request request = {
+		stepper_add_move, move, move->flags & ~DATABOARD_STEPPER_FIT, &move->rule
+	};
 
 	return move->reserved ? -EINVAL : stepper_submit(file, &request);
 }
@@ -120,27 +130,47 @@ static int stepper_load(struct databoard_file *file, void *arg)
 	return program->reserved ? -EINVAL : stepper_submit(file, &request);
 }
 
+/* Whether setting these lines starts a jog, and the rule that forbids it */
+static bool stepper_starts_jog(struct stepper *axis, struct databoard_stepper_lines *lines, u8 *all)
+{
+	*all = (axis->lines & ~lines->mask) | (lines->mask & lines->value);
+	if (!axis->state.jog || !(*all & ~axis->lines & DATABOARD_STEPPER_LINE_RUN))
+		return false;
+	lines->rule = stepper_limits_check(axis, stepper_way(&axis->state, *all), lines->flags);
+	return !lines->rule;
+}
+
 static int stepper_change_lines(struct databoard_file *file, void *arg)
 {
 	struct stepper *axis = databoard_drvdata(file->card);
 	struct databoard_stepper_lines *lines = arg;
-	u32 set = lines->mask & lines->value;
 	unsigned long flags;
 	int err;
+	u8 all;
 
-	if ((lines->mask & ~STEPPER_LINES) || (lines->flags & ~DATABOARD_STEPPER_LEAVE_LIMIT))
+	if ((lines->mask & ~STEPPER_LINES) || (lines->flags & ~STEPPER_START_FLAGS))
 		return -EINVAL;
 	lines->rule = 0;
 
 	flags = databoard_lock(file->bus);
 	err = stepper_take_turn(file, &flags);
-	if (!err && axis->state.jog && (set & ~axis->lines & DATABOARD_STEPPER_LINE_RUN) &&
-	    stepper_at_limit(axis, lines->flags)) {
-		lines->rule = DATABOARD_RULE_LIMIT;
-		err = -ERANGE;
+	/* Nothing says when a jog will end, so holding current does not come back by itself. */
+	if (!err && stepper_starts_jog(axis, lines, &all) && axis->state.hold && !axis->ending &&
+	    !file->card->option[STEPPER_OPTION_CURRENT]) {
+		stepper_begin(&axis->batch, axis);
+		stepper_add(&axis->batch, 'C', 0);
+		stepper_send(axis);
+		err = motor_await_result(&axis->turn, file, &flags) ?:
+		      stepper_take_turn(file, &flags);
 	}
+	if (!err && stepper_starts_jog(axis, lines, &all)) {
+		stepper_limits_start(axis, stepper_way(&axis->state, all), lines->flags);
+		axis->limits.began = ktime_get_ns();
+	}
+	if (!err && lines->rule)
+		err = -ERANGE;
 	if (!err)
-		stepper_set_lines(axis, (axis->lines & ~lines->mask) | set);
+		stepper_set_lines(axis, all);
 	databoard_unlock(file->bus, flags);
 	return err;
 }
@@ -148,19 +178,19 @@ static int stepper_change_lines(struct databoard_file *file, void *arg)
 static int stepper_get_status(struct databoard_file *file, void *arg)
 {
 	struct stepper *axis = databoard_drvdata(file->card);
+	const struct stepper_course *course = &axis->state.course;
 	struct databoard_stepper_status *status = arg;
 
 	stepper_look(axis);
 	status->flags = stepper_flags(axis);
 	if (status->flags & DATABOARD_AXIS_KNOWN)
-		status->position = axis->phase == STEPPER_WORKING ? axis->origin :
-								    axis->state.position;
+		status->position = axis->ending ? axis->origin : axis->state.position;
 	status->limits = FIELD_GET(STEPPER_LIMITS, axis->status);
 	status->lines = axis->lines;
 	status->raw = (u8)~axis->status;
-	status->rate = axis->state.rate;
+	status->rate = course->slope ? course->rate : axis->state.rate;
 	status->divisor = axis->state.divisor;
-	status->slope = axis->state.slope;
+	status->slope = course->slope ?: axis->state.slope;
 	return 0;
 }
 
@@ -186,9 +216,17 @@ static int stepper_call_abort(struct databoard_file *file, void *arg)
 	return stepper_halt(file, stepper_stop);
 }
 
+/* This is also the way out if a switch was closed by something other than the motion. */
+static void stepper_start_afresh(struct stepper *axis, enum databoard_stepper_cause cause)
+{
+	stepper_reset(axis, cause);
+	memset(axis->limits.way, 0, sizeof(axis->limits.way));
+	axis->limits.met = false;
+}
+
 static int stepper_call_reset(struct databoard_file *file, void *arg)
 {
-	return stepper_halt(file, stepper_reset);
+	return stepper_halt(file, stepper_start_afresh);
 }
 
 static void stepper_listen(struct databoard_file *file)
@@ -233,13 +271,19 @@ static void stepper_make_safe(struct databoard_card *card)
 	stepper_stop(databoard_drvdata(card), DATABOARD_STOP_SAFE);
 }
 
+static void stepper_silence(struct stepper *axis)
+{
+	axis->enabled = 0;
+	if (!axis->unseen)
+		databoard_write(axis->card, DATABOARD_OUT_C4, 0);
+}
+
 /* Whether the rack's reset reaches the chip is unknown; the manual's example adds its own. */
 static void stepper_recover(struct databoard_card *card)
 {
 	struct stepper *axis = databoard_drvdata(card);
 
-	axis->enabled = 0;
-	databoard_write(card, DATABOARD_OUT_C4, 0);
+	stepper_silence(axis);
 	if (axis->untouched)
 		stepper_update(axis);
 	else
@@ -259,21 +303,26 @@ static int stepper_probe(struct databoard_card *card)
 {
 	struct device *dev = databoard_dev(card);
 	struct stepper *axis = devm_kzalloc(dev, sizeof(*axis), GFP_KERNEL);
+	u32 probe = card->option[STEPPER_OPTION_PROBE];
 	unsigned long flags;
 
 	if (!axis)
 		return -ENOMEM;
 	axis->card = card;
 	axis->untouched = true;
+	hrtimer_setup(&axis->guard, stepper_guard, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);
 
-	/* A busy chip looks like an empty slot, and so does a relay card that C1 would switch. */
+	/*
+	 * The rack's reset may leave the chip held in reset. That looks like an empty slot,
+	 * and so does a relay card that C1 would switch.
+	 */
 	axis->status = stepper_read_status(card);
-	if (!(axis->status & STEPPER_READY) && !card->option[STEPPER_OPTION_PROBE]) {
+	if (!(axis->status & STEPPER_READY) && probe == STEPPER_PROBE_READ) {
 		dev_err(dev, "no 4066 is ready at address %u (status %#04x); check its address plug, or add probe=reset\n",
 			card->address, (u8)~axis->status);
 		return -ENODEV;
 	}
-	if (!(axis->status & STEPPER_READY)) {
+	if (!(axis->status & STEPPER_READY) && probe == STEPPER_PROBE_RESET) {
 		stepper_reset_and_wait(axis);
 		if (read_poll_timeout(stepper_read_status, axis->status,
 				      axis->status & STEPPER_READY, 10 * USEC_PER_MSEC,
@@ -283,9 +332,13 @@ static int stepper_probe(struct databoard_card *card)
 			return -ENODEV;
 		}
 	}
+	axis->unseen = !(axis->status & STEPPER_READY);
+	if (axis->unseen)
+		dev_warn(dev, "no 4066 is ready at address %u (status %#04x); its first use will reset it, so check its address plug\n",
+			 card->address, (u8)~axis->status);
 
 	flags = databoard_lock(card->bus);
-	databoard_write(card, DATABOARD_OUT_C4, 0);
+	stepper_silence(axis);
 	databoard_unlock(card->bus, flags);
 
 	card->info.outputs = 1;
@@ -300,9 +353,9 @@ static void stepper_remove(struct databoard_card *card)
 	struct stepper *axis = databoard_drvdata(card);
 	unsigned long flags = databoard_lock(card->bus);
 
-	databoard_write(card, DATABOARD_OUT_C4, 0);
-	axis->enabled = 0;
+	stepper_silence(axis);
 	databoard_unlock(card->bus, flags);
+	hrtimer_cancel(&axis->guard);
 
 	/* Left in jog mode, the motor would start if anything cleared C1. */
 	if (axis->phase != STEPPER_IDLE || axis->state.jog)
@@ -310,11 +363,15 @@ static void stepper_remove(struct databoard_card *card)
 }
 
 static const char *const stepper_limit_words[] = { "report", "abort", NULL };
-static const char *const stepper_probe_words[] = { "read", "reset", NULL };
+static const char *const stepper_probe_words[] = { "read", "reset", "later", NULL };
+static const char *const stepper_current_words[] = { "auto", "manual", NULL };
 
 static const struct databoard_option stepper_options[] = {
 	[STEPPER_OPTION_LIMIT] = { .name = "limit", .words = stepper_limit_words },
-	[STEPPER_OPTION_PROBE] = { .name = "probe", .words = stepper_probe_words },
+	[STEPPER_OPTION_PROBE] = {
+		.name = "probe", .words = stepper_probe_words, .fallback = STEPPER_PROBE_LATER
+	},
+	[STEPPER_OPTION_CURRENT] = { .name = "current", .words = stepper_current_words },
 	{}
 };
 

@@ -9,15 +9,28 @@
 #define STEPPER_MOTION_DONE	BIT(1)
 #define STEPPER_PROGRAM_DONE	BIT(2)
 #define STEPPER_LIMITS		GENMASK(5, 4)
+#define STEPPER_SWITCHES	2
 
 /* A Q, an E, 18 instructions of at most 8 characters for 3 bytes, a Q and a NUL */
 #define STEPPER_TEXT_SIZE	64
 
-enum { STEPPER_OPTION_LIMIT, STEPPER_OPTION_PROBE };
+enum { STEPPER_OPTION_LIMIT, STEPPER_OPTION_PROBE, STEPPER_OPTION_CURRENT };
+
+/* What remains of a move that the chip makes in several legs */
+struct stepper_course {
+	s64 left;		/* steps after this leg */
+	u8 rate, slope;		/* as they were asked for */
+	bool fit;		/* DATABOARD_STEPPER_FIT */
+	bool needs_go;		/* this leg is a P, which may or may not move by itself */
+};
 
 /* What the chip has been told, since none of it can be read back. A reset gives all zeroes. */
 struct stepper_state {
-	s64 position;
+	s64 position;		/* once the leg under way has ended */
+	s64 low, high;		/* by the clock, where an abort left it; or where the leg began */
+	s64 goal;		/* of the last move, if "unfinished" */
+	struct stepper_course course;
+	s8 way;			/* of the last motion: 1 is clockwise, and 0 not known */
 	u16 distance;		/* of the last N or P */
 	u8 rate, divisor, slope;
 	bool absolute;
@@ -25,6 +38,8 @@ struct stepper_state {
 	bool known;		/* "position" is right */
 	bool counting;		/* the chip's own count has stayed within 0 to 65535 of home */
 	bool homed, directed;
+	bool adrift;		/* home was set by the driver, only so that the chip counts */
+	bool unfinished;
 	bool half_step, hold, jog, external;
 	bool needs_quit;	/* a program ended without a 0 */
 	unsigned int count;
@@ -38,6 +53,8 @@ struct stepper_batch {
 	unsigned int length;
 	u8 lines;		/* the control lines, set before the first character */
 	u8 awaited;		/* if it starts the motor, the status that ends the motion */
+	bool sequel;		/* no call made it: it goes on with a motion, or tidies up after one */
+	bool sets_current;
 	u32 rule, index;	/* the first rule broken, and where in the program */
 };
 
@@ -49,6 +66,18 @@ enum stepper_phase {
 	STEPPER_RESETTING,
 };
 
+/* Masks have switch 1 in bit 0. */
+struct stepper_limits {
+	u64 active_at[STEPPER_SWITCHES];
+	s8 way[STEPPER_SWITCHES];	/* of the motion that closed it, or 0 */
+	/* Of the present or last motion: */
+	u64 began;			/* 0 until it steps */
+	u8 leaving;			/* it began on these, and they may still bounce */
+	u8 unsure;			/* of those, the ones that it may be driving into */
+	bool stops;			/* a switch stops it */
+	bool met;
+};
+
 /* Under the bus lock */
 struct stepper {
 	struct databoard_card *card;
@@ -56,24 +85,49 @@ struct stepper {
 	enum stepper_phase phase;
 	u64 since;		/* the last character, or the start of the abort or reset */
 	bool untouched;		/* not reset since probe, so "state" means nothing */
+	bool unseen;		/* nor has it been ready, so another card may be there */
 	struct stepper_state state;
 	struct stepper_batch batch;
 	unsigned int sent;
-	s64 origin;		/* of the move under way */
+	u16 ending;		/* the record that will end the motion under way, or 0 */
+	s64 origin;		/* of that motion */
 	bool origin_known;
+	bool paced;		/* this leg may have waited for the TRIG pin */
+	struct stepper_limits limits;
+	struct hrtimer guard;
+	bool guarding;		/* that timer is set */
 	u8 status, lines, enabled;
 };
 
 /* stepper-rules.c */
 void stepper_begin(struct stepper_batch *batch, const struct stepper *axis);
 void stepper_refuse(struct stepper_batch *batch, u32 rule);
-/* Each takes the argument of its ioctl. */
-void stepper_add_move(struct stepper_batch *batch, const void *arg);
+u32 stepper_check_speed(const struct stepper_state *state);
+u32 stepper_least_steps(const struct stepper_state *state, s64 position);
+u32 stepper_apply(struct stepper_state *state, char letter, u16 value);
+void stepper_spell(struct stepper_batch *batch, char letter, s64 value);
+void stepper_add(struct stepper_batch *batch, char letter, s64 value);
+void stepper_add_direction(struct stepper_batch *batch, bool backwards);
+void stepper_add_start(struct stepper_batch *batch, char letter, u16 value);
+/* These two, and stepper_add_move(), take the argument of their ioctl. */
 void stepper_add_command(struct stepper_batch *batch, const void *arg);
 void stepper_add_program(struct stepper_batch *batch, const void *arg);
 
+/* stepper-course.c */
+void stepper_add_move(struct stepper_batch *batch, const void *arg);
+bool stepper_add_sequel(struct stepper_batch *batch, const struct stepper *axis);
+u32 stepper_steps_in(const struct stepper_state *state, u64 ns);
+u64 stepper_step_ns(const struct stepper_state *state);
+void stepper_cut_short(struct stepper_state *state, u64 ns, bool paced);
+
+/* stepper-limits.c */
+u32 stepper_limits_check(const struct stepper *axis, int way, u32 call_flags);
+void stepper_limits_start(struct stepper *axis, int way, u32 call_flags);
+bool stepper_limits_follow(struct stepper *axis, u8 before, bool moving, int way);
+
 /* stepper-axis.c, with the bus lock held */
 bool stepper_moving(const struct stepper *axis);
+int stepper_way(const struct stepper_state *state, u8 lines);
 u32 stepper_flags(const struct stepper *axis);
 void stepper_look(struct stepper *axis);
 void stepper_update(struct stepper *axis);
@@ -83,6 +137,7 @@ void stepper_stop(struct stepper *axis, enum databoard_stepper_cause cause);
 void stepper_reset(struct stepper *axis, enum databoard_stepper_cause cause);
 /* and without */
 bool stepper_service(struct databoard_client *client, u64 timestamp, bool polled);
+enum hrtimer_restart stepper_guard(struct hrtimer *timer);
 void stepper_reset_and_wait(struct stepper *axis);
 
 #endif

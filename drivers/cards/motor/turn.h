@@ -10,6 +10,9 @@
 #include <linux/databoard.h>
 #include <linux/sched/signal.h>
 
+/* Ready may take some tens of microseconds to fall after a byte, and means nothing until then. */
+#define MOTOR_BLIND_NS	(150 * NSEC_PER_USEC)
+
 struct motor_caller {
 	bool waiting;
 	int result;

@@ -1,65 +1,63 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* An axis of a 4066: its speeds, its status, and waiting for it. */
-#include <math.h>
-#include <stdlib.h>
-#include <string.h>
+/* An axis of a 4066: calls on it, its status, and waiting for it. */
+#include <errno.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "motor-common.h"
+#include "axis.h"
 
-#define FASTEST		3359
-#define SLOWEST		0.19
 #define PROGRESS_MS	200
 
-double steps_a_second(struct speed speed)
+void axis_find(struct axis *axis, const char *word)
 {
-	return MIN(1e6 / (80 * (256 - speed.rate) + 107), FASTEST) / (speed.divisor ?: 1);
+	*axis = (struct axis){ .named = find_axis(word) };
 }
 
-struct speed parse_speed(const char *text, __u32 slope)
+void axis_open(struct axis *axis, const char *word, int flags)
 {
-	struct speed best = {}, trial;
-	double miss = INFINITY, wanted;
-	char *end;
-
-	wanted = strtod(text, &end);
-	if (*end || text[strspn(text, "0123456789.")] || wanted < SLOWEST || wanted > FASTEST)
-		usage_error("the speed must be %g to %d steps a second, not '%s'", SLOWEST, FASTEST,
-			    text);
-
-	/* A divisor is worth having only if it is clearly nearer. */
-	for (trial.divisor = 1; trial.divisor <= (slope ? 1 : 255); trial.divisor++) {
-		for (trial.rate = slope ?: 1; trial.rate <= DATABOARD_STEPPER_RATE_MAX;
-		     trial.rate += slope ?: 1) {
-			double off = fabs(log(steps_a_second(trial) / wanted));
-
-			if (off < miss - (trial.divisor == best.divisor ? 0 : 0.005)) {
-				miss = off;
-				best = trial;
-			}
-		}
-	}
-	if (!best.rate)
-		usage_error("no rate is a multiple of slope %u", slope);
-	if (miss > log(1.15))
-		usage_error("the nearest speed to %s with slope %u is %.0f; ask for that",
-			    text, slope, steps_a_second(best));
-	return best;
+	card_open(&axis->card, axis->named ? axis->named->device : word, flags);
+	need_type(&axis->card, "4066");
+	axis->name = axis->named ? axis->named->name : axis->card.name;
 }
 
-struct databoard_stepper_status axis_status(const struct device *axis)
+struct databoard_stepper_status axis_status(const struct axis *axis)
 {
 	struct databoard_stepper_status status;
 
-	device_call(axis, DATABOARD_IOC_STEPPER_STATUS, &status, "read the status");
+	device_call(&axis->card, DATABOARD_IOC_STEPPER_STATUS, &status, "read the status");
 	return status;
 }
 
-void axis_action(const struct device *axis, __u32 action, __u32 flags, const char *what)
+void axis_guard(const struct axis *axis, const char *what)
+{
+	if (axis_status(axis).flags & (DATABOARD_AXIS_MOVING | DATABOARD_AXIS_RUNNING))
+		motor_failed(&axis->card, EBUSY, 0, what);
+	catch_stop();
+	guard(&axis->card, true);
+}
+
+void axis_failed(const struct axis *axis, int error, __u32 rule, const char *what)
+{
+	/* Nothing of ours moves, and the exit must not stop someone else's motion. */
+	if (error == EBUSY || error == ERANGE)
+		guard(&axis->card, false);
+	motor_failed(&axis->card, error, rule, what);
+}
+
+void axis_call(const struct axis *axis, unsigned long request, void *arg, const __u32 *rule,
+	       const char *what)
+{
+	if (stopped)
+		die("%s was interrupted, and has stopped", axis->name);
+	if (ioctl(axis->card.fd, request, arg))
+		axis_failed(axis, errno, *rule, what);
+}
+
+void axis_action(const struct axis *axis, __u32 action, __u32 flags, const char *what)
 {
 	struct databoard_stepper_command command = { .action = action, .flags = flags };
 
-	ruled_call(axis, DATABOARD_IOC_STEPPER_COMMAND, &command, &command.rule, what);
+	axis_call(axis, DATABOARD_IOC_STEPPER_COMMAND, &command, &command.rule, what);
 }
 
 static void report_flag(const char *name, bool set)
@@ -70,16 +68,31 @@ static void report_flag(const char *name, bool set)
 		printf(", %s", name);
 }
 
-void axis_report(const struct device *axis)
+static void report_position(const struct axis *axis, const struct databoard_stepper_status *status)
+{
+	bool known = status->flags & DATABOARD_AXIS_KNOWN;
+	const char *position = in_units(axis, status->position,
+					status->flags & DATABOARD_AXIS_HALF_STEP);
+
+	if (json) {
+		printf("{\"card\": \"%s\", \"position\": %s", axis->card.name,
+		       known ? position : "null");
+		if (axis->named)
+			printf(", \"name\": \"%s\", \"unit\": \"%s\"", axis->name, axis_unit(axis));
+	} else {
+		printf("%s: position %s", axis->name, known ? position : "unknown");
+		if (axis->named && known)
+			printf(" %s", axis_unit(axis));
+	}
+}
+
+void axis_report(const struct axis *axis)
 {
 	struct databoard_stepper_status status = axis_status(axis);
-	struct speed speed = { status.rate, status.divisor };
+	double speed = steps_a_second((struct speed){ status.rate, status.divisor }) /
+		       steps_a_unit(axis, status.flags & DATABOARD_AXIS_HALF_STEP);
 
-	printf(json ? "{\"card\": \"%s\", \"position\": " : "%s: position ", axis->name);
-	if (status.flags & DATABOARD_AXIS_KNOWN)
-		printf("%lld", status.position);
-	else
-		printf(json ? "null" : "unknown");
+	report_position(axis, &status);
 	report_flag("moving", status.flags & DATABOARD_AXIS_MOVING);
 	report_flag("running", status.flags & DATABOARD_AXIS_RUNNING);
 	report_flag("loaded", status.flags & DATABOARD_AXIS_LOADED);
@@ -89,6 +102,8 @@ void axis_report(const struct device *axis)
 	report_flag("external", status.flags & DATABOARD_AXIS_EXTERNAL);
 	report_flag("limit1", status.limits & 1);
 	report_flag("limit2", status.limits & 2);
+	report_flag("met_limit", status.flags & DATABOARD_AXIS_MET_LIMIT);
+	report_flag("resumable", status.flags & DATABOARD_AXIS_RESUMABLE);
 	report_flag("wait_line", status.lines & DATABOARD_STEPPER_LINE_WAIT);
 	report_flag("run_line", status.lines & DATABOARD_STEPPER_LINE_RUN);
 	report_flag("clockwise_line", status.lines & DATABOARD_STEPPER_LINE_CLOCKWISE);
@@ -96,21 +111,18 @@ void axis_report(const struct device *axis)
 
 	if (json)
 		printf(", \"rate\": %u, \"divisor\": %u, \"slope\": %u, \"speed\": %.4g}",
-		       status.rate, status.divisor, status.slope,
-		       status.rate ? steps_a_second(speed) : 0);
+		       status.rate, status.divisor, status.slope, status.rate ? speed : 0);
 	else if (status.rate)
-		printf(", %.4g steps/s (rate %u, divisor %u, slope %u)", steps_a_second(speed),
+		printf(", %.4g %s/s (rate %u, divisor %u, slope %u)", speed, axis_unit(axis),
 		       status.rate, status.divisor ?: 1, status.slope);
 	putchar('\n');
 }
 
-static const char *why_stopped(const struct databoard_event *event)
+static const char *why_stopped(__u64 cause)
 {
-	switch (event->value) {
+	switch (cause) {
 	case DATABOARD_STOP_ASKED:
 		return "another program";
-	case DATABOARD_STOP_LIMIT:
-		return "a limit switch";
 	case DATABOARD_STOP_SAFE:
 		return "a watchdog, or a failure or reset of the rack";
 	default:
@@ -118,44 +130,85 @@ static const char *why_stopped(const struct databoard_event *event)
 	}
 }
 
-int axis_wait(const struct device *axis, long long steps, double seconds)
+/* The card cannot tell its position, so this goes by the clock. */
+static void show_progress(const struct axis *axis, long long steps, double seconds, double elapsed)
 {
-	bool progress = isatty(STDERR_FILENO), done = false;
-	const char *stopper = NULL;
-	struct databoard_event event;
+	bool half_step = axis_status(axis).flags & DATABOARD_AXIS_HALF_STEP;
+
+	if (seconds)
+		fprintf(stderr, "\rabout %s of %s %s\033[K",
+			in_units(axis, steps * MIN(elapsed / seconds, 1), half_step),
+			in_units(axis, steps, half_step), axis_unit(axis));
+	else
+		fprintf(stderr, "\r%.0f s\033[K", elapsed);
+}
+
+/* The record that ends the motion. With the watchdog armed, dying here stops the motor. */
+static struct databoard_event await_end(const struct axis *axis, long long steps, double seconds)
+{
+	bool progress = isatty(STDERR_FILENO), shown = false, ended = false;
+	struct databoard_event event = {};
 	__u64 began = monotonic_ns();
 
-	while (!done && !stopper && !stopped) {
-		double elapsed = (monotonic_ns() - began) / 1e9;
+	while (!ended && !stopped) {
+		double elapsed = MAX((__s64)(monotonic_ns() - began), 0) / 1e9;
 
-		keep_alive(axis);
-		if (await_event(axis, &event, PROGRESS_MS)) {
-			done = event.type == DATABOARD_EVENT_STEPPER_MOVED ||
-			       event.type == DATABOARD_EVENT_STEPPER_PROGRAM_DONE;
-			if (event.type == DATABOARD_EVENT_STEPPER_STOPPED)
-				stopper = why_stopped(&event);
+		keep_alive(&axis->card);
+		if (await_event(&axis->card, &event, PROGRESS_MS)) {
+			ended = event.type == DATABOARD_EVENT_STEPPER_MOVED ||
+				event.type == DATABOARD_EVENT_STEPPER_PROGRAM_DONE ||
+				event.type == DATABOARD_EVENT_STEPPER_STOPPED;
 			continue;
 		}
-		/* With the watchdog armed, the exit stops the motor. */
-		if (seconds && elapsed > 2 * seconds + 10 &&
-		    !(axis_status(axis).lines & DATABOARD_STEPPER_LINE_TRIGGER))
+		/* Time spent waiting for the TRIG pin does not count. */
+		if (seconds && (axis_status(axis).lines & DATABOARD_STEPPER_LINE_TRIGGER))
+			began += PROGRESS_MS * 1000000ULL;
+		if (seconds && elapsed > 2 * seconds + 10)
 			die("%s: the move is long overdue, and was stopped", axis->name);
-		/* The card cannot tell its position, so this goes by the clock. */
-		if (progress && seconds)
-			fprintf(stderr, "\rabout %.0f of %lld steps\033[K",
-				steps * MIN(elapsed / seconds, 1), steps);
-		else if (progress)
-			fprintf(stderr, "\r%.0f s\033[K", elapsed);
+		if (progress)
+			show_progress(axis, steps, seconds, elapsed);
+		shown = progress;
 	}
-	if (progress)
+	if (!ended)
+		device_call(&axis->card, DATABOARD_IOC_STEPPER_ABORT, NULL, "stop the motor");
+	if (shown)
 		fputs("\r\033[K", stderr);
-	if (!done && !stopper)
-		device_call(axis, DATABOARD_IOC_STEPPER_ABORT, NULL, "stop the motor");
-	guard(axis, false);
-	if (stopper)
-		die("%s was stopped by %s", axis->name, stopper);
+	if (ended && (event.type != DATABOARD_EVENT_STEPPER_STOPPED ||
+		      event.value == DATABOARD_STOP_LIMIT))
+		return event;
+
+	guard(&axis->card, false);
+	if (ended)
+		die("%s was stopped by %s", axis->name, why_stopped(event.value));
 	axis_report(axis);
-	if (!done)
-		die("%s was interrupted, and has stopped", axis->name);
-	return EXIT_SUCCESS;
+	die("%s was interrupted, and has stopped", axis->name);
+}
+
+bool axis_await(const struct axis *axis, long long steps, double seconds)
+{
+	struct databoard_event end = await_end(axis, steps, seconds);
+
+	return end.type == DATABOARD_EVENT_STEPPER_STOPPED ||
+	       (end.changed & DATABOARD_AXIS_MET_LIMIT);
+}
+
+void axis_wait(const struct axis *axis, long long steps, double seconds, __u32 flags)
+{
+	struct databoard_event end = await_end(axis, steps, seconds);
+	struct databoard_stepper_status status = axis_status(axis);
+	bool cut_short = end.type == DATABOARD_EVENT_STEPPER_STOPPED;
+	bool met = (cut_short ? status.flags : end.changed) & DATABOARD_AXIS_MET_LIMIT;
+
+	guard(&axis->card, false);
+	if (cut_short && met)
+		die("%s was stopped by a limit switch", axis->name);
+	if (cut_short)
+		die("%s was stopped by a limit switch that is still active after %d steps; %s",
+		    axis->name, DATABOARD_STEPPER_LEAVE_STEPS, "is this the way off it?");
+	axis_report(axis);
+	if (met)
+		die("%s ran into a limit switch, and went on to the end of its motion", axis->name);
+	if (status.limits && (flags & DATABOARD_STEPPER_LEAVE_LIMIT))
+		die("%s has moved, but limit switch %d is still active", axis->name,
+		    __builtin_ffs(status.limits));
 }

@@ -16,7 +16,8 @@ static const char *const rules[] = {
 	[DATABOARD_RULE_DIVISOR] = "the divisor must be 1 to 255",
 	[DATABOARD_RULE_SLOPE] = "the slope must be 1 to 255",
 	[DATABOARD_RULE_STEPS] = "a move must be 1 to 65535 steps",
-	[DATABOARD_RULE_POSITION] = "a position must be 0 to 65535",
+	[DATABOARD_RULE_POSITION] =
+		"a position must be 0 to 65535 in a program, and else fit in 32 bits",
 	[DATABOARD_RULE_PAUSE] = "a pause must be 1 to 65535 ms",
 	[DATABOARD_RULE_SLOPE_RATE] = "the rate must be a multiple of the slope",
 	[DATABOARD_RULE_SLOPE_STEPS] =
@@ -36,6 +37,10 @@ static const char *const rules[] = {
 	[DATABOARD_RULE_NO_PROGRAM] = "no program is loaded; name a file",
 	[DATABOARD_RULE_LIMIT] =
 		"a limit switch is active; add --leave-limit if this leads away from it",
+	[DATABOARD_RULE_INTO_LIMIT] =
+		"this is the way that ran into the limit switch; go the other way, or use --reset",
+	[DATABOARD_RULE_NO_RESUME] =
+		"no move was cut short, or the card lost count: it counts 0 to 65535 from home",
 	[DATABOARD_RULE_SERVO_VALUE] = "the value must be -8388608 to 16777215",
 	[DATABOARD_RULE_SERVO_RATE] = "the rate must be 0 to 1023",
 	[DATABOARD_RULE_SERVO_TABLE] = "a slope table must be 1 to 240 bytes",

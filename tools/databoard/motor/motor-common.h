@@ -17,21 +17,4 @@ bool await_event(const struct device *card, struct databoard_event *event, int t
 void guard(const struct device *card, bool on);
 void keep_alive(const struct device *card);
 
-/* move-axis.c */
-struct speed {
-	__u32 rate, divisor;
-};
-
-double steps_a_second(struct speed speed);
-/* The nearest that the card has; a slope restricts the choice. */
-struct speed parse_speed(const char *text, __u32 slope);
-struct databoard_stepper_status axis_status(const struct device *axis);
-void axis_action(const struct device *axis, __u32 action, __u32 flags, const char *what);
-void axis_report(const struct device *axis);
-/*
- * Wait for the motion's end, and return the exit status. Ctrl-C stops the motor.
- * "seconds" is how long "steps" should take, or 0 if that is not known.
- */
-int axis_wait(const struct device *axis, long long steps, double seconds);
-
 #endif

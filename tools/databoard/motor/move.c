@@ -1,43 +1,39 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* databoard move: a stepper motor on a 4066. */
 #include <ctype.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "motor-common.h"
+#include "axis.h"
 
-#define DEFAULT_SPEED	"100"
+#define DEFAULT_SPEED	100
 
 enum {
 	OPTION_STOP = 256, OPTION_RESET, OPTION_INIT, OPTION_HOME, OPTION_HALF_STEP,
 	OPTION_EXTERNAL, OPTION_CURRENT, OPTION_JOG, OPTION_LINE, OPTION_LEAVE_LIMIT,
-	OPTION_RATE, OPTION_DIVISOR, OPTION_SLOPE, OPTION_STEPS,
+	OPTION_RATE, OPTION_DIVISOR, OPTION_SLOPE, OPTION_STEPS, OPTION_FIND_HOME,
+	OPTION_RESUME, OPTION_IGNORE_TRAVEL,
 };
 
 struct request {
-	bool stop, reset, init, home, half_step, external, moves, wait;
+	bool stop, reset, init, home, half_step, external, moves, wait, find_home, ignore_travel;
 	__u32 current;
-	const char *speed;
+	const char *distance, *speed;
 	struct databoard_stepper_move move;
 	struct databoard_stepper_lines lines;
 };
 
-static void set_motion(struct request *request, __u32 kind, __s32 value)
+static void set_motion(struct request *request, __u32 kind, const char *distance)
 {
 	if (request->moves)
-		usage_error("give only one of STEPS, --to and --jog");
+		usage_error("give only one of STEPS, --to, --jog and --resume");
 	request->moves = true;
 	request->move.kind = kind;
-	request->move.value = value;
-}
-
-static void set_steps(struct request *request, const char *text)
-{
-	set_motion(request, DATABOARD_MOVE_RELATIVE,
-		   parse_signed(text, -DATABOARD_STEPPER_STEPS_MAX, DATABOARD_STEPPER_STEPS_MAX,
-				"the steps"));
+	request->distance = distance;
 }
 
 static bool is_second(const char *text, const char *first, const char *second, const char *what)
@@ -69,15 +65,17 @@ static void take_option(struct request *request, int option)
 {
 	switch (option) {
 	case OPTION_STEPS:
-		set_steps(request, optarg);
+		set_motion(request, DATABOARD_MOVE_RELATIVE, optarg);
 		break;
 	case 't':
-		set_motion(request, DATABOARD_MOVE_ABSOLUTE,
-			   parse_number(optarg, 0, DATABOARD_STEPPER_STEPS_MAX, "the position"));
+		set_motion(request, DATABOARD_MOVE_ABSOLUTE, optarg);
+		break;
+	case OPTION_RESUME:
+		set_motion(request, DATABOARD_MOVE_RESUME, NULL);
 		break;
 	case OPTION_JOG:
-		set_motion(request, DATABOARD_MOVE_JOG,
-			   is_second(optarg, "cw", "ccw", "the direction") ? -1 : 1);
+		set_motion(request, DATABOARD_MOVE_JOG, NULL);
+		request->move.value = is_second(optarg, "cw", "ccw", "the direction") ? -1 : 1;
 		break;
 	case 's':
 		request->speed = optarg;
@@ -111,6 +109,8 @@ static void take_option(struct request *request, int option)
 	request->home |= option == OPTION_HOME;
 	request->half_step |= option == OPTION_HALF_STEP;
 	request->external |= option == OPTION_EXTERNAL;
+	request->find_home |= option == OPTION_FIND_HOME;
+	request->ignore_travel |= option == OPTION_IGNORE_TRAVEL;
 }
 
 static void parse_request(struct request *request, int argc, char **argv)
@@ -119,7 +119,7 @@ static void parse_request(struct request *request, int argc, char **argv)
 
 	/* getopt would take a negative number of steps for options. */
 	for (i = 1; i < argc && strcmp(argv[i], "--"); i++)
-		if (argv[i][0] == '-' && isdigit((unsigned char)argv[i][1]) &&
+		if (argv[i][0] == '-' && (isdigit((unsigned char)argv[i][1]) || argv[i][1] == '.') &&
 		    strcmp(argv[i - 1], "--steps") && strcmp(argv[i - 1], "--to") &&
 		    strcmp(argv[i - 1], "-t") && asprintf(&argv[i], "--steps=%s", argv[i]) < 0)
 			die("out of memory");
@@ -128,113 +128,173 @@ static void parse_request(struct request *request, int argc, char **argv)
 		take_option(request, option);
 	need_operands(argc, argv, 1, 2);
 	if (argv[optind + 1])
-		set_steps(request, argv[optind + 1]);
+		set_motion(request, DATABOARD_MOVE_RELATIVE, argv[optind + 1]);
 	if (request->speed && (request->move.rate || request->move.divisor))
 		usage_error("give either --speed, or --rate and --divisor");
-	if (request->wait && !request->moves)
-		usage_error("--wait needs STEPS, --to or --jog");
+	if (request->find_home && ((request->moves && request->move.kind) || request->move.slope ||
+				   request->external))
+		usage_error("--find-home takes no --to, --jog, --resume, --slope or --external");
+	if (request->wait && !request->moves && !request->find_home)
+		usage_error("--wait needs STEPS, --to, --jog or --resume");
+	request->wait |= request->find_home;
 }
 
-/* What is not given stays as the axis has it, unless the axis is about to forget it. */
-static void choose_speed(struct request *request, const struct device *axis)
+/* The status that the axis will have when the settings have been made */
+static struct databoard_stepper_status foresee(const struct request *request,
+					       const struct axis *axis)
 {
-	struct databoard_stepper_status had = {};
-	struct databoard_stepper_move *move = &request->move;
-	struct speed speed;
+	struct databoard_stepper_status status = axis_status(axis);
 
-	if (!request->init && !request->reset)
-		had = axis_status(axis);
-	move->slope = move->slope ?: had.slope;
+	if (request->init)
+		status = (struct databoard_stepper_status){ .limits = status.limits };
+	if (request->home) {
+		status.flags |= DATABOARD_AXIS_KNOWN;
+		status.position = 0;
+	}
+	if (request->half_step && !(status.flags & DATABOARD_AXIS_HALF_STEP)) {
+		status.flags |= DATABOARD_AXIS_HALF_STEP;
+		status.position *= 2;
+	}
+	if (request->external)
+		status.flags &= ~DATABOARD_AXIS_KNOWN;
+	return status;
+}
+
+static __s32 parse_distance(const struct request *request, const struct axis *axis, bool half_step)
+{
+	bool relative = request->move.kind == DATABOARD_MOVE_RELATIVE;
+	long long steps;
+
+	if (!read_distance(axis, request->distance, half_step, &steps) || steps != (__s32)steps)
+		usage_error("%s must be a number from %s to %s %s, not '%s'",
+			    relative ? "the distance" : "the position",
+			    in_units(axis, INT32_MIN, half_step),
+			    in_units(axis, INT32_MAX, half_step), axis_unit(axis),
+			    request->distance);
+	if (relative && !steps)
+		die("%s: cannot move: '%s' is less than one step", axis->name, request->distance);
+	return steps;
+}
+
+/* What is not given stays as the axis has it. Home is sought with no ramp. */
+static void choose_speed(struct request *request, const struct axis *axis,
+			 const struct databoard_stepper_status *had)
+{
+	struct databoard_stepper_move *move = &request->move;
+	struct speed speed = { had->rate, had->divisor };
+
+	if (!request->find_home)
+		move->slope = move->slope ?: had->slope;
 	if (move->rate)
 		return;
-	if (!request->speed && had.rate && move->slope == had.slope)
-		speed = (struct speed){ had.rate, had.divisor };
-	else
-		speed = parse_speed(request->speed ?: DEFAULT_SPEED, move->slope);
+	if (request->speed)
+		speed = parse_speed(axis, request->speed, had->flags & DATABOARD_AXIS_HALF_STEP,
+				    move->slope);
+	else if (!had->rate || move->slope != had->slope)
+		speed = nearest_speed(DEFAULT_SPEED, move->slope);
 	move->rate = speed.rate;
 	move->divisor = move->divisor ?: speed.divisor;
 }
 
-static double duration(const struct databoard_stepper_move *move, long long steps)
+/* Fill in the move and check it, before any setting is changed. Return its steps, if known. */
+static long long plan_motion(struct request *request, const struct axis *axis)
 {
-	double seconds = 0;
-	__u32 rate;
+	struct databoard_stepper_status status = foresee(request, axis);
+	struct databoard_stepper_move *move = &request->move;
 
-	for (rate = move->slope; rate && rate < move->rate && steps > 1; rate += move->slope) {
-		seconds += 2 / steps_a_second((struct speed){ rate, 1 });
-		steps -= 2;
-	}
-	return seconds + steps / steps_a_second((struct speed){ move->rate, move->divisor });
+	if (request->distance)
+		move->value = parse_distance(request, axis,
+					     status.flags & DATABOARD_AXIS_HALF_STEP);
+	choose_speed(request, axis, &status);
+	/* During a move, the status has the position where that began. */
+	if (status.flags & (DATABOARD_AXIS_MOVING | DATABOARD_AXIS_RUNNING))
+		motor_failed(&axis->card, EBUSY, 0, "move");
+	if (!request->ignore_travel && !request->find_home)
+		check_move(axis, &status, move);
+	/* In jog mode this line would start the motor before the move does. */
+	if ((request->moves || request->find_home) && (status.flags & DATABOARD_AXIS_JOG))
+		request->lines.value &= ~DATABOARD_STEPPER_LINE_RUN;
+
+	if (move->kind == DATABOARD_MOVE_ABSOLUTE && (status.flags & DATABOARD_AXIS_KNOWN))
+		return llabs(move->value - status.position);
+	return move->kind == DATABOARD_MOVE_RELATIVE ? llabs(move->value) : 0;
 }
 
-static int start_motion(struct request *request, const struct device *axis)
+static void make_settings(struct request *request, const struct axis *axis)
 {
-	struct databoard_stepper_status before = axis_status(axis);
-	struct databoard_stepper_move *move = &request->move;
+	if (request->init)
+		axis_action(axis, DATABOARD_STEPPER_INITIALISE, 0, "initialise");
+	if (request->home)
+		axis_action(axis, DATABOARD_STEPPER_SET_HOME, 0, "set home");
+	if (request->half_step)
+		axis_action(axis, DATABOARD_STEPPER_HALF_STEP, 0, "choose half steps");
+	if (request->external)
+		axis_action(axis, DATABOARD_STEPPER_EXTERNAL_DIRECTION, 0, "change the mode");
+	if (request->current)
+		axis_action(axis, request->current, 0, "set the current");
+	if (request->lines.mask)
+		axis_call(axis, DATABOARD_IOC_STEPPER_SET_LINES, &request->lines,
+			  &request->lines.rule, "set the lines");
+}
+
+static void start_motion(struct databoard_stepper_move *move, const struct axis *axis)
+{
 	struct databoard_stepper_lines run = {
 		.mask = DATABOARD_STEPPER_LINE_RUN,
 		.value = DATABOARD_STEPPER_LINE_RUN,
 		.flags = move->flags,
 	};
-	long long steps = 0;
 
-	if (request->wait)
-		catch_stop();
-	ruled_call(axis, DATABOARD_IOC_STEPPER_MOVE, move, &move->rule, "move");
-	/* Only now: had the move been refused, the exit would stop someone else's. */
-	if (request->wait)
-		guard(axis, true);
-	if (move->kind == DATABOARD_MOVE_JOG && !stopped) {
-		/* Collect records from before the first step, so as not to miss a stop. */
-		poll(&(struct pollfd){ .fd = axis->fd, .events = POLLIN }, 1, 0);
-		ruled_call(axis, DATABOARD_IOC_STEPPER_SET_LINES, &run, &run.rule, "jog");
-	}
-	if (!request->wait)
-		return EXIT_SUCCESS;
-
-	if (move->kind == DATABOARD_MOVE_RELATIVE)
-		steps = abs(move->value);
-	else if (move->kind == DATABOARD_MOVE_ABSOLUTE && (before.flags & DATABOARD_AXIS_KNOWN))
-		steps = llabs(move->value - before.position);
-	return axis_wait(axis, steps, duration(move, steps));
+	move->flags |= DATABOARD_STEPPER_FIT;
+	axis_call(axis, DATABOARD_IOC_STEPPER_MOVE, move, &move->rule,
+		  move->kind == DATABOARD_MOVE_RESUME ? "resume" : "move");
+	if (move->kind != DATABOARD_MOVE_JOG)
+		return;
+	/* Collect records from before the first step, so as not to miss a stop. */
+	poll(&(struct pollfd){ .fd = axis->card.fd, .events = POLLIN }, 1, 0);
+	axis_call(axis, DATABOARD_IOC_STEPPER_SET_LINES, &run, &run.rule, "jog");
 }
 
 static int move_run(int argc, char **argv)
 {
 	struct request request = { .move.kind = DATABOARD_MOVE_SPEED };
-	struct device axis;
+	struct databoard_stepper_move *move = &request.move;
+	long long steps = 0;
 	bool sends, changes;
+	struct axis axis;
 
 	parse_request(&request, argc, argv);
-	sends = request.moves || request.speed || request.move.rate || request.move.divisor ||
-		request.move.slope;
+	sends = request.moves || request.find_home || request.speed || move->rate ||
+		move->divisor || move->slope;
 	changes = sends || request.stop || request.reset || request.init || request.home ||
 		  request.half_step || request.external || request.current || request.lines.mask;
-	card_open(&axis, argv[optind], changes ? O_RDWR : O_RDONLY);
-	need_type(&axis, "4066");
-	if (sends)
-		choose_speed(&request, &axis);
+	axis_find(&axis, argv[optind]);
+	/* A slip of the pen must not reset the axis. */
+	if (request.distance && !read_distance(&axis, request.distance, false, &steps))
+		parse_distance(&request, &axis, false);
+	if (request.speed && request.reset)
+		parse_speed(&axis, request.speed, request.half_step, move->slope);
+	axis_open(&axis, argv[optind], changes ? O_RDWR : O_RDONLY);
 
 	if (request.stop)
-		device_call(&axis, DATABOARD_IOC_STEPPER_ABORT, NULL, "stop the motor");
+		device_call(&axis.card, DATABOARD_IOC_STEPPER_ABORT, NULL, "stop the motor");
 	if (request.reset)
-		device_call(&axis, DATABOARD_IOC_STEPPER_RESET, NULL, "reset the axis");
-	if (request.init)
-		axis_action(&axis, DATABOARD_STEPPER_INITIALISE, 0, "initialise");
-	if (request.home)
-		axis_action(&axis, DATABOARD_STEPPER_SET_HOME, 0, "set home");
-	if (request.half_step)
-		axis_action(&axis, DATABOARD_STEPPER_HALF_STEP, 0, "choose half steps");
-	if (request.external)
-		axis_action(&axis, DATABOARD_STEPPER_EXTERNAL_DIRECTION, 0, "change the mode");
-	if (request.current)
-		axis_action(&axis, request.current, 0, "set the current");
-	if (request.lines.mask)
-		ruled_call(&axis, DATABOARD_IOC_STEPPER_SET_LINES, &request.lines,
-			   &request.lines.rule, "set the lines");
-	if (sends && start_motion(&request, &axis))
-		return EXIT_FAILURE;
-	if (!request.wait && (!changes || json))
+		device_call(&axis.card, DATABOARD_IOC_STEPPER_RESET, NULL, "reset the axis");
+	if (sends)
+		steps = plan_motion(&request, &axis);
+	if (request.wait)
+		axis_guard(&axis, "move");
+	make_settings(&request, &axis);
+
+	if (request.find_home) {
+		find_home(&axis, *move);
+		return EXIT_SUCCESS;
+	}
+	if (sends)
+		start_motion(move, &axis);
+	if (request.wait)
+		axis_wait(&axis, steps, duration(move, steps), move->flags);
+	else if (!changes || json)
 		axis_report(&axis);
 	return EXIT_SUCCESS;
 }
@@ -245,7 +305,10 @@ static const struct command move_command = {
 	.summary = "Move a stepper motor on a 4066, or show its state",
 	.help =
 	"     --steps N          the same as STEPS; a negative number is anticlockwise\n"
-	" -t, --to POSITION      go to a position, 0 to 65535 steps from home\n"
+	" -t, --to POSITION      go to a position, counted from home\n"
+	"     --resume           go on with a move that was stopped\n"
+	"     --find-home        run onto a limit switch, back off it, and call that 0;\n"
+	"                        STEPS gives the direction and the most to go\n"
 	"     --jog cw|ccw       turn until stopped; jog mode lasts until --init\n"
 	" -s, --speed N          steps a second, 0.19 to 3359 (default: as before, or 100)\n"
 	"     --rate N           the card's own rate, 1 to 254, in place of --speed\n"
@@ -253,6 +316,7 @@ static const struct command move_command = {
 	"     --slope N          ramp the rate by N a step; lasts until --init\n"
 	" -w, --wait             wait and show progress; Ctrl-C stops the motor\n"
 	"     --leave-limit      start although a limit switch is active\n"
+	"     --ignore-travel    do not keep to the travel in the plant file\n"
 	"\nThese come before the move, in this order:\n"
 	"     --stop             stop at once\n"
 	"     --reset            stop, and reset the axis\n"
@@ -260,17 +324,22 @@ static const struct command move_command = {
 	"     --home             call this position 0\n"
 	"     --half-step        take half steps\n"
 	"     --external         let the line 'clockwise' steer\n"
-	"     --current WHICH    full, or hold for a 5085's reduced current\n"
+	"     --current WHICH    full, or hold for a 5085's reduced current at rest\n"
 	"     --line NAME=0|1    set the control line wait, run, clockwise or trigger\n"
+	"\nIf CARD is the name of an axis in the plant file, distances and speeds are in\n"
+	"its unit.\n"
 	"\nExamples:\n"
 	" databoard move 16 --init --home\n"
 	" databoard move 16 -200 --speed 400 --wait\n"
 	" databoard move 16 --to 5000 --rate 240 --slope 10 --wait\n"
+	" databoard move 16 --find-home -5000 --speed 200\n"
 	" databoard move 16 --json\n",
 	.short_options = "t:s:w",
 	.long_options = (const struct option[]){
 		{ "steps", required_argument, NULL, OPTION_STEPS },
 		{ "to", required_argument, NULL, 't' },
+		{ "resume", no_argument, NULL, OPTION_RESUME },
+		{ "find-home", no_argument, NULL, OPTION_FIND_HOME },
 		{ "jog", required_argument, NULL, OPTION_JOG },
 		{ "speed", required_argument, NULL, 's' },
 		{ "rate", required_argument, NULL, OPTION_RATE },
@@ -278,6 +347,7 @@ static const struct command move_command = {
 		{ "slope", required_argument, NULL, OPTION_SLOPE },
 		{ "wait", no_argument, NULL, 'w' },
 		{ "leave-limit", no_argument, NULL, OPTION_LEAVE_LIMIT },
+		{ "ignore-travel", no_argument, NULL, OPTION_IGNORE_TRAVEL },
 		{ "stop", no_argument, NULL, OPTION_STOP },
 		{ "reset", no_argument, NULL, OPTION_RESET },
 		{ "init", no_argument, NULL, OPTION_INIT },

@@ -7,13 +7,19 @@
 #include <string.h>
 #include <sys/ioctl.h>
 
-#include "motor-common.h"
+#include "axis.h"
 #include "textfile.h"
 
-#define OPTION_LEAVE_LIMIT	256
+#define LETTERS		"ABCDEFGHIJLNOPQRSTUWX+-0"
+#define WITH_VALUE	"FNPRSX"
+#define COMMENT_MARKS	"#;'"
+
+enum { OPTION_LEAVE_LIMIT = 256, OPTION_IGNORE_TRAVEL };
 
 struct listing {
 	const char *path;
+	struct axis axis;
+	bool half_step;		/* at the line that is being read */
 	struct databoard_stepper_program program;
 	unsigned int line[DATABOARD_STEPPER_PROGRAM_BYTES];
 };
@@ -24,32 +30,86 @@ static void __noreturn bad_line(const struct listing *listing, unsigned int line
 	die("%s: line %u: '%.40s': %s", listing->path, line, text, why);
 }
 
-static char *trim(char *text)
+/* Whether the text up to the next comment mark is nothing but commands */
+static bool only_commands(const char *text)
 {
-	char *end = text + strcspn(text, "#;'");
+	bool any = false;
+
+	for (;; any = true) {
+		char letter;
+
+		text += strspn(text, " ,:");
+		letter = toupper((unsigned char)*text);
+		if (!letter || strchr(COMMENT_MARKS, letter))
+			return any;
+		if (!strchr(LETTERS, letter) || (isalpha(letter) && isalpha((unsigned char)text[1])))
+			return false;
+		text++;
+		if (!strchr(WITH_VALUE, letter))
+			continue;
+		text += strspn(text, " ");
+		if (!isdigit((unsigned char)*text))
+			return false;
+		text += strspn(text, "0123456789.");
+	}
+}
+
+/* ; and ' begin a comment, but people also put them between commands and within numbers. */
+static char *trim(const struct listing *listing, unsigned int line, char *text)
+{
+	char *mark, *end;
+
+	text += strspn(text, " ");
+	end = text + strcspn(text, COMMENT_MARKS);
+	if (end > text && *end == '\'' && isdigit((unsigned char)end[-1]) &&
+	    isdigit((unsigned char)end[1]))
+		bad_line(listing, line, text, "write the number with no separator");
+	for (mark = end; end > text && *mark && *mark != '#';
+	     mark += 1 + strcspn(mark + 1, COMMENT_MARKS))
+		if (only_commands(mark + 1))
+			bad_line(listing, line, text,
+				 "put one command on each line, or begin a comment with #");
 
 	while (end > text && end[-1] == ' ')
 		end--;
 	*end = '\0';
-	return text + strspn(text, " ");
+	return text;
+}
+
+static __u64 parse_value(const struct listing *listing, unsigned int line, const char *text,
+			 const char *digits)
+{
+	bool distance = listing->axis.named && strchr("NP", toupper(*text));
+	long long steps;
+	__u64 value;
+
+	if (!distance && !read_number(digits, &value))
+		bad_line(listing, line, text, "expected one whole number, with no sign");
+	if (!distance)
+		return value;
+	if (*digits == '+' || *digits == '-' ||
+	    !read_distance(&listing->axis, digits, listing->half_step, &steps))
+		bad_line(listing, line, text, "expected one number such as 12.5, with no sign");
+	return steps;
 }
 
 static void parse_instruction(struct listing *listing, unsigned int line, const char *text)
 {
 	struct databoard_stepper_program *program = &listing->program;
 	const char *digits = text + 1 + strspn(text + 1, " ");
-	char letter = toupper(*text);
+	char letter = toupper((unsigned char)*text);
 	__u64 value = 0;
 
-	if (!strchr("ABCDEFGHIJLNOPQRSTUWX+-0", letter) || isalpha(text[1]))
+	if (!strchr(LETTERS, letter) || isalpha((unsigned char)text[1]))
 		bad_line(listing, line, text, "expected a command such as 'N 200' or 'G'");
 	if (strchr("EIQ", letter))
 		bad_line(listing, line, text,
 			 "E, I and Q cannot be stored; the file holds what comes between E and Q");
-	if (!strchr("FNPRSX", letter) && *digits)
+	if (!strchr(WITH_VALUE, letter) && *digits)
 		bad_line(listing, line, text, "this command takes no value; put one on each line");
-	if (strchr("FNPRSX", letter) && !read_number(digits, &value))
-		bad_line(listing, line, text, "expected one whole number, with no sign");
+	if (strchr(WITH_VALUE, letter))
+		value = parse_value(listing, line, text, digits);
+	listing->half_step |= letter == 'H';
 	if (program->count == ARRAY_SIZE(program->instruction))
 		bad_line(listing, line, text, rule_text(DATABOARD_RULE_PROGRAM_SIZE));
 
@@ -66,7 +126,7 @@ static void parse_listing(struct listing *listing)
 	unsigned int number;
 
 	for (number = 1; (line = strsep(&rest, "\n")); number++) {
-		line = trim(line);
+		line = trim(listing, number, line);
 		if (*line)
 			parse_instruction(listing, number, line);
 	}
@@ -80,26 +140,34 @@ static void print_listing(const struct databoard_stepper_program *program)
 	const struct databoard_stepper_instruction *one;
 
 	for (one = program->instruction; one < program->instruction + program->count; one++)
-		printf(strchr("FNPRSX", one->letter) ? "%c %u\n" : "%c\n", one->letter, one->value);
+		printf(strchr(WITH_VALUE, one->letter) ? "%c %u\n" : "%c\n", one->letter,
+		       one->value);
 }
 
-static void send_listing(const struct device *axis, struct listing *listing)
+static void send_listing(struct listing *listing)
 {
 	struct databoard_stepper_program *program = &listing->program;
+	unsigned int i;
 
-	if (!ioctl(axis->fd, DATABOARD_IOC_STEPPER_LOAD, program))
-		return;
-	if (errno == ERANGE)
-		die("%s: line %u: %s", listing->path, listing->line[program->index],
-		    rule_text(program->rule));
-	motor_failed(axis, errno, 0, "load the program");
+	if (ioctl(listing->axis.card.fd, DATABOARD_IOC_STEPPER_LOAD, program)) {
+		if (errno == ERANGE)
+			die("%s: line %u: %s", listing->path, listing->line[program->index],
+			    rule_text(program->rule));
+		motor_failed(&listing->axis.card, errno, 0, "load the program");
+	}
+	for (i = 0; i < program->count; i++)
+		if (program->instruction[i].letter == 'P' &&
+		    (i + 1 == program->count || program->instruction[i + 1].letter != 'G'))
+			fprintf(stderr, "databoard: %s: line %u: %s\n", listing->path,
+				listing->line[i], "P may move at once; put it just before its G");
 }
 
 static int program_run(int argc, char **argv)
 {
-	bool run = false, wait = false, print = false;
+	bool run = false, wait = false, print = false, ignore_travel = false;
+	struct databoard_stepper_status status;
 	struct listing listing = {};
-	struct device axis;
+	struct axis *axis = &listing.axis;
 	__u32 flags = 0;
 	int option;
 
@@ -107,6 +175,7 @@ static int program_run(int argc, char **argv)
 		run |= option == 'r' || option == 'w';
 		wait |= option == 'w';
 		print |= option == 'p';
+		ignore_travel |= option == OPTION_IGNORE_TRAVEL;
 		flags |= option == OPTION_LEAVE_LIMIT ? DATABOARD_STEPPER_LEAVE_LIMIT : 0;
 	}
 	if (print && (run || json))
@@ -114,27 +183,33 @@ static int program_run(int argc, char **argv)
 	need_operands(argc, argv, print || run ? 1 : 2, print ? 1 : 2);
 
 	listing.path = argv[optind + !print];
-	if (listing.path)
-		parse_listing(&listing);
 	if (print) {
+		parse_listing(&listing);
 		print_listing(&listing.program);
 		return EXIT_SUCCESS;
 	}
 
-	card_open(&axis, argv[optind], O_RDWR);
-	need_type(&axis, "4066");
+	axis_find(axis, argv[optind]);
+	axis_open(axis, argv[optind], O_RDWR);
+	listing.half_step = axis_status(axis).flags & DATABOARD_AXIS_HALF_STEP;
 	if (listing.path)
-		send_listing(&axis, &listing);
+		parse_listing(&listing);
+	status = axis_status(axis);
+	if (status.flags & (DATABOARD_AXIS_MOVING | DATABOARD_AXIS_RUNNING))
+		motor_failed(&axis->card, EBUSY, 0, run ? "run the program" : "load the program");
+	if (run && !ignore_travel)
+		check_program(axis, &status, listing.path ? &listing.program : NULL);
+
+	if (listing.path)
+		send_listing(&listing);
 	if (wait)
-		catch_stop();
+		axis_guard(axis, "run the program");
 	if (run)
-		axis_action(&axis, DATABOARD_STEPPER_RUN_PROGRAM, flags, "run the program");
-	if (wait) {
-		guard(&axis, true);
-		return axis_wait(&axis, 0, 0);
-	}
-	if (json)
-		axis_report(&axis);
+		axis_action(axis, DATABOARD_STEPPER_RUN_PROGRAM, flags, "run the program");
+	if (wait)
+		axis_wait(axis, 0, 0, flags);
+	else if (json)
+		axis_report(axis);
 	return EXIT_SUCCESS;
 }
 
@@ -146,9 +221,11 @@ static const struct command program_command = {
 	" -r, --run              run it; with no FILE, the one loaded before\n"
 	" -w, --wait             run it and wait for its end; Ctrl-C stops the motor\n"
 	"     --leave-limit      start although a limit switch is active\n"
+	"     --ignore-travel    do not keep to the travel in the plant file\n"
 	" -p, --print            with no CARD: only read FILE, and print its commands\n"
 	"\nFILE, or - for standard input, has one of the card's commands on each line,\n"
-	"18 bytes in all. A comment begins with #, ; or '.\n"
+	"18 bytes in all. A comment begins with #, ; or '. If CARD is the name of an axis\n"
+	"in the plant file, N and P are in its unit.\n"
 	" R rate   F divisor   S slope   N steps   P position   X milliseconds\n"
 	" G go     O one step  + -  direction      A home       H half steps\n"
 	" B hold   C full current        J jog     L external direction\n"
@@ -163,6 +240,7 @@ static const struct command program_command = {
 		{ "run", no_argument, NULL, 'r' },
 		{ "wait", no_argument, NULL, 'w' },
 		{ "leave-limit", no_argument, NULL, OPTION_LEAVE_LIMIT },
+		{ "ignore-travel", no_argument, NULL, OPTION_IGNORE_TRAVEL },
 		{ "print", no_argument, NULL, 'p' },
 		{}
 	},

@@ -5,10 +5,12 @@
 #include <string.h>
 
 #include "motor-common.h"
+#include "servo-wait.h"
 
 #define MAX_COMMANDS	32
-#define OPTION_RESET	256
-#define OPTION_READ	257
+#define DEFAULT_TIMEOUT	"1h"
+
+enum { OPTION_RESET = 256, OPTION_READ, OPTION_REST, OPTION_TIMEOUT };
 
 static const struct verb {
 	const char *name;
@@ -54,38 +56,14 @@ static void parse_command(struct databoard_servo_command *command, char *value)
 	}
 }
 
-static void await_position(const struct device *card)
-{
-	struct databoard_event event;
-
-	while (!stopped) {
-		bool came = await_event(card, &event, 200);
-
-		keep_alive(card);
-		if (!came)
-			continue;
-		/* With the watchdog armed, the exit resets the card. */
-		if (event.type == DATABOARD_EVENT_SERVO_RESET)
-			die("%s has been reset, and has lost its settings", card->name);
-		if (event.type != DATABOARD_EVENT_SERVO)
-			continue;
-		if (event.changed & DATABOARD_SERVO_END_STOP)
-			die("%s met an end stop, and was reset to stop it", card->name);
-		guard(card, false);
-		return;
-	}
-	die("%s was interrupted, and was reset to stop it", card->name);
-}
-
 static void report(const struct device *card, bool read_data)
 {
 	static const char *const names[] = {
 		"interrupt", "event", "zero", "reference", "emergency", "end1", "end2", "ready"
 	};
-	__u32 status, data;
+	__u32 status = servo_status(card), data;
 	size_t i;
 
-	device_call(card, DATABOARD_IOC_SERVO_STATUS, &status, "read the status");
 	if (read_data)
 		device_call(card, DATABOARD_IOC_SERVO_READ_DATA, &data, "read the data port");
 	printf(json ? "{\"card\": \"%s\", \"status\": %u" : "%s: status=0x%02x",
@@ -102,6 +80,7 @@ static int servo_run(int argc, char **argv)
 	static struct databoard_servo_command commands[1 + MAX_COMMANDS];
 	__u32 events = DATABOARD_SERVO_REACHED | DATABOARD_SERVO_END_STOP;
 	bool wait = false, reset = false, read_data = false;
+	struct servo_wait until = { .rest = -1, .timeout = DEFAULT_TIMEOUT };
 	int i, option, count = 0;
 	struct device card;
 
@@ -109,7 +88,12 @@ static int servo_run(int argc, char **argv)
 		wait |= option == 'w';
 		reset |= option == OPTION_RESET;
 		read_data |= option == OPTION_READ;
+		if (option == OPTION_REST)
+			until.rest = parse_number(optarg, 0, 0xff, "--rest");
+		if (option == OPTION_TIMEOUT)
+			until.timeout = optarg;
 	}
+	until.timeout_ns = parse_duration(until.timeout, "--timeout");
 	need_operands(argc, argv, 1, 1 + MAX_COMMANDS);
 	/* Or a reset of long ago would look like one during this motion. */
 	if (wait)
@@ -124,6 +108,7 @@ static int servo_run(int argc, char **argv)
 	if (wait) {
 		catch_stop();
 		guard(&card, true);
+		until.before = servo_status(&card);
 	}
 	for (i = 0; i < count && !stopped; i++) {
 		ruled_call(&card, DATABOARD_IOC_SERVO_COMMAND, &commands[i], &commands[i].rule,
@@ -132,7 +117,7 @@ static int servo_run(int argc, char **argv)
 			device_call(&card, DATABOARD_IOC_SERVO_WATCH, &events, "choose the events");
 	}
 	if (wait)
-		await_position(&card);
+		await_position(&card, &until);
 	if (!(count || reset) || read_data || json)
 		report(&card, read_data);
 	return EXIT_SUCCESS;
@@ -145,7 +130,9 @@ static const struct command servo_command = {
 	.help =
 	"     --reset            first reset the card: the only way known to stop it\n"
 	" -w, --wait             begin with watch-out, and end when the position is reached;\n"
-	"                        Ctrl-C or an end stop resets the card\n"
+	"                        Ctrl-C, an end stop or the emergency stop resets the card\n"
+	"     --timeout TIME     and so does waiting for this long (default: 1h)\n"
+	"     --rest STATUS      the status with no switch active (default: guessed)\n"
 	"     --read             last read one byte from its data port\n"
 	"\nThe card's own manual says what each COMMAND does:\n"
 	" home  go  lock  manual  regulate  quit  version  watch-out\n"
@@ -157,6 +144,8 @@ static const struct command servo_command = {
 	.long_options = (const struct option[]){
 		{ "reset", no_argument, NULL, OPTION_RESET },
 		{ "wait", no_argument, NULL, 'w' },
+		{ "timeout", required_argument, NULL, OPTION_TIMEOUT },
+		{ "rest", required_argument, NULL, OPTION_REST },
 		{ "read", no_argument, NULL, OPTION_READ },
 		{}
 	},

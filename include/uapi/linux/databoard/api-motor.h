@@ -7,6 +7,7 @@
 #define DATABOARD_STEPPER_RATE_MAX	254
 #define DATABOARD_STEPPER_STEPS_MAX	65535
 #define DATABOARD_STEPPER_PROGRAM_BYTES	18
+#define DATABOARD_STEPPER_LEAVE_STEPS	200
 
 /**
  * enum databoard_motor_event - records from a motor card
@@ -23,6 +24,8 @@
  *	events in it that the file asked for.
  * @DATABOARD_EVENT_SERVO_RESET: the 4002 has lost its settings. The value is the
  *	event word that says so, or 0 if the driver reset the card.
+ * @DATABOARD_EVENT_SERVO_OVERRULED: another file sends "lock", "manual" or "quit",
+ *	so the position may never be reached. The value is the command's letter.
  */
 enum databoard_motor_event {
 	DATABOARD_EVENT_STEPPER_MOVED		= 0x300,
@@ -31,12 +34,14 @@ enum databoard_motor_event {
 	DATABOARD_EVENT_STEPPER_LIMIT		= 0x303,
 	DATABOARD_EVENT_SERVO			= 0x310,
 	DATABOARD_EVENT_SERVO_RESET		= 0x311,
+	DATABOARD_EVENT_SERVO_OVERRULED		= 0x312,
 };
 
 /**
  * enum databoard_stepper_cause - why an axis was stopped
  * @DATABOARD_STOP_ASKED: a program aborted or reset it
- * @DATABOARD_STOP_LIMIT: a limit switch, with the option ``limit=abort``
+ * @DATABOARD_STOP_LIMIT: a limit switch that stops it closed, or one that it was
+ *	to leave did not open
  * @DATABOARD_STOP_SAFE: a watchdog, or a failure or reset of the rack
  * @DATABOARD_STOP_TIMEOUT: the card stopped taking characters
  */
@@ -55,7 +60,8 @@ enum databoard_stepper_cause {
  * @DATABOARD_RULE_DIVISOR: the divisor is 1 to 255
  * @DATABOARD_RULE_SLOPE: the slope is 1 to 255
  * @DATABOARD_RULE_STEPS: a move is 1 to 65535 steps
- * @DATABOARD_RULE_POSITION: a position is 0 to 65535
+ * @DATABOARD_RULE_POSITION: a position is 0 to 65535, or with
+ *	``DATABOARD_STEPPER_FIT`` any signed number of 32 bits
  * @DATABOARD_RULE_PAUSE: a pause is 1 to 65535 ms
  * @DATABOARD_RULE_SLOPE_RATE: the rate must be a multiple of the slope
  * @DATABOARD_RULE_SLOPE_STEPS: with a slope, the steps must be known to be more
@@ -74,6 +80,8 @@ enum databoard_stepper_cause {
  * @DATABOARD_RULE_SERVO_VALUE: a 4002's distance must fit in 24 bits
  * @DATABOARD_RULE_SERVO_RATE: a 4002's rate is 0 to 1023
  * @DATABOARD_RULE_SERVO_TABLE: a 4002's slope table is 1 to 240 bytes
+ * @DATABOARD_RULE_INTO_LIMIT: this is the way that closed the active limit switch
+ * @DATABOARD_RULE_NO_RESUME: no move was cut short, or the chip has lost count of it
  *
  * Neither card can report an error, so the driver checks first. Nothing of a
  * refused call is sent.
@@ -102,9 +110,27 @@ enum databoard_motor_rule {
 	DATABOARD_RULE_SERVO_VALUE	= 21,
 	DATABOARD_RULE_SERVO_RATE	= 22,
 	DATABOARD_RULE_SERVO_TABLE	= 23,
+	DATABOARD_RULE_INTO_LIMIT	= 24,
+	DATABOARD_RULE_NO_RESUME	= 25,
 };
 
+/**
+ * DOC: Flags of the calls that start a 4066
+ *
+ * ``DATABOARD_STEPPER_LEAVE_LIMIT``
+ *	Starts at an active limit switch, unless this is the way that closed it. If
+ *	that way is not known, and the switch is active after the time of
+ *	``DATABOARD_STEPPER_LEAVE_STEPS`` steps, the axis stops.
+ * ``DATABOARD_STEPPER_STOP_AT_LIMIT``
+ *	Makes this motion as with the option ``limit=abort``.
+ * ``DATABOARD_STEPPER_FIT``
+ *	For a move only. It may have any length and end at any position, and one
+ *	that is too short for its slope goes at a lower rate. The motor rests for
+ *	some 20 ms between legs of at most 65535 steps.
+ */
 #define DATABOARD_STEPPER_LEAVE_LIMIT	0x0001
+#define DATABOARD_STEPPER_STOP_AT_LIMIT	0x0100
+#define DATABOARD_STEPPER_FIT		0x0200
 
 /**
  * enum databoard_stepper_kind - what a move is
@@ -113,12 +139,15 @@ enum databoard_motor_rule {
  * @DATABOARD_MOVE_JOG: enter jog mode, with 1 for clockwise or -1. No step is
  *	taken until ``DATABOARD_STEPPER_LINE_RUN`` is set.
  * @DATABOARD_MOVE_SPEED: with 0, only set the speed, as for a stored program
+ * @DATABOARD_MOVE_RESUME: with 0 and ``DATABOARD_STEPPER_FIT``, go where the move
+ *	that was cut short was going
  */
 enum databoard_stepper_kind {
 	DATABOARD_MOVE_RELATIVE	= 0,
 	DATABOARD_MOVE_ABSOLUTE	= 1,
 	DATABOARD_MOVE_JOG	= 2,
 	DATABOARD_MOVE_SPEED	= 3,
+	DATABOARD_MOVE_RESUME	= 4,
 };
 
 /**
@@ -128,7 +157,7 @@ enum databoard_stepper_kind {
  * @rate: 1 to 254; a step takes about 80 * (256 - rate) + 107 microseconds
  * @divisor: 1 to 255, which slows that down; 0 means 1
  * @slope: what each step of a ramp adds to the rate, or 0 for no ramp
- * @flags: ``DATABOARD_STEPPER_LEAVE_LIMIT`` starts at an active limit switch
+ * @flags: any of the flags above
  * @rule: returns an &enum databoard_motor_rule, or 0
  * @reserved: must be zero
  *
@@ -149,8 +178,9 @@ struct databoard_stepper_move {
  * enum databoard_stepper_action - the commands that take no value
  * @DATABOARD_STEPPER_INITIALISE: forget home, the slope, the program and all modes
  * @DATABOARD_STEPPER_SET_HOME: call the present position 0
- * @DATABOARD_STEPPER_HALF_STEP: take half steps, until initialised
- * @DATABOARD_STEPPER_HOLD_CURRENT: make a 5085 reduce the current
+ * @DATABOARD_STEPPER_HALF_STEP: take half steps, until initialised. The position
+ *	counts them, and so doubles.
+ * @DATABOARD_STEPPER_HOLD_CURRENT: make a 5085 reduce the current between moves
  * @DATABOARD_STEPPER_FULL_CURRENT: end that
  * @DATABOARD_STEPPER_EXTERNAL_DIRECTION: let ``DATABOARD_STEPPER_LINE_CLOCKWISE``
  *	steer, until initialised. A move sets that line as it starts.
@@ -173,7 +203,7 @@ enum databoard_stepper_action {
 /**
  * struct databoard_stepper_command - for ``DATABOARD_IOC_STEPPER_COMMAND``
  * @action: an &enum databoard_stepper_action
- * @flags: ``DATABOARD_STEPPER_LEAVE_LIMIT``, or 0
+ * @flags: ``DATABOARD_STEPPER_LEAVE_LIMIT`` and ``DATABOARD_STEPPER_STOP_AT_LIMIT``
  * @rule: returns an &enum databoard_motor_rule, or 0
  * @index: returns which instruction of the stored program broke it
  */
@@ -233,7 +263,7 @@ enum databoard_stepper_line {
  * struct databoard_stepper_lines - for ``DATABOARD_IOC_STEPPER_SET_LINES``
  * @mask: the &enum databoard_stepper_line bits to change; the axis may be moving
  * @value: those of them to set
- * @flags: ``DATABOARD_STEPPER_LEAVE_LIMIT``, or 0
+ * @flags: ``DATABOARD_STEPPER_LEAVE_LIMIT`` and ``DATABOARD_STEPPER_STOP_AT_LIMIT``
  * @rule: returns an &enum databoard_motor_rule, or 0
  */
 struct databoard_stepper_lines {
@@ -253,6 +283,8 @@ struct databoard_stepper_lines {
  * @DATABOARD_AXIS_HOLD: hold current was asked for
  * @DATABOARD_AXIS_JOG: it is in jog mode
  * @DATABOARD_AXIS_EXTERNAL: it has external direction
+ * @DATABOARD_AXIS_MET_LIMIT: the present or last motion ran into a limit switch
+ * @DATABOARD_AXIS_RESUMABLE: a move was cut short, and the chip has kept count
  */
 enum databoard_stepper_flag {
 	DATABOARD_AXIS_KNOWN		= 0x01,
@@ -263,12 +295,14 @@ enum databoard_stepper_flag {
 	DATABOARD_AXIS_HOLD		= 0x20,
 	DATABOARD_AXIS_JOG		= 0x40,
 	DATABOARD_AXIS_EXTERNAL		= 0x80,
+	DATABOARD_AXIS_MET_LIMIT	= 0x100,
+	DATABOARD_AXIS_RESUMABLE	= 0x200,
 };
 
 /**
  * struct databoard_stepper_status - for ``DATABOARD_IOC_STEPPER_STATUS``
- * @position: steps from home, or 0 if unknown. The card cannot tell, so during
- *	a move this is where it began.
+ * @position: steps of the present size from home, or 0 if unknown. The card
+ *	cannot tell, so during a move this is where it began.
  * @flags: &enum databoard_stepper_flag bits
  * @limits: bit 0 if limit switch 1 is active, bit 1 if switch 2 is
  * @lines: the &enum databoard_stepper_line bits that are set
