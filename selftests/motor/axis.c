@@ -60,12 +60,25 @@ BOTH_WAYS(the_position_stays_true_through_half_steps_ramps_and_holding_current)
 	DOES("move 16 --init --current hold");
 	DOES("program 16 " PROGRAM " --wait");
 	EXPECT_EQ(1, sim_get("rack0/16/hold"));
+	write_text(PROGRAM, "O\nB\nX 100\nD\n");
+	SAYS("program 16 " PROGRAM, 0, "line 1: this steps at holding current");
 	DOES("move 16 --jog cw --current hold");
 	DOES("move 16 --line run=0");
 	DOES("move 16 --current hold --line run=1");
 	sleep_ns(50 * MS);
 	EXPECT_EQ(1, sim_get("rack0/16/moving"));
 	EXPECT_EQ(0, sim_get("rack0/16/held_steps"));
+}
+
+RACK_TEST(a_count_that_depends_on_whether_p_moves_is_not_trusted)
+{
+	rack_load("cards=16:4066");
+	sim_set(1, "rack0/16/p_moves");
+	DOES("move 16 --home 100 --speed 1000 --wait");
+	write_text(PROGRAM, "P 0\nN 5\n-\nG\n0\n");
+	SAYS("program 16 " PROGRAM " --wait", 0, "line 1: P may move at once");
+	SAYS("move 16 --to 50", 1, "no home");
+	EXPECT_EQ(-5, POSITION);
 }
 
 RACK_TEST(a_hold_pin_that_steers_is_left_alone)
@@ -186,6 +199,8 @@ BOTH_WAYS(home_is_found_at_the_same_place_from_anywhere)
 	SAYS("move 16 --find-home 2000 --half-step --speed 1000", 0, "position 0, half_step");
 	EXPECT_EQ(2 * 300 - 8, SHAFT);
 
+	/* A switch that is stuck, with room to back off in */
+	sim_set(2 * 1000, "rack0/16/limit2_at");
 	sim_set(1, "rack0/16/limit1");
 	SAYS("move 16 --find-home", 1, "still active after backing off 200 steps");
 }
@@ -198,7 +213,7 @@ RACK_TEST(a_named_axis_works_in_its_unit_and_keeps_to_its_travel)
 	write_text(PLANT, "card 16 4066\naxis table 16 steps=80 unit=mm travel=0..30\n");
 	setenv("DATABOARD_CONF", PLANT, 1);
 	SAYS("move table 1", 1, "its position is unknown");
-	SAYS("move table --home --to 12.5 --speed 20 --wait", 0, "table: position 12.5 mm, 21.");
+	SAYS("move table --home --to 12.5 --speed 20 --wait", 0, "table: position 12.5 mm, 20.99 mm/s");
 	EXPECT_EQ(1000, POSITION);
 	SAYS("move table -.5mm --half-step --wait --json", 0, "\"position\": 12, \"name\"");
 	EXPECT_EQ(2 * 960, SHAFT);
@@ -223,12 +238,32 @@ RACK_TEST(a_named_axis_works_in_its_unit_and_keeps_to_its_travel)
 	DOES("move 16 -2000 --ignore-travel --wait");
 	EXPECT_EQ(2 * -240, SHAFT);
 	SAYS("move table --find-home", 1, "no limit switch within 33.1 mm");
+	SAYS("servo table go", 1, "databoard0.16 has type 4066");
+	SAYS("motor tabel 0=cw", 2, "did you mean 'table'");
+}
 
-	/* A fault in the file does not stand in the way of a stop. */
-	DOES("move 16 60000 --ignore-travel");
-	write_text(PLANT, "axis\n");
-	DOES("move 16 --stop");
-	EXPECT_TRUE(axis_stays_stopped());
+RACK_TEST(a_faulty_plant_file_stands_in_the_way_of_no_stop)
+{
+	static const char *const stops[][2] = {
+		{ "move 16 60000", "move 16 --stop --json" },
+		{ "move 16 60000", "move 16 --reset" },
+		{ "move 16 --jog cw", "move 16 --line run=0" },
+		{ "servo 18 go", "servo 18 --reset" },
+		{ "motor 19 0=cw", "motor 19 all=brake" },
+	};
+	size_t i;
+
+	rack_load("cards=16:4066,18:4002,19:4014");
+	setenv("DATABOARD_CONF", PLANT, 1);
+	for (i = 0; i < ARRAY_SIZE(stops); i++) {
+		write_text(PLANT, "card 16 4066 probe=later current=auto\n");
+		DOES(stops[i][0]);
+		write_text(PLANT, "axis\n");
+		DOES(stops[i][1]);
+		EXPECT_TRUE(axis_stays_stopped());
+		EXPECT_EQ(0, sim_get("rack0/18/started") + sim_get("rack0/19/outputs"));
+	}
+	SAYS("move 16 --init 5", 1, "has 1 fault");
 }
 
 TEST_HARNESS_MAIN

@@ -132,7 +132,9 @@ static bool random_move(int fd, __u32 kind, __s32 value)
 
 static void random_mode(int fd)
 {
-	static const char *const programs[] = { "R250 P40 G 0", "R250 N9 - G", "H R250 N5 G B 0" };
+	static const char *const programs[] = {
+		"R250 P40 G 0", "R250 N9 - G", "H R250 N5 G B 0", "R250 P0 H 0"
+	};
 
 	switch (random() % 12) {
 	case 0 ... 2:
@@ -152,7 +154,7 @@ static void random_mode(int fd)
 		break;
 	default:
 		/* If P moves by itself, the G after it takes no step, which no slope allows. */
-		if (!axis_status(fd).slope && allowed(axis_load(fd, programs[random() % 3])))
+		if (!axis_status(fd).slope && allowed(axis_load(fd, programs[random() % 4])))
 			allowed(axis_do(fd, DATABOARD_STEPPER_RUN_PROGRAM));
 	}
 }

@@ -229,7 +229,7 @@ void stepper_add_start(struct stepper_batch *batch, char letter, u16 value)
 /* Follow the stored program on "state", and go round each of its loops once. */
 static void stepper_rehearse(struct stepper_batch *batch, struct stepper_state *state)
 {
-	bool relative = false;
+	bool relative = false, aimed = false, astray = false;
 	unsigned long looped = 0;
 	unsigned int next = 0;
 
@@ -241,6 +241,9 @@ static void stepper_rehearse(struct stepper_batch *batch, struct stepper_state *
 			break;
 		batch->rule = stepper_apply(state, now->letter, now->value);
 		relative |= now->letter == 'O' || (now->letter == 'G' && !state->absolute);
+		/* A P that has had no G may have moved, or not. */
+		astray |= aimed && strchr("HNO", now->letter);
+		aimed = now->letter == 'P' || (aimed && now->letter != 'G');
 		if (now->letter != 'D' && now->letter != 'T')
 			continue;
 		if (!__test_and_set_bit(batch->index, &looped))
@@ -256,7 +259,7 @@ static void stepper_rehearse(struct stepper_batch *batch, struct stepper_state *
 	state->low = 0;
 	state->high = DATABOARD_STEPPER_STEPS_MAX;
 	state->way = 0;
-	if (looped && relative)
+	if ((looped && relative) || astray)
 		state->counting = false;
 	batch->index = 0;
 }

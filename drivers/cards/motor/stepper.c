@@ -12,7 +12,7 @@
 
 #define STEPPER_WAKE_US	(200 * USEC_PER_MSEC)
 
-enum { STEPPER_PROBE_READ, STEPPER_PROBE_RESET, STEPPER_PROBE_LATER };
+enum { STEPPER_PROBE_LATER, STEPPER_PROBE_READ, STEPPER_PROBE_RESET };
 
 static int stepper_take_turn(struct databoard_file *file, unsigned long *flags)
 	__must_hold(file->bus)
@@ -363,14 +363,12 @@ static void stepper_remove(struct databoard_card *card)
 }
 
 static const char *const stepper_limit_words[] = { "report", "abort", NULL };
-static const char *const stepper_probe_words[] = { "read", "reset", "later", NULL };
+static const char *const stepper_probe_words[] = { "later", "read", "reset", NULL };
 static const char *const stepper_current_words[] = { "auto", "manual", NULL };
 
 static const struct databoard_option stepper_options[] = {
 	[STEPPER_OPTION_LIMIT] = { .name = "limit", .words = stepper_limit_words },
-	[STEPPER_OPTION_PROBE] = {
-		.name = "probe", .words = stepper_probe_words, .fallback = STEPPER_PROBE_LATER
-	},
+	[STEPPER_OPTION_PROBE] = { .name = "probe", .words = stepper_probe_words },
 	[STEPPER_OPTION_CURRENT] = { .name = "current", .words = stepper_current_words },
 	{}
 };

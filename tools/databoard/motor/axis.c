@@ -15,8 +15,7 @@ void axis_find(struct axis *axis, const char *word)
 
 void axis_open(struct axis *axis, const char *word, int flags)
 {
-	card_open(&axis->card, axis->named ? axis->named->device : word, flags);
-	need_type(&axis->card, "4066");
+	motor_open(&axis->card, word, flags, "4066");
 	axis->name = axis->named ? axis->named->name : axis->card.name;
 }
 

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "motor-common.h"
+#include "plant.h"
 
 #define GUARD_MS	10000
 
@@ -45,6 +46,14 @@ static const char *const rules[] = {
 	[DATABOARD_RULE_SERVO_RATE] = "the rate must be 0 to 1023",
 	[DATABOARD_RULE_SERVO_TABLE] = "a slope table must be 1 to 240 bytes",
 };
+
+void motor_open(struct device *card, const char *word, int flags, const char *type)
+{
+	const struct plant_axis *named = find_axis(word);
+
+	card_open(card, named ? named->device : word, flags);
+	need_type(card, type);
+}
 
 const char *rule_text(__u32 rule)
 {

@@ -5,6 +5,8 @@
 
 #include "cli.h"
 
+/* Open the card at an address, or that of a name in the plant file. Only a name reads that file. */
+void motor_open(struct device *card, const char *word, int flags, const char *type);
 /* What a DATABOARD_RULE_* says, and what to do about it */
 const char *rule_text(__u32 rule);
 void __noreturn motor_failed(const struct device *card, int error, __u32 rule, const char *what);

@@ -105,8 +105,7 @@ static int motor_run(int argc, char **argv)
 		*set_named(&sets, state) |= motors;
 	}
 
-	card_open(&card, argv[optind], named ? O_RDWR : O_RDONLY);
-	need_type(&card, "4014");
+	motor_open(&card, argv[optind], named ? O_RDWR : O_RDONLY, "4014");
 	if (time) {
 		catch_stop();
 		guard(&card, true);

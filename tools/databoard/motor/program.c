@@ -144,6 +144,39 @@ static void print_listing(const struct databoard_stepper_program *program)
 		       one->value);
 }
 
+static void warn(const struct listing *listing, unsigned int index, const char *text)
+{
+	fprintf(stderr, "databoard: %s: line %u: %s\n", listing->path, listing->line[index], text);
+}
+
+/* The driver asks for full current before a program, but cannot within one. */
+static void check_current(const struct listing *listing)
+{
+	const struct databoard_stepper_program *program = &listing->program;
+	bool held = false, looped = false;
+	struct declaration declared;
+	unsigned int next = 0;
+
+	if (running_declaration(listing->axis.card.name, &declared) &&
+	    declared_value(&declared, "current"))
+		return;
+	while (next < program->count) {
+		char letter = program->instruction[next++].letter;
+
+		held = letter == 'B' || (held && letter != 'C');
+		if (held && strchr("GOJ", letter)) {
+			warn(listing, next - 1, "this steps at holding current; put a C before it");
+			return;
+		}
+		if (letter == '0' || (letter == 'D' && looped))
+			return;
+		if (strchr("DT", letter) && !looped) {
+			looped = true;
+			next = 0;
+		}
+	}
+}
+
 static void send_listing(struct listing *listing)
 {
 	struct databoard_stepper_program *program = &listing->program;
@@ -158,8 +191,8 @@ static void send_listing(struct listing *listing)
 	for (i = 0; i < program->count; i++)
 		if (program->instruction[i].letter == 'P' &&
 		    (i + 1 == program->count || program->instruction[i + 1].letter != 'G'))
-			fprintf(stderr, "databoard: %s: line %u: %s\n", listing->path,
-				listing->line[i], "P may move at once; put it just before its G");
+			warn(listing, i, "P may move at once; put it just before its G");
+	check_current(listing);
 }
 
 static int program_run(int argc, char **argv)

@@ -101,8 +101,7 @@ static int servo_run(int argc, char **argv)
 	for (i = optind + 1; i < argc; i++)
 		parse_command(&commands[count++], argv[i]);
 
-	card_open(&card, argv[optind], count || reset || read_data ? O_RDWR : O_RDONLY);
-	need_type(&card, "4002");
+	motor_open(&card, argv[optind], count || reset || read_data ? O_RDWR : O_RDONLY, "4002");
 	if (reset)
 		device_call(&card, DATABOARD_IOC_SERVO_RESET, NULL, "reset the card");
 	if (wait) {
