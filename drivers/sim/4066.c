@@ -20,7 +20,7 @@
 /* The most steps to catch up with at once */
 #define BATCH		100
 /* Where a limit switch is until it is put somewhere */
-#define FAR		(1LL << 40)
+#define FAR		((s64)BIT_ULL(40))
 
 /* C1 */
 #define NOT_RESET	0x01

@@ -60,6 +60,8 @@ BOTH_WAYS(the_position_stays_true_through_half_steps_ramps_and_holding_current)
 	DOES("move 16 --init --current hold");
 	DOES("program 16 " PROGRAM " --wait");
 	EXPECT_EQ(1, sim_get("rack0/16/hold"));
+	write_text(PROGRAM, "G; X 500ms\n");
+	SAYS("program --print " PROGRAM, 0, "line 1: its comment looks like a command");
 	write_text(PROGRAM, "O\nB\nX 100\nD\n");
 	SAYS("program 16 " PROGRAM, 0, "line 1: this steps at holding current");
 	DOES("move 16 --jog cw --current hold");
@@ -213,7 +215,8 @@ RACK_TEST(a_named_axis_works_in_its_unit_and_keeps_to_its_travel)
 	write_text(PLANT, "card 16 4066\naxis table 16 steps=80 unit=mm travel=0..30\n");
 	setenv("DATABOARD_CONF", PLANT, 1);
 	SAYS("move table 1", 1, "its position is unknown");
-	SAYS("move table --home --to 12.5 --speed 20 --wait", 0, "table: position 12.5 mm, 20.99 mm/s");
+	SAYS("move table --home --to 12.5 --speed 20 --wait", 0,
+	     "table: position 12.5 mm, 20.99 mm/s");
 	EXPECT_EQ(1000, POSITION);
 	SAYS("move table -.5mm --half-step --wait --json", 0, "\"position\": 12, \"name\"");
 	EXPECT_EQ(2 * 960, SHAFT);

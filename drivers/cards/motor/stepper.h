@@ -53,7 +53,7 @@ struct stepper_batch {
 	unsigned int length;
 	u8 lines;		/* the control lines, set before the first character */
 	u8 awaited;		/* if it starts the motor, the status that ends the motion */
-	bool sequel;		/* no call made it: it goes on with a motion, or tidies up after one */
+	bool sequel;		/* no call made it: it goes on with a motion, or tidies up */
 	bool sets_current;
 	u32 rule, index;	/* the first rule broken, and where in the program */
 };

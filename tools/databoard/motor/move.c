@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* databoard move: a stepper motor on a 4066. */
-#include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
@@ -119,7 +118,7 @@ static void parse_request(struct request *request, int argc, char **argv)
 
 	/* getopt would take a negative number of steps for options. */
 	for (i = 1; i < argc && strcmp(argv[i], "--"); i++)
-		if (argv[i][0] == '-' && (isdigit((unsigned char)argv[i][1]) || argv[i][1] == '.') &&
+		if (argv[i][0] == '-' && strspn(argv[i] + 1, "0123456789.") &&
 		    strcmp(argv[i - 1], "--steps") && strcmp(argv[i - 1], "--to") &&
 		    strcmp(argv[i - 1], "-t") && asprintf(&argv[i], "--steps=%s", argv[i]) < 0)
 			die("out of memory");

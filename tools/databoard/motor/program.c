@@ -30,6 +30,18 @@ static void __noreturn bad_line(const struct listing *listing, unsigned int line
 	die("%s: line %u: '%.40s': %s", listing->path, line, text, why);
 }
 
+static void warn(const struct listing *listing, unsigned int line, const char *text)
+{
+	fprintf(stderr, "databoard: %s: line %u: %s\n", listing->path, line, text);
+}
+
+static bool begins_with_value(const char *text)
+{
+	text += strspn(text, " ");
+	return *text && strchr(WITH_VALUE, toupper((unsigned char)*text)) &&
+	       isdigit((unsigned char)text[1 + strspn(text + 1, " =")]);
+}
+
 /* Whether the text up to the next comment mark is nothing but commands */
 static bool only_commands(const char *text)
 {
@@ -42,7 +54,8 @@ static bool only_commands(const char *text)
 		letter = toupper((unsigned char)*text);
 		if (!letter || strchr(COMMENT_MARKS, letter))
 			return any;
-		if (!strchr(LETTERS, letter) || (isalpha(letter) && isalpha((unsigned char)text[1])))
+		if (!strchr(LETTERS, letter) ||
+		    (isalpha(letter) && isalpha((unsigned char)text[1])))
 			return false;
 		text++;
 		if (!strchr(WITH_VALUE, letter))
@@ -65,10 +78,13 @@ static char *trim(const struct listing *listing, unsigned int line, char *text)
 	    isdigit((unsigned char)end[1]))
 		bad_line(listing, line, text, "write the number with no separator");
 	for (mark = end; end > text && *mark && *mark != '#';
-	     mark += 1 + strcspn(mark + 1, COMMENT_MARKS))
+	     mark += 1 + strcspn(mark + 1, COMMENT_MARKS)) {
 		if (only_commands(mark + 1))
 			bad_line(listing, line, text,
 				 "put one command on each line, or begin a comment with #");
+		if (begins_with_value(mark + 1))
+			warn(listing, line, "its comment looks like a command, but is not loaded");
+	}
 
 	while (end > text && end[-1] == ' ')
 		end--;
@@ -144,11 +160,6 @@ static void print_listing(const struct databoard_stepper_program *program)
 		       one->value);
 }
 
-static void warn(const struct listing *listing, unsigned int index, const char *text)
-{
-	fprintf(stderr, "databoard: %s: line %u: %s\n", listing->path, listing->line[index], text);
-}
-
 /* The driver asks for full current before a program, but cannot within one. */
 static void check_current(const struct listing *listing)
 {
@@ -165,7 +176,8 @@ static void check_current(const struct listing *listing)
 
 		held = letter == 'B' || (held && letter != 'C');
 		if (held && strchr("GOJ", letter)) {
-			warn(listing, next - 1, "this steps at holding current; put a C before it");
+			warn(listing, listing->line[next - 1],
+			     "this steps at holding current; put a C before it");
 			return;
 		}
 		if (letter == '0' || (letter == 'D' && looped))
@@ -191,7 +203,8 @@ static void send_listing(struct listing *listing)
 	for (i = 0; i < program->count; i++)
 		if (program->instruction[i].letter == 'P' &&
 		    (i + 1 == program->count || program->instruction[i + 1].letter != 'G'))
-			warn(listing, i, "P may move at once; put it just before its G");
+			warn(listing, listing->line[i],
+			     "P may move at once; put it just before its G");
 	check_current(listing);
 }
 

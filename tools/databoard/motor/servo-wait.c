@@ -73,7 +73,8 @@ void await_position(const struct device *card, const struct servo_wait *wait)
 		keep_alive(card);
 		if (changed & DATABOARD_SERVO_STAT_EMERGENCY)
 			stopped_by(card, changed, status, false);
-		if (came && judge_event(card, &event, early && (at_start & END_STOPS)) && !changed) {
+		if (came && judge_event(card, &event, early && (at_start & END_STOPS)) &&
+		    !changed) {
 			guard(card, false);
 			return;
 		}
