@@ -104,8 +104,11 @@ BOTH_WAYS(moves_are_as_long_as_32_bits_allow_and_can_be_resumed)
 	SAYS("move 16 --stop --resume --wait", 0, "position 65537,");
 	EXPECT_EQ(3000 + 65537, POSITION);
 	SAYS("move 16 2147483647", 1, "fit in 32 bits");
+	/* The long run goes all the way back. */
+	if (scaled(1, 0))
+		DOES("move 16 --init --home");
 	SAYS("move 16 --to -300 --wait", 0, "position -300,");
-	EXPECT_EQ(3000 - 300, POSITION);
+	EXPECT_EQ(3000 + scaled(65537, 0) - 300, POSITION);
 
 	/* Below home the chip's count is no use. */
 	DOES("move 16 -5000");
