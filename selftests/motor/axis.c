@@ -76,6 +76,8 @@ RACK_TEST(a_count_that_depends_on_whether_p_moves_is_not_trusted)
 {
 	rack_load("cards=16:4066");
 	sim_set(1, "rack0/16/p_moves");
+	write_text(PROGRAM, "R 200\nP 9\n0\n");
+	SAYS("program 16 " PROGRAM " --run", 1, "line 2: the axis has no home");
 	DOES("move 16 --home 100 --speed 1000 --wait");
 	write_text(PROGRAM, "P 0\nN 5\n-\nG\n0\n");
 	SAYS("program 16 " PROGRAM " --wait", 0, "line 1: P may move at once");

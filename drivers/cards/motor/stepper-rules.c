@@ -242,6 +242,8 @@ static void stepper_rehearse(struct stepper_batch *batch, struct stepper_state *
 		batch->rule = stepper_apply(state, now->letter, now->value);
 		relative |= now->letter == 'O' || (now->letter == 'G' && !state->absolute);
 		/* A P that has had no G may have moved, or not. */
+		if (now->letter == 'P' && (!state->counting || state->adrift))
+			stepper_refuse(batch, DATABOARD_RULE_NO_HOME);
 		astray |= aimed && strchr("HNO", now->letter);
 		aimed = now->letter == 'P' || (aimed && now->letter != 'G');
 		if (now->letter != 'D' && now->letter != 'T')
