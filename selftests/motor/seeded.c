@@ -104,10 +104,11 @@ BOTH_WAYS(no_motor_runs_on_when_its_mover_is_killed_at_a_random_instant)
 	}
 }
 
+/* The longest move, of 280,000 steps, takes 165 s. */
 static void await_rest(int fd)
 {
 	while (axis_status(fd).flags & (DATABOARD_AXIS_MOVING | DATABOARD_AXIS_RUNNING))
-		if (!has_event(fd, 60 * SECOND) || !next_event(fd).type)
+		if (!has_event(fd, 200 * SECOND) || !next_event(fd).type)
 			fail("a motion does not end");
 }
 
