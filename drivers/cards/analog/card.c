@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* DataBoard 4115: an A/D converter of 12 bits with 32 channels. */
+#include <linux/databoard/names.h>
+
 #include "adc.h"
 
-enum { ADC_OPTION_MODE };
+enum { ADC_OPTION_MODE, ADC_OPTION_SETTLE, ADC_OPTION_NAME };
 
 static int adc_probe(struct databoard_card *card)
 {
@@ -15,6 +17,7 @@ static int adc_probe(struct databoard_card *card)
 		return -ENOMEM;
 	adc->card = card;
 	adc->mode = card->option[ADC_OPTION_MODE];
+	adc->settle_ns = card->option[ADC_OPTION_SETTLE] * NSEC_PER_USEC;
 	adc_init(adc);
 	card->info.inputs = ADC_CHANNELS;
 	databoard_activate(card, adc);
@@ -39,8 +42,24 @@ static void adc_recover(struct databoard_card *card)
 	adc_fail_all(databoard_drvdata(card), -EIO);
 }
 
+static const char *adc_judge_name(struct databoard_card *card, char *text)
+{
+	const char *wanted = strsep(&text, ".");
+	char line[sizeof("in31")];
+	unsigned int i;
+
+	for (i = 0; i < ADC_CHANNELS; i++) {
+		snprintf(line, sizeof(line), "in%u", i);
+		if (!strcmp(line, wanted))
+			return databoard_judge_name(card, line, text);
+	}
+	return "expected a channel from in0 to in31 and its name, as in in3.boiler";
+}
+
 static const struct databoard_option adc_options[] = {
 	[ADC_OPTION_MODE] = { .name = "mode", .fallback = ADC_MODE_KNOWN, .max = 3 },
+	[ADC_OPTION_SETTLE] = { .name = "settle_us", .max = USEC_PER_SEC },
+	[ADC_OPTION_NAME] = { .name = "name", .judge = adc_judge_name },
 	{}
 };
 
