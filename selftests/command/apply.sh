@@ -70,10 +70,11 @@ test_a_card_in_use_needs_force_and_nothing_changes_without() {
 }
 
 test_every_kind_of_user_is_seen() {
-	plant_load 9:4013,19:4014
-	printf 'card 9 4013\ncard 19 4014\n' >>plant.conf
+	plant_load 9:4013,18:4002,19:4014
+	printf 'card 9 4013\ncard 18 4002\ncard 19 4014\n' >>plant.conf
 	databoard apply
 	echo 'card 1 4005' >empty.conf
+	same '' "$(databoard apply --dry-run empty.conf | grep would || true)"
 
 	databoard watch door >/dev/null &
 	await listening
@@ -86,7 +87,9 @@ test_every_kind_of_user_is_seen() {
 	refused 1 'databoard0.9: its outputs would stop driving' databoard apply empty.conf
 	databoard motor 19 0=cw
 	refused 1 'databoard0.19: its motors would brake' databoard apply empty.conf
-	databoard move 16 --jog cw
+	databoard servo 18 regulate
+	refused 1 'databoard0.18: its servo would be reset' databoard apply empty.conf
+	databoard move 16 --jog cw --ignore-travel
 	refused 1 'databoard0.16: its motor would stop' databoard apply empty.conf
 	databoard apply --force empty.conf
 	same "$BUS.1" "$(echo "$BUS".*)"

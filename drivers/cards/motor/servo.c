@@ -33,6 +33,7 @@ struct servo {
 	u8 enabled;		/* the events in C4 */
 	bool arming;		/* C4 is to be written when the card is ready */
 	u64 armed_at;
+	bool commanded;		/* since its last reset */
 };
 
 struct servo_file {
@@ -92,6 +93,7 @@ static void servo_reset(struct servo *servo, int result)
 	servo_write(servo, DATABOARD_OUT_C3, 0);
 	servo->enabled = 0;
 	servo->arming = false;
+	servo->commanded = false;
 	motor_end_turn(&servo->turn, servo->card, result);
 	databoard_push_all(&servo->card->node, &(struct databoard_event){
 		.timestamp_ns = ktime_get_ns(),
@@ -147,6 +149,7 @@ static void servo_write_next(struct servo *servo)
 		servo_write(servo, servo->sent ? DATABOARD_OUT_DATA : DATABOARD_OUT_C2,
 			    servo->bytes[servo->sent]);
 		servo->sent++;
+		servo->commanded = true;
 		servo->since = now;
 	} else if (servo->turn.busy) {
 		motor_end_turn(&servo->turn, card, 0);
@@ -384,6 +387,20 @@ static int servo_probe(struct databoard_card *card)
 	return 0;
 }
 
+static ssize_t commanded_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct servo *servo = dev_get_drvdata(dev);
+
+	return sysfs_emit(buf, "%d\n", READ_ONCE(servo->commanded));
+}
+static DEVICE_ATTR_RO(commanded);
+
+static struct attribute *servo_attrs[] = {
+	&dev_attr_commanded.attr,
+	NULL
+};
+ATTRIBUTE_GROUPS(servo);
+
 static const struct databoard_id servo_ids[] = {
 	{ .type = "4002" },
 	{}
@@ -391,6 +408,7 @@ static const struct databoard_id servo_ids[] = {
 
 static struct databoard_driver servo_driver = {
 	.driver.name = "databoard-servo",
+	.driver.dev_groups = servo_groups,
 	.ids = servo_ids,
 	.probe = servo_probe,
 	.make_safe = servo_make_safe,

@@ -141,8 +141,7 @@ static void check_motors(const struct difference *change, int fd)
 	if (!ioctl(fd, DATABOARD_IOC_STEPPER_STATUS, &axis) &&
 	    axis.flags & (DATABOARD_AXIS_MOVING | DATABOARD_AXIS_RUNNING))
 		reason(change, "its motor would stop");
-	/* Nothing tells whether it regulates. */
-	if (!strcmp(change->running.type_name, "4002"))
+	if (atoi(read_line(SYSFS_DEVICES "/%s/commanded", change->device) ?: ""))
 		reason(change, "its servo would be reset");
 }
 
