@@ -139,5 +139,7 @@ void serial_init_settings(struct serial_card *serial, struct tty_port *tty_port)
 		.delay_rts_before_send = 1,
 		.delay_rts_after_send = 1,
 	};
+	/* The line keeps what setserial gave the card that had it before. */
+	tty_port->close_delay = HZ / 2;
 	tty_port->closing_wait = serial_closing_wait_s(serial) * HZ;
 }
