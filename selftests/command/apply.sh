@@ -86,7 +86,7 @@ test_every_kind_of_user_is_seen() {
 	refused 1 'databoard0.9: its outputs would stop driving' databoard apply empty.conf
 	databoard motor 19 0=cw
 	refused 1 'databoard0.19: its motors would brake' databoard apply empty.conf
-	databoard move 16 --jog cw
+	databoard move 16 --jog cw --ignore-travel
 	refused 1 'databoard0.16: its motor would stop' databoard apply empty.conf
 	databoard apply --force empty.conf
 	same "$BUS.1" "$(echo "$BUS".*)"
