@@ -2,7 +2,6 @@
 /* databoard record: from signals to a timestamped file, with every loss in it. */
 #include <math.h>
 #include <poll.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -14,6 +13,8 @@
 #define OUTPUTS_HZ	100
 /* The fewest scans in a row of statistics, unless their rate is given */
 #define LEAST_SCANS	10
+/* A count that is this little above a whole number is that number. */
+#define ROUNDING	0.000001
 /* Rows are written in batches, this far apart unless they pile up. */
 #define NAP_MS		20
 #define IDLE_MS		500
@@ -34,39 +35,6 @@ static struct {
 } wish;
 
 static atomic_bool hung_up;
-static bool progress_shown;
-
-static void clear_progress(void)
-{
-	if (progress_shown)
-		fputs("\r\033[K", stderr);
-	progress_shown = false;
-}
-
-void record_warn(const char *format, ...)
-{
-	char message[4400];
-	va_list args;
-
-	va_start(args, format);
-	vsnprintf(message, sizeof(message), format, args);
-	va_end(args);
-	clear_progress();
-	fprintf(stderr, "databoard: %s\n", message);
-}
-
-static void show_progress(const struct recording *rec, __u64 now)
-{
-	static __u64 due;
-
-	if (!wish.progress || now < due)
-		return;
-	due = now + 250 * MS;
-	fprintf(stderr, "\r%.1f s, %llu rows, %llu lost, %llu incomplete\033[K",
-		(double)(now - rec->began_ns) / SECOND, rec->rows, rec->total_lost,
-		rec->incomplete);
-	progress_shown = true;
-}
 
 static void note_signal(int signal)
 {
@@ -252,7 +220,8 @@ static void run_recording(struct recording *rec)
 			hung_up = false;
 			output_reopen(rec);
 		}
-		show_progress(rec, now);
+		if (wish.progress)
+			show_progress(rec, now);
 		if (!idle)
 			continue;
 		if (!ending && !stopped && !has_records(rec))
@@ -356,7 +325,7 @@ static void choose_rate(struct recording *rec)
 	scans = (rate_hz(wish.samples) ?: DEFAULT_HZ) / rate_hz(rec->rate);
 	if (wish.samples.ticks && (scans < 1 || scans > ~0U))
 		usage_error("the sample rate must give each row from 1 to %u scans", ~0U);
-	rec->scans_a_row = MAX(ceil(scans - 1e-6), wish.samples.ticks ? 1 : LEAST_SCANS);
+	rec->scans_a_row = MAX(ceil(scans - ROUNDING), wish.samples.ticks ? 1 : LEAST_SCANS);
 	rec->rate = rate_times(rec->rate, rec->scans_a_row);
 }
 
@@ -416,7 +385,7 @@ static __u64 final_tick(const struct recording *rec)
 
 	if (!ticks)
 		return ~0ULL;
-	return MAX(is_slow(rec->rate) ? ceil(ticks - 1e-6) : ticks + 0.5, 1);
+	return MAX(is_slow(rec->rate) ? ceil(ticks - ROUNDING) : ticks + 0.5, 1);
 }
 
 static int summarise(const struct recording *rec)
