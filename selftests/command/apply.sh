@@ -28,7 +28,7 @@ test_cards_of_modprobe_d_are_not_declared_twice() {
 	mkdir -p /etc/modprobe.d
 	echo 'options pc4680 cards=1:4005:safe=0xfffe,0.4:4008,6:4095' >/etc/modprobe.d/rack.conf
 	trap 'rm /etc/modprobe.d/rack.conf' EXIT
-	plant_load 6:4095
+	ALSO=6:4095 plant_load
 	same '0xffff 4011' "$(pins 1) $(<"$BUS.4/type")"
 	[ ! -e "$BUS.6" ]
 }
@@ -70,7 +70,7 @@ test_a_card_in_use_needs_force_and_nothing_changes_without() {
 }
 
 test_every_kind_of_user_is_seen() {
-	plant_load 9:4013,18:4002,19:4014
+	ALSO=9:4013,18:4002,19:4014 plant_load
 	printf 'card 9 4013\ncard 18 4002\ncard 19 4014\n' >>plant.conf
 	databoard apply
 	echo 'card 1 4005' >empty.conf
@@ -131,7 +131,7 @@ test_a_faulty_or_empty_file_applies_nothing() {
 
 test_a_card_that_does_not_answer_keeps_no_other_from_its_declaration() {
 	plant_copy
-	plant_rack 30:4103
+	ALSO=30:4103 plant_rack
 	printf 'card 20 4117\ncard 30 4103 safe=2\n' >>plant.conf
 	refused 1 'databoard0.20: the 4117 cannot be used: it does not answer' databoard apply
 	same 0x2 "$(pins 30)"
@@ -181,7 +181,7 @@ test_a_card_list_takes_comments_and_every_spelling_of_numbers() {
 
 test_doctor_compares_the_file_with_what_runs() {
 	plant_copy
-	plant_rack 6:4095
+	ALSO=6:4095 plant_rack
 	refused 1 'the driver is not loaded' databoard doctor
 	databoard apply
 	has "$(databoard doctor)" 'its 5 cards run as it says'
@@ -200,9 +200,9 @@ test_survey_names_each_answering_type_among_the_fits_and_writes_nothing() {
 	for card in 1 2 4 8 9; do
 		sim_set "rack0/$card/inputs" 0xfe7e
 	done
-	databoard survey >draft 2>talk
+	databoard survey >draft 2>told
 	for card in 1:4005 2:4006 4:4011 8:4085 9:4013 12:4115 18:4002 20:4117; do
-		grep -q "^${card%:*} .* ${card#*:}" talk || fail "no $card in $(<talk)"
+		grep -q "^${card%:*} .* ${card#*:}" told || fail "no $card in $(<told)"
 		grep -qx "#card ${card%:*} TYPE" draft
 	done
 	same '4011 4008 4006' "$(sed -n 's/^# Address 4 .*fits: //p' draft)"
@@ -214,19 +214,19 @@ test_survey_sees_switches_and_lights_lamps() {
 	rack_load declare=0 cards=0:4012,3:4008,4:4011,5:4103,8:4085
 	echo 3:4008 >"$BUS/new_card"
 	mkfifo keys
-	databoard survey --watch 2s --lamps <keys >draft 2>talk &
+	databoard survey --watch 2s --lamps <keys >draft 2>told &
 	exec 3>keys
-	await grep -q 'Work the switches' talk
+	await grep -q 'Work the switches' told
 	sim_set rack0/4/inputs 0xfdff
 	sim_set rack0/3/inputs 0xfffe
 	sim_set rack0/8/inputs 0xfffffffdf
 	printf '\n\n\n\n' >&3
-	await grep -q 'address 5: $' talk
+	await grep -q 'address 5: $' told
 	same 5 "$(sim_get rack0/selected)"
 	printf '4130\n4103\nq\n' >&3
 	ends_with 0
-	has "$(<talk)" '4:in9 went to 0'
-	has "$(<talk)" "did you mean '4103'"
+	has "$(<told)" '4:in9 went to 0'
+	has "$(<told)" "did you mean '4103'"
 	same '3:in0 4:in9 8:in5' "$(sed -n 's/^#signal [^ ]* //p' draft | xargs)"
 	grep -qx '#card 5 4103' draft
 	same 'card 3 4008' "$(grep -v -e '^#' -e '^$' draft)"

@@ -13,8 +13,8 @@
 survey_and_edit() {
 	refused 1 "modprobe pc4680" databoard survey
 	modprobe pc4680
-	printf '\n4005\n\n\n4011\n4103\nq\n' | databoard survey --watch 3s --lamps >draft 2>talk &
-	await grep -q 'Work the switches' talk
+	printf '\n4005\n\n\n4011\n4103\nq\n' | databoard survey --watch 3s --lamps >draft 2>told &
+	await grep -q 'Work the switches' told
 	sim_set rack0/4/inputs 0xfffe
 	ends_with 0
 	sed 's/^#card 12 TYPE/card 12 4115/; s/^#card/card/; s/^#signal card4_in0/signal door/' \

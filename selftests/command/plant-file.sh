@@ -105,7 +105,7 @@ test_text_that_a_spreadsheet_or_a_parser_would_act_on_is_refused() {
 }
 
 test_a_file_past_a_mebibyte_is_refused_unread() {
-	{ cat "$sample" && yes '#' || true; } | head -c $((1 << 20)) >plant
+	head -c $((1 << 20)) <(cat "$sample" <(yes '#')) >plant
 	databoard check plant
 	echo >>plant
 	refused 1 'larger than 1 MiB' databoard check plant

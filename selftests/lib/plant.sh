@@ -9,16 +9,16 @@ plant_copy() {
 	cat "$DATABOARD_TOP/selftests/lib/plant.conf" >plant.conf
 }
 
-# plant_rack [CARD,...]: with those cards fitted too, and with the converter's driver not loaded
+# With the cards in $ALSO fitted too, and with the converter's driver not loaded
 plant_rack() {
-	rack_load declare=0 attach=0 "cards=$PLANT_RACK${1:+,$1}"
+	rack_load declare=0 attach=0 "cards=$PLANT_RACK${ALSO:+,$ALSO}"
 	sim_set rack0/attached 1
 	[ ! -e /sys/module/pc4680 ] || fail 'the driver loaded by itself'
 }
 
 plant_load() {
 	plant_copy
-	plant_rack "$@"
+	plant_rack
 	databoard apply >/dev/null
 }
 

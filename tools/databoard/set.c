@@ -172,7 +172,8 @@ static struct databoard_outputs with_toggles(const struct change *change)
 
 	change_call(change, DATABOARD_IOC_GET_OUTPUTS, &now, "read the outputs back");
 	return (struct databoard_outputs){
-		change->outputs.mask | change->toggle, change->outputs.value | (~now & change->toggle)
+		change->outputs.mask | change->toggle,
+		change->outputs.value | (~now & change->toggle)
 	};
 }
 
@@ -241,7 +242,8 @@ static int run_set(int argc, char **argv)
 	else if (count > 1)
 		set_cards(changes, count);
 	else if (!changes->toggle)
-		change_call(changes, DATABOARD_IOC_SET_OUTPUTS, &changes->outputs, "set the outputs");
+		change_call(changes, DATABOARD_IOC_SET_OUTPUTS, &changes->outputs,
+			    "set the outputs");
 	else if (!changes->outputs.mask)
 		change_call(changes, DATABOARD_IOC_TOGGLE_OUTPUTS, &changes->toggle,
 			    "toggle the outputs");
@@ -264,8 +266,8 @@ static const struct command set_command = {
 		"0-3,8; a LEVEL is 0, 1 or toggle. Outputs keep their level when the command\n"
 		"ends. A pulse never leaves on a line that was off: with a VALUE, it is given to\n"
 		"the lines that the value has on, and to no others.\n"
-		"\nExamples:\n databoard set pump=on gate_up=off\n databoard set 5 out3=1 out4=0\n databoard set 5 0x0023\n"
-		" databoard set --pulse 250ms 5 0=1\n",
+		"\nExamples:\n databoard set pump=on gate_up=off\n databoard set 5 out3=1 out4=0\n"
+		" databoard set 5 0x0023\n databoard set --pulse 250ms 5 0=1\n",
 	.short_options = "p:",
 	.long_options = set_options,
 	.run = run_set,

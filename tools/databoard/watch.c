@@ -103,7 +103,8 @@ static unsigned int print_named(const struct watch *watch, const struct listener
 		const struct plant_signal *signal = watch->named.signals[i];
 
 		if (watch->owners[i] == listener &&
-		    (event->type == DATABOARD_EVENT_STATE || event->changed >> signal->line.bit & 1))
+		    (event->type == DATABOARD_EVENT_STATE ||
+		     event->changed >> signal->line.bit & 1))
 			print_signal(signal, event, printed++ ? 0 : lost);
 	}
 	return printed;

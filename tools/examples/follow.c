@@ -30,6 +30,7 @@ static __u64 line_mask(const char *text)
 static void follow(int input, __u64 active_low, __u64 in, int output, __u64 out)
 {
 	struct pollfd ready = { .fd = input, .events = POLLIN };
+	struct databoard_outputs outputs = { .mask = out };
 	struct databoard_event event;
 	int on;
 
@@ -44,8 +45,8 @@ static void follow(int input, __u64 active_low, __u64 in, int output, __u64 out)
 		if (event.type != DATABOARD_EVENT_STATE && event.type != DATABOARD_EVENT_EDGE)
 			continue;
 		on = !!((event.value ^ active_low) & in);
-		if (ioctl(output, DATABOARD_IOC_SET_OUTPUTS,
-			  &(struct databoard_outputs){ .mask = out, .value = on ? out : 0 }))
+		outputs.value = on ? out : 0;
+		if (ioctl(output, DATABOARD_IOC_SET_OUTPUTS, &outputs))
 			break;
 		puts(on ? "on" : "off");
 		fflush(stdout);

@@ -86,7 +86,7 @@ static void write_mutated(const char *name, const char *sample, size_t edits)
 	size_t length = strlen(sample);
 	char text[2 * sizeof(plant)];
 
-	strcpy(text, sample);
+	memcpy(text, sample, length + 1);
 	while (edits--)
 		length = mutate(text, length, sizeof(text));
 	if (file) {

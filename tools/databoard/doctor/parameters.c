@@ -67,7 +67,8 @@ static void check_option(const char *name, char *value, void *named)
 	if (!is_parameter(name) && add_word(named, name))
 		finding(FAILED, "pc4680", "parameters",
 			"modprobe.d has '%s', which the driver never sees; %s", name,
-			*name == '#' ? "give a comment a line of its own" : "put no blank in cards=");
+			*name == '#' ? "give a comment a line of its own" :
+				       "put no blank in cards=");
 }
 
 void examine_parameters(void)

@@ -21,7 +21,8 @@ static void compare(const struct plant *plant)
 		finding(cards[i].wanted ? FAILED : WARNING, cards[i].device, "plant", "%s; " ADVICE,
 			difference_text(&cards[i]));
 	if (!converter && !count)
-		finding(GOOD, plant->path, "plant", "its %u cards run as it says", plant->card_count);
+		finding(GOOD, plant->path, "plant", "its %u cards run as it says",
+			plant->card_count);
 	free(cards);
 }
 

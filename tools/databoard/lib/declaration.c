@@ -12,9 +12,9 @@
 #define NUMBER(option, usual, low, high) \
 	{ .name = (option), .fallback = (usual), .least = (low), .most = (high) }
 #define OPTIONS(...)		((const struct card_option[]){ __VA_ARGS__, {} })
-#define OUTPUTS(all, safe, low) \
-	NUMBER("safe", safe, 0, all), CHOICE("release", "keep", "safe"), \
-	NUMBER("active_low", low, 0, all)
+#define SAFE(all, usual)	NUMBER("safe", usual, 0, all)
+#define RELEASE			CHOICE("release", "keep", "safe")
+#define ACTIVE_LOW(all, usual)	NUMBER("active_low", usual, 0, all)
 
 /* In every type that has outputs */
 enum { OPTION_SAFE, OPTION_RELEASE, OPTION_ACTIVE_LOW };
@@ -23,16 +23,18 @@ enum { OPTION_SAFE, OPTION_RELEASE, OPTION_ACTIVE_LOW };
 
 static const struct card_type types[] = {
 	{ "4002", .options = NULL },
-	{ "4005", OPTIONS(OUTPUTS(0xffff, 0xffff, 0xffff)), .inputs = 8, .outputs = 16 },
-	{ "4006", OPTIONS(OUTPUTS(0xffffffff, 0, 0)), .inputs = 16, .outputs = 32 },
+	{ "4005", OPTIONS(SAFE(0xffff, 0xffff), RELEASE, ACTIVE_LOW(0xffff, 0xffff)),
+	  .inputs = 8, .outputs = 16 },
+	{ "4006", OPTIONS(SAFE(0xffffffff, 0), RELEASE, ACTIVE_LOW(0xffffffff, 0)),
+	  .inputs = 16, .outputs = 32 },
 	{ "4008", .inputs = 16, .active_low = 0xffff },
 	{ "4011", .inputs = 16, .active_low = 0xffff },
 	{ "4012", .options = OPTIONS(NUMBER("base_year", 0, 2000, 2099),
 				     CHOICE("year", "weekday", "jumpers"),
 				     CHOICE("leap", "8421", "8124"),
 				     CHOICE("interval", "auto", "none")) },
-	{ "4013", OPTIONS(OUTPUTS(0xffff, 0xffff, 0), CHOICE("d4", "low", "high"),
-			  CHOICE("d5", "low", "high")),
+	{ "4013", OPTIONS(SAFE(0xffff, 0xffff), RELEASE, ACTIVE_LOW(0xffff, 0),
+			  CHOICE("d4", "low", "high"), CHOICE("d5", "low", "high")),
 	  .inputs = 16, .outputs = 16, .active_low = 0xf000 },
 	{ "4014", .options = NULL },
 	{ "4066", .options = OPTIONS(CHOICE("limit", "report", "abort"),
@@ -40,10 +42,10 @@ static const struct card_type types[] = {
 				     CHOICE("current", "auto", "manual")) },
 	{ "4083", .options = NULL },
 	{ "4084", .options = NULL },
-	{ "4085", OPTIONS(OUTPUTS(3, 0, 0)), .inputs = 36, .outputs = 2,
+	{ "4085", OPTIONS(SAFE(3, 0), RELEASE, ACTIVE_LOW(3, 0)), .inputs = 36, .outputs = 2,
 	  .active_low = 0xfULL << 32 },
-	{ "4095", OPTIONS(OUTPUTS(0xffff, 0, 0)), .outputs = 16 },
-	{ "4103", OPTIONS(OUTPUTS(0xffff, 0, 0)), .outputs = 16 },
+	{ "4095", OPTIONS(SAFE(0xffff, 0), RELEASE, ACTIVE_LOW(0xffff, 0)), .outputs = 16 },
+	{ "4103", OPTIONS(SAFE(0xffff, 0), RELEASE, ACTIVE_LOW(0xffff, 0)), .outputs = 16 },
 	{ "4115", OPTIONS(NUMBER("mode", 3, 0, 3), NUMBER("settle_us", 0, 0, 1000000)),
 	  .inputs = 32, .analog = true },
 	{ "4117", .options = OPTIONS(NUMBER("baud", 1200, 50, 19200),

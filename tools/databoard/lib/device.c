@@ -35,8 +35,8 @@ const char *read_line(const char *format, ...)
 void need_driver(void)
 {
 	if (access(SYSFS_DEVICES, F_OK))
-		die("the drivers are not loaded; run '%s', or '%s' with every card, or '%s' to try them",
-		    "databoard apply", LOAD_HINT, "modprobe databoard-sim");
+		die("the drivers are not loaded; run '%s', or '%s' with every card, or %s",
+		    "databoard apply", LOAD_HINT, "'modprobe databoard-sim' to try them");
 }
 
 static void __noreturn open_failed(const char *path, int error)

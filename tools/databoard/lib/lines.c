@@ -146,8 +146,8 @@ void parse_lines(const struct device *card, char *text, bool output, struct line
 		    last.bit + PLAIN_INPUTS < card->info.inputs)
 			last.bit += PLAIN_INPUTS;
 		if (first.output != last.output || first.bit > last.bit)
-			usage_error("the range %s-%s runs backwards, or from inputs to outputs", item,
-				    end);
+			usage_error("the range %s-%s runs backwards, or from inputs to outputs",
+				    item, end);
 
 		lines->line = reallocarray(lines->line, lines->count + last.bit - first.bit + 1,
 					   sizeof(first));

@@ -88,7 +88,8 @@ static void refill(struct listeners *all, const struct timespec *timeout)
 
 	for (i = 0; i < all->count; i++)
 		ready[i] = (struct pollfd){
-			.fd = all->list[i]->next < all->list[i]->count ? -1 : all->list[i]->device.fd,
+			.fd = all->list[i]->next < all->list[i]->count ? -1 :
+			      all->list[i]->device.fd,
 			.events = POLLIN,
 		};
 	sigfillset(&every);
@@ -118,10 +119,11 @@ struct listener *next_record(struct listeners *all, struct databoard_event *reco
 		refill(all, &(struct timespec){});
 	while (!(listener = earliest(all))) {
 		__u64 now = monotonic_ns(), left = all->deadline - now;
+		struct timespec timeout = { left / SECOND, left % SECOND };
 
 		if (fflush(stdout) || stopped || (all->deadline && now >= all->deadline))
 			return NULL;
-		refill(all, all->deadline ? &(struct timespec){ left / SECOND, left % SECOND } : NULL);
+		refill(all, all->deadline ? &timeout : NULL);
 	}
 	*record = listener->records[listener->next++];
 	/* Busy cards may never leave all hands empty at once. */

@@ -45,7 +45,7 @@ void each_modprobe_option(void (*take)(const char *name, char *value, void *data
 		pclose(config);
 }
 
-bool modprobe(const char *const *arguments)
+bool run_modprobe(const char *const *arguments)
 {
 	static const char *const places[] = { "modprobe", "/usr/sbin/modprobe", "/sbin/modprobe" };
 	int status, error = ENOENT;

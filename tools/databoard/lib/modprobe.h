@@ -6,8 +6,8 @@
 
 /* Each word that modprobe.d has for the module pc4680. The value is "" if there is no "=". */
 void each_modprobe_option(void (*take)(const char *name, char *value, void *data), void *data);
-/* Run modprobe, and return whether it succeeded. The arguments end with NULL. */
-bool modprobe(const char *const *arguments);
+/* Returns whether it succeeded. The arguments end with NULL. */
+bool run_modprobe(const char *const *arguments);
 /* A converter's entry in one of the loaded module's lists; "" if it has none */
 const char *converter_parameter(const char *name, unsigned int bus);
 /* The kernel's log, the oldest first. It may be for root alone. */

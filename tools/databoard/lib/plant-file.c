@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Reading a plant file. The lines may come in any order, so each keyword has a pass. */
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -43,7 +44,8 @@ static const char *converter_conflict(const struct plant *plant, const struct pl
 
 	for (other = plant->converters; other < new; other++) {
 		if (other->io == new->io)
-			return refusal("line %u has a converter at %#x already", other->row, new->io);
+			return refusal("line %u has a converter at %#x already", other->row,
+				       new->io);
 		if (other->irq && new->irq)
 			return refusal("only one converter can interrupt, and that of line %u does",
 				       other->row);
@@ -273,7 +275,8 @@ static const char *take_interlock(struct plant *plant, char *line, unsigned int 
 		}
 		signal = name_slot(plant, word)->signal;
 		if (!signal)
-			return refusal("there is no signal '%.40s'%s", word, near_name(plant, word));
+			return refusal("there is no signal '%.40s'%s", word,
+				       near_name(plant, word));
 		if (!signal->line.output)
 			return refusal("%s is an input, and only outputs can be interlocked", word);
 		if (card && card != signal->card)
@@ -306,7 +309,7 @@ static const char *axis_words(struct plant_axis *axis, char *line)
 	if (fault)
 		return fault;
 	axis->limited = values[2];
-	if (axis->steps < 1e-6)
+	if (axis->steps < 0.000001)
 		return "steps= is how many steps make one unit, and must be above 0";
 	if (values[0] && !values[1])
 		axis->unit = "units";
@@ -314,7 +317,7 @@ static const char *axis_words(struct plant_axis *axis, char *line)
 		return refusal("say with steps= how many steps make one %s", axis->unit);
 	if (axis->travel[0] > axis->travel[1])
 		return "travel must go from the least position to the most";
-	if (MAX(-axis->travel[0], axis->travel[1]) * axis->steps > __INT_MAX__)
+	if (fmax(fabs(axis->travel[0]), fabs(axis->travel[1])) * axis->steps > __INT_MAX__)
 		return "travel reaches beyond 2147483647 steps";
 	return NULL;
 }

@@ -115,7 +115,8 @@ const char *take_range(char *text, double *ends)
 		return refusal("'%.40s' is not a range, such as 0..300 or -2.5..2.5", text);
 	*dots = '\0';
 	return take_real(text, &ends[0]) ?: take_real(dots + 2, &ends[1]) ?:
-	       fabs(ends[0] - ends[1]) < 1e-9 ? "the two ends of a range must differ" : NULL;
+	       fabs(ends[0] - ends[1]) < 0.000000001 ?
+	       "the two ends of a range must differ" : NULL;
 }
 
 const char *take_time(const char *text, __u32 most_us, __u32 *us)

@@ -105,8 +105,8 @@ bool parse_state(const struct plant_signal *signal, const char *state)
 	if (strcmp(state, "0") && strcmp(state, "1"))
 		usage_error("%s can be on or off, not '%s'", signal->name, state);
 	if (signal->active_low)
-		usage_error("%s is active-low, so %s could mean either; say on or off", signal->name,
-			    state);
+		usage_error("%s is active-low, so %s could mean either; say on or off",
+			    signal->name, state);
 	return *state == '1';
 }
 

@@ -76,7 +76,7 @@ static bool carry_out(const struct difference *change)
 	return !change->wanted || add_card(change);
 }
 
-/* Returns how many failed. One card that is absent must not keep the others from their safe values. */
+/* Returns how many failed. An absent card must not keep the others from their safe values. */
 static unsigned int change_cards(const struct apply *apply)
 {
 	const struct difference *change, *end = apply->changes + apply->count;
@@ -130,8 +130,8 @@ static void plan_cards(struct apply *apply)
 			die("%s has cards on bus %u, and there is no such converter",
 			    apply->plant->path, change->bus);
 		if (!strcmp(state, "failed"))
-			die("the power of databoard%u failed; run 'databoard reset' when it is back",
-			    change->bus);
+			die("the power of databoard%u failed; %s", change->bus,
+			    "run 'databoard reset' when it is back");
 	}
 	for (change = apply->changes; change < apply->changes + apply->count; change++) {
 		announce(change);
@@ -151,8 +151,9 @@ static void plan_reload(const struct apply *apply, const char *why)
 	count = card_differences(&no_plant, &cards);
 	for (i = 0; i < count; i++) {
 		if (must_stay(&cards[i]) && !apply->plant->cards[cards[i].bus][cards[i].address])
-			die("%s is a 4005 that the file lacks, and would conduct after the reset; %s",
-			    cards[i].device, "add it, or if it is gone, remove it through delete_card");
+			die("%s is a 4005 that the file lacks, and %s; %s", cards[i].device,
+			    "would conduct after the reset",
+			    "add it, or if it is gone, remove it through delete_card");
 		report_use(&cards[i]);
 	}
 	free(cards);
@@ -172,7 +173,7 @@ static bool provide_driver(struct apply *apply)
 		puts("load the driver, which resets the rack");
 	if (apply->dry_run)
 		return false;
-	if (why && !modprobe((const char *[]){ "modprobe", "--remove", "pc4680", NULL }))
+	if (why && !run_modprobe((const char *[]){ "modprobe", "--remove", "pc4680", NULL }))
 		die("the driver could not be unloaded, and nothing was changed");
 	load_converters(apply->plant);
 	/* What the reset has just made safe is not in use. */
@@ -194,13 +195,14 @@ static void take_arguments(struct apply *apply, int argc, char **argv)
 	if (!apply->plant->card_count)
 		die("%s declares no card, and nothing was done", apply->plant->path);
 	if (geteuid())
-		die("only root may apply a plant file; 'databoard doctor' compares it with what runs");
+		die("only root may apply a plant file; %s",
+		    "'databoard doctor' compares it with what runs");
 }
 
 static int run_apply(int argc, char **argv)
 {
 	struct apply apply = {};
-	unsigned int failed = 0;
+	unsigned int failed;
 
 	take_arguments(&apply, argc, argv);
 	if (provide_driver(&apply))

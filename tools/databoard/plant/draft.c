@@ -44,8 +44,10 @@ const char *fitting_types(const struct survey *survey, unsigned int address)
 
 	two_groups = place->first.data != place->first.upper ||
 		     (moved & DATA_BITS) != (moved & UPPER_BITS) >> 8;
-	/* Reading a 4012 steps it to another register. */
-	strcpy(text, !address && (place->first.stat != 0xff || moved & STAT_BITS) ? " 4012" : "");
+	*text = '\0';
+	/* A 4012 is wired for address 0, and its DATA is another digit at each read. */
+	if (!address && (place->first.stat != 0xff || moved & STAT_BITS))
+		strcat(text, " 4012");
 	for (i = 0; i < ARRAY_SIZE(looks); i++) {
 		if ((place->first.stat & looks[i].stat_mask) != looks[i].stat ||
 		    moved & looks[i].stat_mask || (two_groups && !looks[i].two_groups) ||
@@ -127,15 +129,16 @@ void print_draft(const struct survey *survey)
 	const char *line;
 
 	printf("# A draft of the plant file, from a survey of %s.\n", survey->bus.name);
-	puts("# Lines that begin with # are guesses. Read the type on each card before you take the\n"
-	     "# # away, since a wrong type can switch machinery. Declare every 4005: one that is\n"
-	     "# left out conducts on all of its outputs.\n");
+	puts("# Cards and signals with a # in front are guesses. Read the type on each card\n"
+	     "# before you take that away, since a wrong type can switch machinery. Declare\n"
+	     "# every 4005: one that is left out conducts on all of its outputs.\n");
 	print_converter(bus);
 	for (address = 0; address < DATABOARD_ADDRESSES; address++) {
 		const struct place *place = &survey->places[address];
 
 		snprintf(device, sizeof(device), "databoard%u.%u", bus, address);
-		snprintf(where, sizeof(where), "%s", device + strlen(bus ? "databoard" : "databoard0."));
+		snprintf(where, sizeof(where), "%s",
+			 device + strlen(bus ? "databoard" : "databoard0."));
 		if (place->declared)
 			print_declared(where, device);
 		else if (place->answers || *place->said)
@@ -143,8 +146,8 @@ void print_draft(const struct survey *survey)
 		for (bit = 0; bit < 64; bit++) {
 			line = place->changed >> bit & 1 ? input_name(survey, address, bit) : NULL;
 			if (line)
-				printf("#signal card%u_%s %s:%s\n", bus * 100 + address, line, where,
-				       line);
+				printf("#signal card%u_%s %s:%s\n", bus * 100 + address, line,
+				       where, line);
 		}
 	}
 }

@@ -84,7 +84,7 @@ void load_converters(const struct plant *plant)
 			free(text);
 		}
 	}
-	if (!modprobe(line.words))
+	if (!run_modprobe(line.words))
 		die("the driver did not load, and dmesg says why; %s",
 		    plant->converter_count ? "check the file's converter line" :
 		    "the file may need a line such as 'converter io=0x300 irq=9'");

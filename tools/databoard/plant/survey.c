@@ -100,6 +100,7 @@ static void first_look(struct survey *survey)
 
 static void show_answers(const struct survey *survey)
 {
+	const char *bus = survey->bus.name;
 	unsigned int address;
 
 	fputs("ADDRESS  STAT  DATA       FITS\n", stderr);
@@ -108,10 +109,11 @@ static void show_answers(const struct survey *survey)
 
 		if (place->declared)
 			fprintf(stderr, "%-8u %-16s declared as %s\n", address, "",
-				read_line(SYSFS_DEVICES "/%s.%u/type", survey->bus.name, address) ?: "?");
+				read_line(SYSFS_DEVICES "/%s.%u/type", bus, address) ?: "?");
 		else if (place->answers)
-			fprintf(stderr, "%-8u 0x%02x  0x%02x 0x%02x  %s\n", address, place->first.stat,
-				place->first.data, place->first.upper, fitting_types(survey, address));
+			fprintf(stderr, "%-8u 0x%02x  0x%02x 0x%02x  %s\n", address,
+				place->first.stat, place->first.data, place->first.upper,
+				fitting_types(survey, address));
 	}
 	fputs("Output cards, and input cards with no active input, read as empty slots.\n", stderr);
 }
@@ -148,7 +150,7 @@ static bool ask_type(struct place *place, unsigned int address)
 		if (fault)
 			fprintf(stderr, "%s\n", fault);
 	} while (fault);
-	strcpy(place->said, word);
+	memcpy(place->said, word, sizeof(word));
 	return true;
 }
 
@@ -189,8 +191,9 @@ static int run_survey(int argc, char **argv)
 		lamps = true;
 	}
 	if (!bus_exists(0))
-		die("the driver is not loaded. Cut the power to the machinery, since a reset makes a %s",
-		    "4005 conduct, and run 'modprobe pc4680 io=PORT' with the port on switches 1 to 5");
+		die("the driver is not loaded; %s, and %s",
+		    "cut the power to the machinery, since a reset makes a 4005 conduct",
+		    "run 'modprobe pc4680 io=PORT' with the port on switches 1 to 5");
 	bus_open(&survey.bus, argv[optind], lamps ? O_RDWR : O_RDONLY);
 
 	first_look(&survey);

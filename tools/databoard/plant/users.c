@@ -85,7 +85,8 @@ static void check_gpio(const struct difference *change)
 
 static void check_triggers(const struct difference *change)
 {
-	glob_t counts = find(refusal("/sys/class/databoard-trigger/%s-*/listeners", change->device));
+	glob_t counts = find(refusal("/sys/class/databoard-trigger/%s-*/listeners",
+				     change->device));
 	size_t i;
 
 	for (i = 0; i < counts.gl_pathc; i++)
