@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
 # databoard apply and survey, and doctor's view of the plant file.
-# Machine: timed
+# Machine: timed, User space
 # shellcheck source=selftests/lib/tap.sh
 . "$DATABOARD_TOP/selftests/lib/tap.sh"
 # shellcheck source=selftests/lib/plant.sh

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
 # The commands of the README and the manual work, and print what is shown. Those that need
-# systemd run in install/udev.sh.
+# systemd run in install/manual-systemd.sh.
 # Machine: timed, User space
 # shellcheck source=selftests/lib/tap.sh
 . "$DATABOARD_TOP/selftests/lib/tap.sh"

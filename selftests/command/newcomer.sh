@@ -2,7 +2,7 @@
 # shellcheck shell=bash
 # From an unknown rack to named and logged signals that outlast a reboot, under systemd.
 # It boots two guests in turn, and runs itself in each.
-# Machine: host, Slow, Needs 64 bits
+# Machine: host, Slow, Long only, Needs 64 bits
 # shellcheck source=selftests/lib/tap.sh
 . "$DATABOARD_TOP/selftests/lib/tap.sh"
 # shellcheck source=selftests/lib/udev.sh

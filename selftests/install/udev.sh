@@ -1,13 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
 # Links and permissions under the real udev, and the units as they are installed.
-# Machine: systemd-installed, Slow
+# Machine: systemd-installed
 # shellcheck source=selftests/lib/tap.sh
 . "$DATABOARD_TOP/selftests/lib/tap.sh"
 # shellcheck source=selftests/lib/udev.sh
 . "$DATABOARD_TOP/selftests/lib/udev.sh"
-# shellcheck source=selftests/lib/manual.sh
-. "$DATABOARD_TOP/selftests/lib/manual.sh"
+# shellcheck source=selftests/lib/plant.sh
+. "$DATABOARD_TOP/selftests/lib/plant.sh"
 
 # leads LINK PART: to a device that has this in its path
 leads() {
@@ -62,11 +62,15 @@ test_recorder_unit_records() {
 	recorder_unit_records
 }
 
-test_the_manuals_commands_that_need_systemd_run() {
-	local pages
-
-	mapfile -t pages < <(grep -lx ' *\.\. systemd' "$DATABOARD_TOP"/Documentation/*.rst)
-	run_pages 1 "${pages[@]}"
+test_apply_unit_loads_the_driver_and_the_group_reads_the_lines() {
+	cp "$DATABOARD_TOP/selftests/lib/plant.conf" /etc/databoard.conf
+	trap 'rm /etc/databoard.conf' EXIT
+	plant_rack
+	systemctl start databoard-apply
+	udevadm settle
+	member databoard set pump=on
+	same '0xffff 0x8 0x0008' "$(pins 1) $(pins 5) $(member cat "$BUS.5/outputs")"
+	refused 1 'Permission denied' outsider cat "$BUS.4/inputs"
 }
 
 run_tests "$@"
