@@ -199,7 +199,7 @@ RACK_TEST(an_error_in_a_program_names_its_line)
 		save(errors[i][0], strlen(errors[i][0]));
 		REFUSED(1, errors[i][1], "program 16 " FILE_NAME);
 	}
-	REFUSED(1, "is not text", "program 16 /usr/local/bin/databoard");
+	REFUSED(1, "is not text", "program 16 /usr/bin/env");
 	REFUSED(1, "no program is loaded", "program 16 --run");
 	EXPECT_EQ(0, sim_get("rack0/16/characters"));
 }
@@ -261,6 +261,8 @@ RACK_TEST(serial_shows_the_tty_and_sets_the_spare_outputs)
 	rack_load("cards=20:4117,21:4117");
 	run("databoard serial 21 out2=1 srts=1");
 	EXPECT_EQ(0x50, sim_get("rack0/21/c2"));
+	/* Nobody listens, so the ring's interrupt is off. */
+	sim_set(1, "rack0/21/ring_ungated");
 	sim_set(1, "rack0/21/ring");
 	EXPECT_HAS(run("databoard serial 21"),
 		   "/dev/ttyDB1 handshake=1 spare=1 rings=1 errors=0 out2=1 out4=0 srts=1");
