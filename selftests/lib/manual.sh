@@ -8,14 +8,14 @@ as_script() {
 	awk -v systemd="$2" -v other="libgpiod $((3 - $(gpiod version)))\$" '
 	function finish() { if (open) print "@END"; open = 0 }
 	function begin(text) { finish(); if (!skip) { print text " <<\x27@END\x27"; open = 1 } }
-	function quoted(text) { gsub(/\x27/, "\x27\\\\\x27\x27", text); return "\x27" text "\x27" }
 	function enter(what) { kind = what; skip = marked; marked = 0 }
 	{ margin = match($0, /[^ ]/); text = substr($0, margin) }
 	/^```$/ || (kind && margin && margin <= depth) { finish(); kind = "" }
 	kind == "text" && sub(/^:caption: \//, "/", text) { begin("write " text); next }
 	kind == "console" && text ~ /^[$#] / {
 		finish()
-		if (text !~ other) begin("step " quoted(substr(text, 3)))
+		if (text !~ other) begin("step")
+		if (open) print substr(text, 3)
 		next
 	}
 	kind { if (open && margin) print text; next }
@@ -46,10 +46,12 @@ as_pattern() {
 		pattern=$(sed -E 's/(-|\\\+)?[0-9]+/[-+]?[0-9]+/g' <<<"$pattern")
 }
 
-# step COMMAND: the lines that the page shows for it are on the standard input.
+# The standard input has a command, and then the lines that the page shows for it.
 step() {
 	local wanted line pattern status=0
 
+	read -r line
+	set -- "$line"
 	mapfile -t wanted
 	eval "$1" </dev/null >"$printed" 2>&1 || status=$?
 	if [[ $'\n'$(printf '%s\n' "${wanted[@]}") = *$'\ndataboard: '* ]]; then
