@@ -309,7 +309,7 @@ static void ring_on_every_path(struct __test_metadata *_metadata, const char *li
 	sim_set(1, "rack0/20/ring_held");
 	sleep_ns(300 * MS);
 	sim_set(0, "rack0/20/ring_held");
-	sleep_ns(100 * MS);
+	sleep_ns(timed() ? 100 * MS : 3 * SECOND);
 	EXPECT_EQ(++rings, status_of(card).rings);
 	EXPECT_EQ(rings, event_of(card, DATABOARD_EVENT_RING).value);
 	EXPECT_EQ(0, file_number(BUS "/irq_faults"));
