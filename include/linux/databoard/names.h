@@ -13,7 +13,7 @@
 static inline void databoard_line_name(struct databoard_card *card, const char *line, char *name)
 {
 	const char *found;
-	char key[16];
+	char key[DATABOARD_NAME_SIZE + sizeof("name=.")];
 
 	snprintf(key, sizeof(key), "name=%s.", line);
 	found = strstr(card->options, key);
@@ -21,7 +21,7 @@ static inline void databoard_line_name(struct databoard_card *card, const char *
 		snprintf(name, DATABOARD_NAME_SIZE, "%.*s", (int)strcspn(found + strlen(key), ":"),
 			 found + strlen(key));
 	else
-		snprintf(name, DATABOARD_NAME_SIZE, "%s-%s", dev_name(databoard_dev(card)), line);
+		scnprintf(name, DATABOARD_NAME_SIZE, "%s-%s", dev_name(databoard_dev(card)), line);
 }
 
 /* For the option's judge(), once that has cut off the line and seen that the card has it */
