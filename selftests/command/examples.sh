@@ -45,6 +45,11 @@ test_daemon_in_python_follows_an_input_and_fails_safe() {
 
 test_libgpiods_binding_finds_a_line_by_name() {
 	plant_load
+	# Debian 12's binding, on a later kernel that has dropped the calls which it makes
+	if [ "$(gpiod version)" = 2 ] && python3 -c 'from gpiod import find_line' 2>/dev/null; then
+		refused 1 'needs libgpiod 2' python3 "$examples/gpiod_by_name.py" door
+		return
+	fi
 	python3 "$examples/gpiod_by_name.py" door >said &
 	await grep -qx 'door 1' said
 	sim_set rack0/4/inputs 0xfffe

@@ -6,6 +6,7 @@
 
 GPIO deals in logic levels, and knows nothing of the plant file's senses.
 """
+import errno
 import glob
 import os
 import sys
@@ -17,7 +18,12 @@ CONSUMER = os.path.basename(sys.argv[0])
 
 
 def levels_version_1(name: str) -> Iterator[int]:
-    line = gpiod.find_line(name)
+    try:
+        line = gpiod.find_line(name)
+    except OSError as error:
+        if error.errno != errno.EINVAL:
+            raise
+        sys.exit(f"{CONSUMER}: this kernel lacks CONFIG_GPIO_CDEV_V1, and so needs libgpiod 2")
     if line is None:
         return
     line.request(consumer=CONSUMER, type=gpiod.LINE_REQ_EV_BOTH_EDGES)
