@@ -90,7 +90,7 @@ static void databoard_bus_unregister(void *data)
 		cdev_device_del(&bus->node.cdev, &bus->node.dev);
 }
 
-static void databoard_report_strangers(struct databoard_bus *bus)
+static void databoard_report_undeclared(struct databoard_bus *bus)
 {
 	DECLARE_BITMAP(answering, DATABOARD_ADDRESSES);
 	struct databoard_scan scan = {};
@@ -125,7 +125,7 @@ int devm_databoard_bus_register(struct databoard_bus *bus, const char *clock)
 	bus->open = !err;
 	mutex_unlock(&bus->cards_lock);
 	if (!err)
-		databoard_report_strangers(bus);
+		databoard_report_undeclared(bus);
 	return err;
 }
 EXPORT_SYMBOL_GPL(devm_databoard_bus_register);

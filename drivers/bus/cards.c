@@ -83,7 +83,7 @@ static int databoard_card_create(struct databoard_bus *bus, const struct databoa
 	card->address = entry->address;
 	strscpy(card->type, entry->type, sizeof(card->type));
 	strscpy(card->options, entry->options, size);
-	databoard_job_init(&card->complaint_job, databoard_complaint_job);
+	databoard_job_init(&card->log_job, databoard_log_job);
 	databoard_node_init(&card->node, bus, card);
 	dev = databoard_dev(card);
 	dev->parent = get_device(&bus->node.dev);

@@ -23,7 +23,7 @@ static const char *databoard_skip(const char *text)
  * Copy in lower case. White space next to punctuation goes, and elsewhere separates
  * two entries as a comma does, so that a file can have one on each line.
  */
-static void databoard_tidy(char *to, const char *text)
+static void databoard_normalize(char *to, const char *text)
 {
 	static const char punctuation[] = ",:=.";
 
@@ -100,7 +100,7 @@ struct databoard_list *databoard_parse(const char *text, bool need_type)
 	if (!list)
 		return ERR_PTR(-ENOMEM);
 	rest = (char *)&list->entry[most];
-	databoard_tidy(rest, text);
+	databoard_normalize(rest, text);
 
 	while ((entry = strsep(&rest, ","))) {
 		if (*entry && databoard_list_append(list, entry, need_type)) {
@@ -167,7 +167,7 @@ static int databoard_option_item(struct databoard_card *card,
 	char quoted[48];
 
 	strscpy(quoted, text, sizeof(quoted));
-	fault = option->judge(card, text);
+	fault = option->parse(card, text);
 	++*count;
 	if (fault)
 		dev_err(databoard_dev(card), "%s=%s: %s\n", option->name, quoted, fault);
@@ -187,7 +187,7 @@ static int databoard_parse_option(struct databoard_card *card, char *text)
 		strlcat(known, options[i].name, sizeof(known));
 		if (strcmp(options[i].name, name))
 			continue;
-		if (options[i].judge)
+		if (options[i].parse)
 			return databoard_option_item(card, &options[i], text, &card->option[i]);
 		if (card->options_given & BIT(i)) {
 			dev_err(databoard_dev(card), "option %s is given twice\n", name);

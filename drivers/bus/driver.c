@@ -109,7 +109,7 @@ static void databoard_deactivate(struct device *dev)
 	databoard_client_remove(&card->client);
 	if (driver->remove)
 		driver->remove(card);
-	databoard_complaint_flush(card);
+	databoard_log_flush(card);
 }
 
 static int databoard_probe(struct device *dev)

@@ -28,7 +28,7 @@ struct databoard_line {
 	u64 backoff;
 	u64 fault_ends;
 	u64 window_ends;
-	int in_vain;			/* interrupts in that window for which nothing was found */
+	int unhandled;			/* interrupts in that window for which nothing was found */
 	unsigned long interrupts;
 	unsigned long faults;
 };
@@ -54,8 +54,8 @@ struct databoard_bus {
 	unsigned long longest_hold;	/* in accesses */
 	int selected;			/* the last CS, or -1 if unknown */
 	unsigned long selected_at;
-	struct databoard_file *lighter;
-	u8 lit;
+	struct databoard_file *led_file;
+	u8 led_address;
 	bool failed;			/* calls are refused */
 	bool needs_reset;		/* and any card may be selected, so no write is sent */
 	u64 unsafe;			/* the addresses that a watchdog is making safe */
@@ -108,9 +108,9 @@ void databoard_job_cancel(struct databoard_bus *bus, struct databoard_job *job);
 /* timer.c */
 int devm_databoard_timer_register(struct databoard_bus *bus);
 
-/* complain.c */
-void databoard_complaint_job(struct databoard_job *job, u64 now);
-void databoard_complaint_flush(struct databoard_card *card);
+/* log.c */
+void databoard_log_job(struct databoard_job *job, u64 now);
+void databoard_log_flush(struct databoard_card *card);
 
 /* client.c */
 bool databoard_is_served(const struct databoard_client *client);

@@ -44,7 +44,7 @@ static unsigned int databoard_ask_urgent(struct databoard_bus *bus, unsigned int
 		found |= client->urgent(client);
 		left--;
 	}
-	bus->line.in_vain -= found;
+	bus->line.unhandled -= found;
 	return found ? databoard_pending(bus) : sources;
 }
 
@@ -59,12 +59,12 @@ static irqreturn_t databoard_interrupt(int irq, void *data)
 
 	if (now >= line->window_ends) {
 		line->window_ends = now + DATABOARD_WINDOW_NS;
-		line->in_vain = 0;
+		line->unhandled = 0;
 	}
 	line->interrupts += ours;
-	line->in_vain++;
+	line->unhandled++;
 	sources = databoard_ask_urgent(bus, sources);
-	chatter = line->irq && line->in_vain > DATABOARD_CHATTER;
+	chatter = line->irq && line->unhandled > DATABOARD_CHATTER;
 
 	if ((sources || chatter) && !line->disabled) {
 		line->disabled = true;
@@ -122,19 +122,19 @@ static void databoard_note_sources(struct databoard_bus *bus, unsigned int sourc
 	bus->line.sources = sources;
 }
 
-static void databoard_look(struct databoard_bus *bus)
+static void databoard_read_sources(struct databoard_bus *bus)
 {
 	bus->line.timestamp = ktime_get_ns();
 	databoard_note_sources(bus, databoard_pending(bus));
 }
 
 /* Choose when to look again, and return what is wrong with the line, or NULL. */
-static const char *databoard_judge(struct databoard_line *line, bool found)
+static const char *databoard_line_health(struct databoard_line *line, bool found)
 {
 	/* A client's interrupt can be followed by an echo, which the kernel kept meanwhile. */
-	line->in_vain -= found ? 2 : 0;
-	if (line->in_vain > DATABOARD_CHATTER) {
-		line->in_vain = 0;
+	line->unhandled -= found ? 2 : 0;
+	if (line->unhandled > DATABOARD_CHATTER) {
+		line->unhandled = 0;
 		line->backoff = DATABOARD_RETRY_MAX_NS;
 		return "the line chatters";
 	}
@@ -164,15 +164,15 @@ void databoard_serve_line(struct databoard_job *job, u64 now)
 	const char *fault;
 
 	if (line->polled)
-		databoard_look(bus);
+		databoard_read_sources(bus);
 	else
 		databoard_note_sources(bus, line->sources);
 	if (line->sources) {
 		found = databoard_ask_clients(bus, &flags);
-		databoard_look(bus);
+		databoard_read_sources(bus);
 	}
 
-	fault = databoard_judge(line, found);
+	fault = databoard_line_health(line, found);
 	stuck = line->polled && line->sources && line->backoff == DATABOARD_RETRY_MAX_NS;
 	line->polled = line->backoff;
 	if (line->degraded != !!fault) {

@@ -115,7 +115,7 @@ void databoard_bus_power_fail(struct databoard_bus *bus)
 }
 EXPORT_SYMBOL_GPL(databoard_bus_power_fail);
 
-static void databoard_card_secure(struct databoard_card *card, bool urgent)
+static void databoard_write_safe(struct databoard_card *card, bool urgent)
 {
 	const struct databoard_safe_writes *writes = &card->safe_writes;
 	unsigned int i;
@@ -124,9 +124,9 @@ static void databoard_card_secure(struct databoard_card *card, bool urgent)
 		databoard_write(card, writes->output[i], writes->value[i]);
 }
 
-static void databoard_card_rescue(struct databoard_card *card)
+static void databoard_write_urgent(struct databoard_card *card)
 {
-	databoard_card_secure(card, true);
+	databoard_write_safe(card, true);
 }
 
 static void databoard_card_recover(struct databoard_card *card)
@@ -137,7 +137,7 @@ static void databoard_card_recover(struct databoard_card *card)
 			card->driver->recover(card);
 	} else if (card->bus->open) {
 		/* At load, its probe is about to do this. */
-		databoard_card_secure(card, false);
+		databoard_write_safe(card, false);
 	}
 }
 
@@ -152,7 +152,7 @@ bool databoard_reset_rack(struct databoard_bus *bus)
 	bus->failed = true;
 	bus->resets++;
 	databoard_send_reset(bus);
-	databoard_each_card(bus, databoard_card_rescue);
+	databoard_each_card(bus, databoard_write_urgent);
 	databoard_each_card(bus, databoard_card_recover);
 
 	done = halts == bus->halts && !bus->needs_reset;

@@ -41,8 +41,8 @@ EXPORT_SYMBOL_GPL(databoard_lock);
 
 static void databoard_end_hold(struct databoard_bus *bus)
 {
-	if (unlikely(bus->lighter))
-		databoard_select(bus, bus->lit);
+	if (unlikely(bus->led_file))
+		databoard_select(bus, bus->led_address);
 	bus->longest_hold = max(bus->longest_hold, bus->accesses - bus->hold_began);
 }
 

@@ -68,7 +68,7 @@ int mm58174_lose(struct device *dev, const char *why);
 /* Read the whole time. A chip that is new to us, or lags, has to be seen to tick. */
 int mm58174_read(struct mm58174 *mm);
 /* When the chip's next event but the alarm is due, by its own time */
-time64_t mm58174_next_chore(const struct mm58174 *mm);
+time64_t mm58174_next_due(const struct mm58174 *mm);
 /* Soon after a whole reading, the tenths alone tell the time. */
 int mm58174_glance(struct mm58174 *mm);
 /* Start the chip at the minute that is nearest to "time", and carry the rest. */

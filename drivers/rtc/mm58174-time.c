@@ -229,7 +229,7 @@ int mm58174_read(struct mm58174 *mm)
 	return -EINVAL;
 }
 
-time64_t mm58174_next_chore(const struct mm58174 *mm)
+time64_t mm58174_next_due(const struct mm58174 *mm)
 {
 	time64_t new_year = mktime64(mm->year + 1, 1, 1, 0, 0, 0);
 
@@ -247,7 +247,7 @@ int mm58174_glance(struct mm58174 *mm)
 		return mm58174_read(mm);
 	tick = phase_tick_of_digit(&mm->phase, began, digits[MM58174_TENTHS]);
 	reading = phase_of_reading(tick, began, ktime_get_boottime_ns());
-	if (tick >= mm58174_next_chore(mm) * 10 || phase_narrow(&mm->phase, &reading))
+	if (tick >= mm58174_next_due(mm) * 10 || phase_narrow(&mm->phase, &reading))
 		return mm58174_read(mm);
 	mm58174_note_tick(mm, tick);
 	return 0;

@@ -31,7 +31,7 @@ static void mm58174_schedule(struct mm58174 *mm, int err)
 	}
 
 	mm->reload = min(mm->reload, mm58174_minute(time) + 60);
-	due = mm58174_next_chore(mm);
+	due = mm58174_next_due(mm);
 	if (mm->alarm_enabled && time >= mm->alarm)
 		when = mm->ring_at;
 	else if (mm->alarm_enabled)

@@ -70,19 +70,19 @@ static u32 databoard_room(const struct databoard_listener *newcomer)
 }
 
 static int databoard_admit(struct databoard_listener *listener, struct databoard_trigger *trigger,
-			   struct databoard_sampling *wish)
+			   struct databoard_sampling *request)
 {
-	u32 room, *hz = &wish->trigger.hz;
+	u32 room, *hz = &request->trigger.hz;
 	int err;
 
 	*hz = *hz ?: trigger->hz;
-	wish->seconds = wish->seconds ?: 1;
-	if (wish->seconds > (trigger->wake ? (u64)*hz * DATABOARD_SAMPLING_MAX_PERIOD_S : 1) ||
-	    wish->first_ns > (trigger->wake ? KTIME_MAX / 2 : 0))
+	request->seconds = request->seconds ?: 1;
+	if (request->seconds > (trigger->wake ? (u64)*hz * DATABOARD_SAMPLING_MAX_PERIOD_S : 1) ||
+	    request->first_ns > (trigger->wake ? KTIME_MAX / 2 : 0))
 		return -EINVAL;
-	listener->sampling = *wish;
-	listener->millihz = DIV_ROUND_UP_ULL((u64)*hz * MILLI, wish->seconds);
-	err = databoard_trigger_check(trigger, DIV_ROUND_UP_ULL(*hz, wish->seconds));
+	listener->sampling = *request;
+	listener->millihz = DIV_ROUND_UP_ULL((u64)*hz * MILLI, request->seconds);
+	err = databoard_trigger_check(trigger, DIV_ROUND_UP_ULL(*hz, request->seconds));
 	if (err && err != -ERANGE)
 		return err;
 	if (trigger->users && !trigger->wake && *hz != trigger->hz)

@@ -25,7 +25,7 @@
 
 #define DATABOARD_MAX_OPTIONS		8
 #define DATABOARD_MAX_ITEMS		16
-#define DATABOARD_COMPLAINT_SIZE	96
+#define DATABOARD_MESSAGE_SIZE		96
 
 /**
  * struct databoard_option - a ``name=value`` that a declaration may carry
@@ -34,7 +34,7 @@
  * @min: the lowest number
  * @max: the highest number
  * @words: if set, the value is one of these and stands for its index
- * @judge: if set, the option can be repeated, and its value is how often it has been.
+ * @parse: if set, the option can be repeated, and its value is how often it has been.
  *	This returns what is wrong with the text of one, or NULL. It may keep what it
  *	makes of the text among the card's items.
  */
@@ -44,7 +44,7 @@ struct databoard_option {
 	u32 min;
 	u32 max;
 	const char *const *words;
-	const char *(*judge)(struct databoard_card *card, char *text);
+	const char *(*parse)(struct databoard_card *card, char *text);
 };
 
 /**
@@ -91,8 +91,8 @@ struct databoard_safe_writes {
  * @probe_error: why the last probe failed
  * @safe_writes: private: outlasts the driver; under the bus lock, as the next two are
  * @made_safe: private: a watchdog did that, and nobody has touched it since
- * @complaint: private: see databoard_complain()
- * @complaint_job: private
+ * @message: private: see databoard_defer_err()
+ * @log_job: private
  * @options: the declared options, as text
  */
 struct databoard_card {
@@ -110,8 +110,8 @@ struct databoard_card {
 	int probe_error;
 	struct databoard_safe_writes safe_writes;
 	bool made_safe;
-	char complaint[DATABOARD_COMPLAINT_SIZE];
-	struct databoard_job complaint_job;
+	char message[DATABOARD_MESSAGE_SIZE];
+	struct databoard_job log_job;
 	char options[];
 };
 
@@ -192,6 +192,6 @@ int databoard_usable(struct databoard_card *card);
 u8 databoard_read(struct databoard_card *card, enum databoard_input input);
 u16 databoard_read_groups(struct databoard_card *card);
 void databoard_write(struct databoard_card *card, enum databoard_output output, u8 value);
-__printf(2, 3) void databoard_complain(struct databoard_card *card, const char *format, ...);
+__printf(2, 3) void databoard_defer_err(struct databoard_card *card, const char *format, ...);
 
 #endif

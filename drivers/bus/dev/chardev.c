@@ -40,13 +40,13 @@ static void databoard_file_detach(struct databoard_file *file)
 	/* The outputs come first, since the rest can sleep. */
 	flags = databoard_lock(node->bus);
 	databoard_watchdog_close(file);
-	if (node->ops->let_go)
-		node->ops->let_go(file);
+	if (node->ops->drop_outputs)
+		node->ops->drop_outputs(file);
 	databoard_unlock(node->bus, flags);
 	databoard_stream_stop(file, NULL);
 
 	flags = databoard_lock(node->bus);
-	databoard_tell(node);
+	databoard_deliver(node);
 	list_del_init(&file->list);
 	node->file_count--;
 	if (node->ops->release)
@@ -72,7 +72,7 @@ static void databoard_node_job(struct databoard_job *job, u64 now)
 	struct databoard_node *node = container_of(job, struct databoard_node, job);
 	unsigned long flags = databoard_lock(node->bus);
 
-	databoard_tell(node);
+	databoard_deliver(node);
 	databoard_unlock(node->bus, flags);
 }
 

@@ -122,7 +122,7 @@ long databoard_ioctl(struct file *filp, unsigned int cmd, unsigned long arg)
 		err = call ? databoard_copy_and_run(file, call, (void __user *)arg) : -ENOTTY;
 	}
 	if (err == -ETIMEDOUT && file->card)
-		databoard_complaint_flush(file->card);
+		databoard_log_flush(file->card);
 	up_read(&node->calls);
 	return err;
 }

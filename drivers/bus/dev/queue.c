@@ -41,44 +41,44 @@ static void databoard_append(struct databoard_file *file, struct databoard_event
 }
 
 /**
- * databoard_tell() - hand a device's files the record that was pushed for all of them
+ * databoard_deliver() - hand a device's files the record that was pushed for all of them
  * @node: the device; bus lock held
  *
  * That is left to the service thread, so that making a rack safe costs the same for
  * any number of files. Whoever needs a queue sooner does it first, to keep the order.
  */
-void databoard_tell(struct databoard_node *node)
+void databoard_deliver(struct databoard_node *node)
 {
 	u16 type = node->notice.type;
 	struct databoard_file *file;
 
 	lockdep_assert_held(&node->bus->lock);
-	if (likely(!node->untold))
+	if (likely(!node->pending))
 		return;
 	list_for_each_entry(file, &node->files, list) {
 		struct databoard_watchdog *dog = &file->watchdog;
 
-		if (dog->untold)
+		if (dog->pending)
 			databoard_append(file, (struct databoard_event){
 				.timestamp_ns = dog->deadline,
 				.type = DATABOARD_EVENT_WATCHDOG,
 			});
-		if (type && !(dog->untold && type == DATABOARD_EVENT_SAFE))
+		if (type && !(dog->pending && type == DATABOARD_EVENT_SAFE))
 			databoard_append(file, node->notice);
-		dog->untold = false;
+		dog->pending = false;
 		databoard_wake(file);
 	}
 	node->notice.type = 0;
-	node->untold = false;
+	node->pending = false;
 }
-EXPORT_SYMBOL_GPL(databoard_tell);
+EXPORT_SYMBOL_GPL(databoard_deliver);
 
 /* Have all who wait on a device's files woken, soon. */
 void databoard_wake_all(struct databoard_node *node)
 {
 	if (list_empty(&node->files))
 		return;
-	node->untold = true;
+	node->pending = true;
 	databoard_job_queue(node->bus, &node->job, ktime_get_ns());
 }
 EXPORT_SYMBOL_GPL(databoard_wake_all);
@@ -91,9 +91,9 @@ EXPORT_SYMBOL_GPL(databoard_wake_all);
 void databoard_push_all(struct databoard_node *node, const struct databoard_event *event)
 {
 	if (node->notice.type)
-		databoard_tell(node);
+		databoard_deliver(node);
 	databoard_wake_all(node);
-	if (node->untold)
+	if (node->pending)
 		node->notice = *event;
 }
 EXPORT_SYMBOL_GPL(databoard_push_all);
@@ -115,7 +115,7 @@ void databoard_announce(struct databoard_node *node, u16 type, u64 value)
  */
 void databoard_push(struct databoard_file *file, const struct databoard_event *event)
 {
-	databoard_tell(file->node);
+	databoard_deliver(file->node);
 	databoard_append(file, *event);
 }
 EXPORT_SYMBOL_GPL(databoard_push);
@@ -127,7 +127,7 @@ EXPORT_SYMBOL_GPL(databoard_push);
  */
 void databoard_count_lost(struct databoard_file *file, u32 records)
 {
-	databoard_tell(file->node);
+	databoard_deliver(file->node);
 	file->queue.next_sequence += records;
 }
 EXPORT_SYMBOL_GPL(databoard_count_lost);
@@ -138,7 +138,7 @@ EXPORT_SYMBOL_GPL(databoard_count_lost);
  */
 void databoard_listen(struct databoard_file *file)
 {
-	databoard_tell(file->node);
+	databoard_deliver(file->node);
 	if (file->listening || file->gone)
 		return;
 	file->listening = true;
@@ -151,7 +151,7 @@ void databoard_listen(struct databoard_file *file)
 		});
 	if (file->node->ops->listen)
 		file->node->ops->listen(file);
-	databoard_tell(file->node);
+	databoard_deliver(file->node);
 }
 EXPORT_SYMBOL_GPL(databoard_listen);
 

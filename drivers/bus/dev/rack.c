@@ -145,10 +145,10 @@ static int databoard_rack_light(struct databoard_file *file, void *arg)
 
 	if (address > DATABOARD_ADDRESSES)
 		return -EINVAL;
-	if (bus->lighter && bus->lighter != file)
+	if (bus->led_file && bus->led_file != file)
 		return -EBUSY;
-	bus->lighter = address < DATABOARD_ADDRESSES ? file : NULL;
-	bus->lit = address;
+	bus->led_file = address < DATABOARD_ADDRESSES ? file : NULL;
+	bus->led_address = address;
 	return 0;
 }
 
@@ -171,8 +171,8 @@ static void databoard_rack_tick(struct databoard_file *file, const struct databo
 
 static void databoard_rack_release(struct databoard_file *file)
 {
-	if (file->bus->lighter == file)
-		file->bus->lighter = NULL;
+	if (file->bus->led_file == file)
+		file->bus->led_file = NULL;
 }
 
 static const struct databoard_call databoard_rack_calls[] = {

@@ -55,21 +55,21 @@ static void databoard_stream_gone(struct databoard_listener *listener)
  */
 int databoard_stream_attach(struct databoard_file *file, struct databoard_trigger_config *config)
 {
-	struct databoard_sampling wish = *container_of(config, struct databoard_sampling, trigger);
-	char *name = wish.trigger.name;
+	struct databoard_sampling req = *container_of(config, struct databoard_sampling, trigger);
+	char *name = req.trigger.name;
 	unsigned long flags;
 	int err;
 
 	lockdep_assert_held(&file->config_lock);
 	if (config->reserved || strnlen(name, sizeof(config->name)) == sizeof(config->name) ||
-	    (wish.flags & ~(DATABOARD_SAMPLE_OUTPUTS | DATABOARD_SAMPLE_DEBOUNCED)))
+	    (req.flags & ~(DATABOARD_SAMPLE_OUTPUTS | DATABOARD_SAMPLE_DEBOUNCED)))
 		return -EINVAL;
 	if (!*name && file->bus->clock)
 		strscpy(name, file->bus->clock, sizeof(config->name));
 
 	file->listener.gone = databoard_stream_gone;
-	err = databoard_trigger_listen(&file->listener, &wish);
-	config->hz = wish.trigger.hz;
+	err = databoard_trigger_listen(&file->listener, &req);
+	config->hz = req.trigger.hz;
 	if (err)
 		return err;
 	flags = databoard_lock(file->bus);

@@ -69,11 +69,11 @@ static void databoard_watchdog_restart(struct databoard_file *file)
 static u64 databoard_watchdog_fire(struct databoard_file *file, u64 now)
 {
 	if (file->node->notice.type)
-		databoard_tell(file->node);
+		databoard_deliver(file->node);
 	file->watchdog.fired = true;
-	file->watchdog.untold = true;
+	file->watchdog.pending = true;
 	file->watchdog.deadline = now;
-	if (!file->node->untold)
+	if (!file->node->pending)
 		databoard_wake_all(file->node);
 	return file->card ? BIT_ULL(file->card->address) : file->watchdog.cards;
 }
@@ -129,7 +129,7 @@ int databoard_watchdog_ack(struct databoard_file *file, void *arg)
 		return -EBADF;
 
 	flags = databoard_lock(file->bus);
-	databoard_tell(file->node);
+	databoard_deliver(file->node);
 	databoard_watchdog_restart(file);
 	/* Another CPU may be halfway through the cards, and the rest would undo the next write. */
 	databoard_make_safe(file->bus, 0);

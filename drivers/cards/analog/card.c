@@ -42,7 +42,7 @@ static void adc_recover(struct databoard_card *card)
 	adc_fail_all(databoard_drvdata(card), -EIO);
 }
 
-static const char *adc_judge_name(struct databoard_card *card, char *text)
+static const char *adc_parse_name(struct databoard_card *card, char *text)
 {
 	const char *wanted = strsep(&text, ".");
 	char line[sizeof("in31")];
@@ -51,7 +51,7 @@ static const char *adc_judge_name(struct databoard_card *card, char *text)
 	for (i = 0; i < ADC_CHANNELS; i++) {
 		snprintf(line, sizeof(line), "in%u", i);
 		if (!strcmp(line, wanted))
-			return databoard_judge_name(card, line, text);
+			return databoard_parse_name(card, line, text);
 	}
 	return "expected a channel from in0 to in31 and its name, as in in3.boiler";
 }
@@ -59,7 +59,7 @@ static const char *adc_judge_name(struct databoard_card *card, char *text)
 static const struct databoard_option adc_options[] = {
 	[ADC_OPTION_MODE] = { .name = "mode", .fallback = ADC_MODE_KNOWN, .max = 3 },
 	[ADC_OPTION_SETTLE] = { .name = "settle_us", .max = USEC_PER_SEC },
-	[ADC_OPTION_NAME] = { .name = "name", .judge = adc_judge_name },
+	[ADC_OPTION_NAME] = { .name = "name", .parse = adc_parse_name },
 	{}
 };
 

@@ -141,8 +141,8 @@ static void adc_step(struct databoard_job *job, u64 now)
 	}
 	if (err == -ETIMEDOUT && !adc->stuck) {
 		adc->stuck = true;
-		databoard_complain(adc->card,
-				   "a conversion did not end within 5 ms; is the card seated?");
+		databoard_defer_err(adc->card,
+				    "a conversion did not end within 5 ms; is the card seated?");
 	}
 	databoard_unlock(adc->card->bus, flags);
 }

@@ -208,8 +208,8 @@ static bool db4012_service(struct databoard_client *client, u64 timestamp, bool 
 }
 
 /* A file's private data counts its ticks. */
-static void db4012_tell_readers(struct databoard_listener *listener,
-				const struct databoard_tick *tick)
+static void db4012_notify_readers(struct databoard_listener *listener,
+				  const struct databoard_tick *tick)
 {
 	struct databoard_card *card = container_of(listener, struct db4012, listener)->card;
 	unsigned long flags = databoard_lock(card->bus);
@@ -364,7 +364,7 @@ static int db4012_probe(struct databoard_card *card)
 	if (!db)
 		return -ENOMEM;
 	db->card = card;
-	db->listener.tick = db4012_tell_readers;
+	db->listener.tick = db4012_notify_readers;
 	databoard_job_init(&db->readers_job, db4012_readers_job);
 	INIT_WORK(&db->readers_work, db4012_follow_readers);
 

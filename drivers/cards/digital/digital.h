@@ -192,7 +192,7 @@ int digital_check_interlocks(const struct digital *dig, const struct digital_out
 void digital_write_control(struct digital *dig);
 int digital_change(struct digital *dig, const struct digital_change *change);
 int digital_claim(struct digital *dig, struct digital_user *user, u64 lines);
-void digital_let_go(struct digital *dig, struct digital_user *user, u32 lines);
+void digital_drop_lines(struct digital *dig, struct digital_user *user, u32 lines);
 int digital_check(struct databoard_card *card, struct databoard_file *file, u64 mask, u64 value);
 void digital_stage(struct databoard_card *card, u64 mask, u64 value);
 void digital_commit(struct databoard_card *card);

@@ -74,7 +74,7 @@ static void digital_gpio_free(struct gpio_chip *chip, unsigned int offset)
 	unsigned long flags = databoard_lock(gpio->bus);
 
 	if (gpio->dig) {
-		digital_let_go(gpio->dig, &gpio->user, line);
+		digital_drop_lines(gpio->dig, &gpio->user, line);
 		gpio->freed |= (u64)line << gpio->inputs;
 	}
 	gpio->requested--;
@@ -142,7 +142,7 @@ static int digital_gpio_write(struct digital_gpio *gpio, u64 lines, u64 levels)
 	      digital_claim(gpio->dig, &gpio->user, gpio->user.claimed | change.mask);
 	/* An older gpiolib cannot pass the error on. */
 	if (err == -EDEADLK || err == -EAGAIN)
-		databoard_complain(gpio->dig->card, "an interlock refused a write through GPIO");
+		databoard_defer_err(gpio->dig->card, "an interlock refused a write through GPIO");
 	databoard_unlock(gpio->bus, flags);
 	return err;
 }

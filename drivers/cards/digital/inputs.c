@@ -89,8 +89,8 @@ static void digital_count_noise(struct digital *dig, unsigned int line, u64 now)
 	if (++dig->edges[line - __ffs64(dig->type->irq_lines)] <= most)
 		return;
 	if (now >= dig->noise_ends + DIGITAL_NOISE_LOG_NS)
-		databoard_complain(dig->card, "input %u interrupts too often; polling it meanwhile",
-				   line);
+		databoard_defer_err(dig->card,
+				    "input %u interrupts too often; polling it meanwhile", line);
 	dig->noisy |= BIT_ULL(line);
 	dig->noise_ends = now + DIGITAL_NOISE_NS;
 }
@@ -351,7 +351,7 @@ void digital_begin(struct databoard_file *file)
 void digital_tick(struct databoard_file *file, const struct databoard_tick *tick)
 {
 	struct digital_file *own = digital_file(file);
-	u32 wish = file->listener.sampling.flags;
+	u32 request = file->listener.sampling.flags;
 	u64 levels;
 
 	if (!own->chosen && own->watching) {
@@ -359,11 +359,11 @@ void digital_tick(struct databoard_file *file, const struct databoard_tick *tick
 		own->watch = (struct databoard_watch){};
 		digital_rewatch(file_digital(file));
 	}
-	if (wish & DATABOARD_SAMPLE_OUTPUTS) {
+	if (request & DATABOARD_SAMPLE_OUTPUTS) {
 		levels = file_digital(file)->out.latch;
 	} else {
 		levels = digital_read(file->card, tick->timestamp);
-		if (wish & DATABOARD_SAMPLE_DEBOUNCED)
+		if (request & DATABOARD_SAMPLE_DEBOUNCED)
 			levels ^= (levels ^ own->view) & own->watch.debounced;
 	}
 	databoard_push(file, &(struct databoard_event){

@@ -67,9 +67,9 @@ static const struct databoard_call digital_calls[] = {
 	{}
 };
 
-static void digital_file_let_go(struct databoard_file *file)
+static void digital_drop_outputs(struct databoard_file *file)
 {
-	digital_let_go(file_digital(file), &digital_file(file)->user, U32_MAX);
+	digital_drop_lines(file_digital(file), &digital_file(file)->user, U32_MAX);
 }
 
 static void digital_release(struct databoard_file *file)
@@ -82,7 +82,7 @@ static const struct databoard_file_ops digital_file_ops = {
 	.size = sizeof(struct digital_file),
 	.listen = digital_begin,
 	.tick = digital_tick,
-	.let_go = digital_file_let_go,
+	.drop_outputs = digital_drop_outputs,
 	.release = digital_release,
 };
 

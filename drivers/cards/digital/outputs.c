@@ -122,7 +122,7 @@ static int digital_plan(const struct digital *dig, const struct digital_change *
 	       digital_check_interlocks(dig, &next);
 }
 
-static void digital_carry_out(struct digital *dig, const struct digital_change *change)
+static void digital_apply(struct digital *dig, const struct digital_change *change)
 {
 	struct digital_outputs next = digital_outcome(dig, change);
 
@@ -150,7 +150,7 @@ void digital_commit(struct databoard_card *card)
 	struct digital *dig = databoard_drvdata(card);
 
 	if (dig->staged.mask)
-		digital_carry_out(dig, &dig->staged);
+		digital_apply(dig, &dig->staged);
 	dig->staged.mask = 0;
 }
 
@@ -201,7 +201,7 @@ int digital_change(struct digital *dig, const struct digital_change *change)
 	err = digital_plan(dig, change);
 	if (err)
 		return err;
-	digital_carry_out(dig, change);
+	digital_apply(dig, change);
 	if (!change->pulse_us)
 		return 0;
 
@@ -282,7 +282,7 @@ void digital_reset_outputs(struct digital *dig)
 }
 
 /* A user is gone, or that of these lines is. Its pulses outlast it, unless "release" ends them. */
-void digital_let_go(struct digital *dig, struct digital_user *user, u32 lines)
+void digital_drop_lines(struct digital *dig, struct digital_user *user, u32 lines)
 {
 	unsigned int line;
 

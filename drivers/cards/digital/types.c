@@ -7,8 +7,8 @@
 #define LINES(option, outputs, value) \
 	{ .name = (option), .fallback = (value), .max = GENMASK((outputs) - 1, 0) }
 #define RELEASE		{ .name = "release", .words = releases }
-#define INTERLOCK	{ .name = "interlock", .judge = digital_parse_interlock }
-#define NAME		{ .name = "name", .judge = digital_judge_name }
+#define INTERLOCK	{ .name = "interlock", .parse = digital_parse_interlock }
+#define NAME		{ .name = "name", .parse = digital_parse_name }
 #define TYPE(...)	(&(const struct digital_type){ __VA_ARGS__ })
 
 /* Write "in3", "int0" or "out15". Inputs come first, then outputs. */
@@ -24,7 +24,7 @@ void digital_line(const struct digital_type *type, unsigned int line, char *text
 		snprintf(text, DIGITAL_LINE_SIZE, "in%u", line);
 }
 
-static const char *digital_judge_name(struct databoard_card *card, char *text)
+static const char *digital_parse_name(struct databoard_card *card, char *text)
 {
 	const struct digital_type *type = card->id->data;
 	const char *wanted = strsep(&text, ".");
@@ -34,7 +34,7 @@ static const char *digital_judge_name(struct databoard_card *card, char *text)
 	for (i = 0; i < type->data_inputs + type->stat_inputs + type->outputs; i++) {
 		digital_line(type, i, line);
 		if (!strcmp(line, wanted))
-			return databoard_judge_name(card, line, text);
+			return databoard_parse_name(card, line, text);
 	}
 	return "expected a line that the card has and its name, as in in0.door or out3.pump";
 }

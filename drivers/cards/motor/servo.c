@@ -158,8 +158,8 @@ static void servo_write_next(struct servo *servo)
 
 static void servo_time_out(struct servo *servo, u8 status)
 {
-	databoard_complain(servo->card, "the 4002 was not ready for two seconds (status %#04x)%s",
-			   status, servo->sent ? "; resetting it" : "");
+	databoard_defer_err(servo->card, "the 4002 was not ready for two seconds (status %#04x)%s",
+			    status, servo->sent ? "; resetting it" : "");
 	/* The next command must not be taken for the rest of this one. */
 	if (servo->sent)
 		servo_reset(servo, -ETIMEDOUT);
@@ -234,7 +234,7 @@ static u32 servo_check(const struct databoard_servo_command *command, unsigned i
 }
 
 /* By their names these end a motion, and the card has no event that would say so. */
-static void servo_tell_others(struct databoard_file *sender, u32 letter)
+static void servo_notify_others(struct databoard_file *sender, u32 letter)
 {
 	struct databoard_event event = {
 		.timestamp_ns = ktime_get_ns(),
@@ -277,7 +277,7 @@ static int servo_command(struct databoard_file *file, void *arg)
 		servo->since = ktime_get_ns();
 		servo->turn.busy = true;
 		servo_want(servo);
-		servo_tell_others(file, command->letter);
+		servo_notify_others(file, command->letter);
 		err = motor_await_result(&servo->turn, file, &flags);
 	}
 	databoard_unlock(file->bus, flags);

@@ -79,8 +79,8 @@ u32 stepper_flags(const struct stepper *axis)
 	       (state->unfinished && state->counting && !moving ? DATABOARD_AXIS_RESUMABLE : 0);
 }
 
-static void stepper_tell(struct stepper *axis, const struct databoard_event *when, u16 type,
-			 u64 value, u64 changed)
+static void stepper_report(struct stepper *axis, const struct databoard_event *when, u16 type,
+			   u64 value, u64 changed)
 {
 	struct databoard_event event = *when;
 
@@ -168,8 +168,8 @@ static void stepper_pulse(struct stepper *axis, enum stepper_phase phase,
 			       cause == DATABOARD_STOP_TIMEOUT ? -ETIMEDOUT : -ECANCELED);
 	axis->turn.busy = true;
 	if (moving)
-		stepper_tell(axis, &(struct databoard_event){ .timestamp_ns = axis->since },
-			     DATABOARD_EVENT_STEPPER_STOPPED, cause, 0);
+		stepper_report(axis, &(struct databoard_event){ .timestamp_ns = axis->since },
+			       DATABOARD_EVENT_STEPPER_STOPPED, cause, 0);
 	stepper_update(axis);
 }
 
@@ -227,8 +227,8 @@ static void stepper_time_out(struct stepper *axis)
 {
 	bool reset = axis->sent || axis->batch.sequel;
 
-	databoard_complain(axis->card, "the 4066 was not ready for a second (status %#04x)%s",
-			   (u8)~axis->status, reset ? "; resetting it" : "");
+	databoard_defer_err(axis->card, "the 4066 was not ready for a second (status %#04x)%s",
+			    (u8)~axis->status, reset ? "; resetting it" : "");
 	if (reset) {
 		stepper_reset(axis, DATABOARD_STOP_TIMEOUT);
 	} else {
@@ -246,8 +246,8 @@ static void stepper_finish(struct stepper *axis, const struct databoard_event *w
 	axis->ending = 0;
 	axis->state.unfinished = false;
 	flags = stepper_flags(axis);
-	stepper_tell(axis, when, type, flags & DATABOARD_AXIS_KNOWN ? axis->state.position : 0,
-		     flags);
+	stepper_report(axis, when, type, flags & DATABOARD_AXIS_KNOWN ? axis->state.position : 0,
+		       flags);
 }
 
 /* "elapsed" is the time from the last character to the reading of the status. */
@@ -292,9 +292,9 @@ static void stepper_observe(struct stepper *axis, const struct databoard_event *
 	axis->status = ~databoard_read(axis->card, DATABOARD_IN_DATA);
 	changed = (axis->status ^ before) & STEPPER_LIMITS;
 	if (changed)
-		stepper_tell(axis, when, DATABOARD_EVENT_STEPPER_LIMIT,
-			     FIELD_GET(STEPPER_LIMITS, axis->status),
-			     FIELD_GET(STEPPER_LIMITS, changed));
+		stepper_report(axis, when, DATABOARD_EVENT_STEPPER_LIMIT,
+			       FIELD_GET(STEPPER_LIMITS, axis->status),
+			       FIELD_GET(STEPPER_LIMITS, changed));
 	stop = stepper_limits_follow(axis, before, stepper_moving(axis), way);
 
 	/* The P has moved by itself, and a G with no step to take would break a slope's rule. */
@@ -313,7 +313,7 @@ static void stepper_observe(struct stepper *axis, const struct databoard_event *
 	}
 }
 
-void stepper_look(struct stepper *axis)
+void stepper_poll(struct stepper *axis)
 {
 	stepper_observe(axis, &(struct databoard_event){
 		.timestamp_ns = ktime_get_ns(),
@@ -330,7 +330,7 @@ enum hrtimer_restart stepper_guard(struct hrtimer *timer)
 
 	axis->guarding = false;
 	if (stepper_moving(axis) && !databoard_usable(axis->card))
-		stepper_look(axis);
+		stepper_poll(axis);
 	databoard_unlock(axis->card->bus, flags);
 	return HRTIMER_NORESTART;
 }
@@ -348,7 +348,7 @@ static void stepper_follow_pulse(struct stepper *axis, u64 elapsed)
 		if (stepper_add_sequel(&axis->batch, axis))
 			stepper_send(axis);
 	} else if (elapsed >= STEPPER_PULSE_MS * NSEC_PER_MSEC + 2 * step_ns) {
-		databoard_complain(axis->card, "the 4066 did not confirm an abort; resetting it");
+		databoard_defer_err(axis->card, "the 4066 did not confirm an abort; resetting it");
 		stepper_reset(axis, DATABOARD_STOP_TIMEOUT);
 	}
 }

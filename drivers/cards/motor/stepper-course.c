@@ -232,7 +232,7 @@ bool stepper_add_sequel(struct stepper_batch *batch, const struct stepper *axis)
 
 	if (course->needs_go) {
 		course->needs_go = false;
-		stepper_spell(batch, 'G', 0);
+		stepper_format(batch, 'G', 0);
 		batch->awaited = STEPPER_MOVE_DONE;
 	} else if (course->left) {
 		stepper_add_leg(batch);
@@ -240,7 +240,7 @@ bool stepper_add_sequel(struct stepper_batch *batch, const struct stepper *axis)
 		if (course->slope)
 			stepper_add_ramp(batch, course->rate, course->slope);
 		if (state->hold && batch->sets_current && !state->jog)
-			stepper_spell(batch, 'B', 0);
+			stepper_format(batch, 'B', 0);
 	}
 	return batch->length > empty;
 }

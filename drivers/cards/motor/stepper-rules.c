@@ -166,7 +166,7 @@ void stepper_refuse(struct stepper_batch *batch, u32 rule)
 }
 
 /* Append a command to the text, if its value is in range. */
-void stepper_spell(struct stepper_batch *batch, char letter, s64 value)
+void stepper_format(struct stepper_batch *batch, char letter, s64 value)
 {
 	const struct stepper_argument *argument = stepper_argument(letter);
 	size_t room = sizeof(batch->text) - batch->length;
@@ -182,7 +182,7 @@ void stepper_spell(struct stepper_batch *batch, char letter, s64 value)
 
 void stepper_add(struct stepper_batch *batch, char letter, s64 value)
 {
-	stepper_spell(batch, letter, value);
+	stepper_format(batch, letter, value);
 	if (!batch->rule)
 		batch->rule = stepper_apply(&batch->after, letter, value);
 }
@@ -201,7 +201,7 @@ void stepper_begin(struct stepper_batch *batch, const struct stepper *axis)
 		state->high = state->position;
 	}
 	if (state->needs_quit)
-		stepper_spell(batch, 'Q', 0);
+		stepper_format(batch, 'Q', 0);
 	state->needs_quit = false;
 	state->course = (struct stepper_course){};
 }
@@ -222,7 +222,7 @@ void stepper_add_direction(struct stepper_batch *batch, bool backwards)
 void stepper_add_start(struct stepper_batch *batch, char letter, u16 value)
 {
 	if (batch->sets_current)
-		stepper_spell(batch, 'C', 0);
+		stepper_format(batch, 'C', 0);
 	stepper_add(batch, letter, value);
 }
 
@@ -308,7 +308,7 @@ void stepper_add_program(struct stepper_batch *batch, const void *arg)
 	unsigned int i, bytes = 0, jog_or_loop = 0;
 	struct stepper_state trial;
 
-	stepper_spell(batch, 'E', 0);
+	stepper_format(batch, 'E', 0);
 	for (i = 0; i < program->count && !batch->rule; i++) {
 		u32 letter;
 
@@ -320,7 +320,7 @@ void stepper_add_program(struct stepper_batch *batch, const void *arg)
 		letter = program->instruction[i].letter;
 		if (!letter || letter > 'Z' || !strchr("ABCDFGHJLNOPRSTUWX+-0", letter))
 			stepper_refuse(batch, DATABOARD_RULE_COMMAND);
-		stepper_spell(batch, letter, program->instruction[i].value);
+		stepper_format(batch, letter, program->instruction[i].value);
 		bytes += stepper_argument(letter)->bytes;
 		if (bytes > DATABOARD_STEPPER_PROGRAM_BYTES)
 			stepper_refuse(batch, DATABOARD_RULE_PROGRAM_SIZE);
@@ -330,7 +330,7 @@ void stepper_add_program(struct stepper_batch *batch, const void *arg)
 			stepper_refuse(batch, DATABOARD_RULE_JOG_MODE);
 		batch->after.program[i] = program->instruction[i];
 	}
-	stepper_spell(batch, 'Q', 0);
+	stepper_format(batch, 'Q', 0);
 	if (!program->count)
 		stepper_refuse(batch, DATABOARD_RULE_PROGRAM_SIZE);
 

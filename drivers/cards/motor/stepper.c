@@ -29,7 +29,7 @@ static int stepper_take_turn(struct databoard_file *file, unsigned long *flags)
 	do {
 		err = motor_await_turn(&axis->turn, file, flags);
 		if (!err)
-			stepper_look(axis);
+			stepper_poll(axis);
 	} while (!err && axis->turn.busy);
 	return err;
 }
@@ -85,7 +85,7 @@ static int stepper_submit(struct databoard_file *file, const struct stepper_requ
 	err = databoard_may_change(file);
 	/* Taking the first turn resets the chip, which a call that is refused must not do. */
 	if (!err && axis->untouched) {
-		stepper_look(axis);
+		stepper_poll(axis);
 		err = stepper_compose(file, request);
 	}
 	if (!err)
@@ -181,7 +181,7 @@ static int stepper_get_status(struct databoard_file *file, void *arg)
 	const struct stepper_course *course = &axis->state.course;
 	struct databoard_stepper_status *status = arg;
 
-	stepper_look(axis);
+	stepper_poll(axis);
 	status->flags = stepper_flags(axis);
 	if (status->flags & DATABOARD_AXIS_KNOWN)
 		status->position = axis->ending ? axis->origin : axis->state.position;
@@ -203,7 +203,7 @@ static int stepper_halt(struct databoard_file *file,
 	int err = databoard_may_change(file);
 
 	if (!err) {
-		stepper_look(axis);
+		stepper_poll(axis);
 		how(axis, DATABOARD_STOP_ASKED);
 		err = motor_sleep_while(file, &flags, &axis->turn.busy, TASK_KILLABLE);
 	}
@@ -237,8 +237,8 @@ static void stepper_listen(struct databoard_file *file)
 		return;
 	/* A switch that changed while nobody watched is no news to this file. */
 	file->listening = false;
-	stepper_look(axis);
-	databoard_tell(file->node);
+	stepper_poll(axis);
+	databoard_deliver(file->node);
 	file->listening = true;
 	stepper_update(axis);
 }

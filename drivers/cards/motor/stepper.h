@@ -105,7 +105,7 @@ void stepper_refuse(struct stepper_batch *batch, u32 rule);
 u32 stepper_check_speed(const struct stepper_state *state);
 u32 stepper_least_steps(const struct stepper_state *state, s64 position);
 u32 stepper_apply(struct stepper_state *state, char letter, u16 value);
-void stepper_spell(struct stepper_batch *batch, char letter, s64 value);
+void stepper_format(struct stepper_batch *batch, char letter, s64 value);
 void stepper_add(struct stepper_batch *batch, char letter, s64 value);
 void stepper_add_direction(struct stepper_batch *batch, bool backwards);
 void stepper_add_start(struct stepper_batch *batch, char letter, u16 value);
@@ -129,7 +129,7 @@ bool stepper_limits_follow(struct stepper *axis, u8 before, bool moving, int way
 bool stepper_moving(const struct stepper *axis);
 int stepper_way(const struct stepper_state *state, u8 lines);
 u32 stepper_flags(const struct stepper *axis);
-void stepper_look(struct stepper *axis);
+void stepper_poll(struct stepper *axis);
 void stepper_update(struct stepper *axis);
 void stepper_send(struct stepper *axis);
 void stepper_set_lines(struct stepper *axis, u8 lines);

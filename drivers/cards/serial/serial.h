@@ -37,7 +37,7 @@ struct serial_card {
 	/* Under the port's lock */
 	bool handshake;		/* as the tty last heard */
 	bool unreported;	/* it heard by asking, and its waiters do not know */
-	u64 rings_told;
+	u64 rings_reported;
 	bool kept;		/* the card has the first character of the tty's buffer */
 	u64 ready_at;		/* when the line will have been keyed for long enough */
 

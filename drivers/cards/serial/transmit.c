@@ -48,7 +48,7 @@ static bool serial_has_next(struct serial_card *serial)
 	       serial_reached(serial, serial->ready_at);
 }
 
-static void serial_let_go(struct serial_card *serial)
+static void serial_advance(struct serial_card *serial)
 {
 	uart_xmit_advance(&serial->port, serial->kept);
 	serial->kept = false;
@@ -63,7 +63,7 @@ static void serial_send_next(struct serial_card *serial)
 		port->x_char = 0;
 		port->icount.tx++;
 	} else {
-		serial_let_go(serial);
+		serial_advance(serial);
 		character = compat_uart_peek(port);
 		serial->kept = true;
 	}
@@ -87,7 +87,7 @@ bool serial_transmit(struct serial_card *serial, bool may_send)
 		serial_send_next(serial);
 
 	if (serial_has_finished(serial)) {
-		serial_let_go(serial);
+		serial_advance(serial);
 		serial->keyed &= serial_wants_line(serial);
 	}
 

@@ -35,15 +35,15 @@ static void serial_receive(struct serial_card *serial)
 	tty_flip_buffer_push(&port->state->port);
 }
 
-static void serial_tell_inputs(struct serial_card *serial, bool handshake, u64 rings)
+static void serial_report_inputs(struct serial_card *serial, bool handshake, u64 rings)
 {
 	struct uart_port *port = &serial->port;
 	bool changed = handshake != serial->handshake || serial->unreported;
 
-	if (!changed && rings == serial->rings_told)
+	if (!changed && rings == serial->rings_reported)
 		return;
-	port->icount.rng += rings - serial->rings_told;
-	serial->rings_told = rings;
+	port->icount.rng += rings - serial->rings_reported;
+	serial->rings_reported = rings;
 
 	if (changed) {
 		serial->handshake = handshake;
@@ -79,7 +79,7 @@ static bool serial_exchange(struct serial_card *serial)
 
 	serial_receive(serial);
 	/* CTS cannot interrupt, so it is judged before each character. This calls back. */
-	serial_tell_inputs(serial, status & SERIAL_HANDSHAKE, rings);
+	serial_report_inputs(serial, status & SERIAL_HANDSHAKE, rings);
 
 	flags = databoard_lock(card->bus);
 	if (!databoard_usable(card))

@@ -47,7 +47,7 @@ struct databoard_call {
  * @listen: the file begins to collect records
  * @tick: take a sample for the file's trigger, and queue it. Without this
  *	operation the card takes no trigger.
- * @let_go: the file is closed, or the card is going away: give up its outputs
+ * @drop_outputs: the file is closed, or the card is going away: give up its outputs
  * @release: follows that, once the file has left its trigger
  *
  * All are optional, and called with the bus lock held.
@@ -57,7 +57,7 @@ struct databoard_file_ops {
 	size_t size;
 	void (*listen)(struct databoard_file *file);
 	void (*tick)(struct databoard_file *file, const struct databoard_tick *tick);
-	void (*let_go)(struct databoard_file *file);
+	void (*drop_outputs)(struct databoard_file *file);
 	void (*release)(struct databoard_file *file);
 };
 
@@ -73,7 +73,7 @@ struct databoard_node {
 	struct list_head files;
 	unsigned int file_count;
 	struct databoard_event notice;	/* for all files; of type 0 if there is none */
-	bool untold;			/* some files have yet to hear of something */
+	bool pending;			/* some files have yet to hear of something */
 	struct databoard_job job;	/* tells them */
 	struct hrtimer watchdogs;
 	u64 first_deadline;
@@ -95,7 +95,7 @@ struct databoard_watchdog {
 	u64 cards;		/* on the bus device, the addresses that it guards */
 	unsigned long resets;	/* the bus's, when it was armed or acknowledged */
 	bool fired;
-	bool untold;		/* its record is still to be queued */
+	bool pending;		/* its record is still to be queued */
 };
 
 /**
@@ -144,7 +144,7 @@ void databoard_listen(struct databoard_file *file);
 void databoard_wake_all(struct databoard_node *node);
 void databoard_push(struct databoard_file *file, const struct databoard_event *event);
 void databoard_push_all(struct databoard_node *node, const struct databoard_event *event);
-void databoard_tell(struct databoard_node *node);
+void databoard_deliver(struct databoard_node *node);
 void databoard_count_lost(struct databoard_file *file, u32 records);
 
 /* For a card whose samples take longer than a tick; with the file's config_lock held: */

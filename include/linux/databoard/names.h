@@ -24,8 +24,8 @@ static inline void databoard_line_name(struct databoard_card *card, const char *
 		scnprintf(name, DATABOARD_NAME_SIZE, "%s-%s", dev_name(databoard_dev(card)), line);
 }
 
-/* For the option's judge(), once that has cut off the line and seen that the card has it */
-static inline const char *databoard_judge_name(struct databoard_card *card, const char *line,
+/* For the option's parse(), once that has cut off the line and seen that the card has it */
+static inline const char *databoard_parse_name(struct databoard_card *card, const char *line,
 					       const char *name)
 {
 	char first[DATABOARD_NAME_SIZE];
