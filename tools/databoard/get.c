@@ -67,7 +67,7 @@ static int run_get(int argc, char **argv)
 		int level = (line.output ? outputs : inputs) >> line.bit & 1;
 
 		if (json)
-			printf("%s\"%s\":%d", i ? "," : "", line_name(&card, line), level);
+			printf("%s\"%s\":%d", i ? "," : "", line_name(line), level);
 		else
 			printf("%s%d", i ? " " : "", level);
 	}

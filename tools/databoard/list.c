@@ -1,25 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* databoard list and scan: what is declared, and what else is there. */
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "plant.h"
-
-static const char *driver_of(const char *card)
-{
-	static char target[PATH_MAX];
-	char path[PATH_MAX];
-	ssize_t length;
-
-	snprintf(path, sizeof(path), SYSFS_DEVICES "/%s/driver", card);
-	length = readlink(path, target, sizeof(target) - 1);
-	if (length < 0)
-		return NULL;
-	target[length] = '\0';
-	return basename(target);
-}
 
 static const char *attribute(const char *device, const char *name)
 {
@@ -94,7 +78,7 @@ static int list_names(void)
 	for (signal = plant->signals; signal < plant->signals + plant->signal_count; signal++)
 		list_name(signal->name,
 			  signal->analog ? "analog" : signal->line.output ? "output" : "input",
-			  signal->device, line_name(NULL, signal->line));
+			  signal->device, line_name(signal->line));
 	for (i = 0; i < plant->axis_count; i++)
 		list_name(plant->axes[i].name, "axis", plant->axes[i].device, "");
 	if (json)

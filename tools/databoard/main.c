@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* databoard(1): finding the subcommand, its options and its help. */
 #include <errno.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 

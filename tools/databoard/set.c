@@ -48,7 +48,7 @@ static void parse_assignment(struct change *change, char *text)
 	level = strcasecmp(word, "toggle") ? (int)parse_number(word, 0, 1, "a line's level") : -1;
 	for (i = 0; i < lines.count; i++) {
 		snprintf(name, sizeof(name), "%s-%s", change->card.name,
-			 line_name(&change->card, lines.line[i]));
+			 line_name(lines.line[i]));
 		add_line(change, lines.line[i], level, name);
 	}
 }
@@ -114,7 +114,7 @@ static void blame_holder(const struct change *change, const char *what)
 		if (bit < MAX_OUTPUTS && (change->outputs.mask | change->toggle) >> bit & 1)
 			die("%s: cannot %s: out%u%s is busy: %s (process %u) holds it",
 			    change->card.name, what, bit,
-			    *running.names[1][bit] ? refusal(" (%s)", running.names[1][bit]) : "",
+			    *running.names[1][bit] ? textf(" (%s)", running.names[1][bit]) : "",
 			    program, pid);
 	if (holders)
 		fclose(holders);
@@ -210,7 +210,7 @@ static void set_cards(const struct change *changes, size_t count)
 		rack.mask[changes[i].card.info.address] = outputs.mask;
 		rack.value[changes[i].card.info.address] = outputs.value;
 	}
-	bus_open(&bus, refusal("%u", changes->card.info.bus), O_RDWR);
+	bus_open(&bus, textf("%u", changes->card.info.bus), O_RDWR);
 	error = ioctl(bus.fd, DATABOARD_IOC_WRITE_RACK, &rack) ? errno : 0;
 	for (i = 0; error == EBUSY && i < count; i++)
 		blame_holder(&changes[i], "set the outputs");
@@ -220,12 +220,10 @@ static void set_cards(const struct change *changes, size_t count)
 
 static int run_set(int argc, char **argv)
 {
-	struct change *changes = calloc(argc, sizeof(*changes));
+	struct change *changes = allocated(calloc(argc, sizeof(*changes)));
 	size_t count = 1;
 	__u64 us = 0;
 
-	if (!changes)
-		die("out of memory");
 	while (next_option(argc, argv) != -1) {
 		us = parse_duration(optarg, "the pulse") / 1000;
 		if (us < DATABOARD_PULSE_MIN_US || us > DATABOARD_PULSE_MAX_US)

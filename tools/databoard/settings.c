@@ -7,7 +7,6 @@
 /* Switches 1 to 5 are address lines A5 to A9. */
 #define SWITCHES	5
 #define IO_STEP		0x20U
-#define IO_MAX		0x3e0U
 /* The plug's seventh link does not count. */
 #define LINKS		6
 
@@ -28,7 +27,7 @@ static int run_switches(int argc, char **argv)
 
 	no_options(argc, argv);
 	need_operands(argc, argv, 1, 1);
-	if (!read_number(argv[optind], &io) || !io || io > IO_MAX || io % IO_STEP)
+	if (!read_io(argv[optind], &io))
 		usage_error("io is a multiple of 0x20 from 0x20 to 0x3e0, such as 0x300, not '%s'",
 			    argv[optind]);
 	off = io / IO_STEP;

@@ -117,7 +117,7 @@ static void show_names(struct top *top, int fd, const struct databoard_info *inf
 		read = true;
 		if (signal->analog && !snapshot.info.span_uv)
 			return;
-		printf("%12s%-6s%s=%s", "", line_name(NULL, signal->line), signal->name,
+		printf("%12s%-6s%s=%s", "", line_name(signal->line), signal->name,
 		       signal_text(signal, &snapshot));
 		end_row(top);
 	}
@@ -208,7 +208,7 @@ static void show(struct top *top)
 /* Return whether the user wants to go on. */
 static bool pause_for(__u64 ns)
 {
-	struct timespec timeout = { ns / 1000000000, ns % 1000000000 };
+	struct timespec timeout = { ns / NSEC_PER_SEC, ns % NSEC_PER_SEC };
 	struct pollfd keys = { .fd = STDIN_FILENO, .events = POLLIN };
 	char key;
 

@@ -35,10 +35,9 @@ static void add_condition(struct wait *wait, struct listener *listener, struct l
 		if (other->listener == listener && other->line.bit == line.bit &&
 		    other->line.output == line.output && other->wanted != wanted)
 			usage_error("%s-%s cannot have both levels", listener->device.name,
-				    line_name(NULL, line));
-	wait->conditions = reallocarray(wait->conditions, wait->count + 1, sizeof(*other));
-	if (!wait->conditions)
-		die("out of memory");
+				    line_name(line));
+	wait->conditions = allocated(reallocarray(wait->conditions, wait->count + 1,
+						  sizeof(*other)));
 	wait->conditions[wait->count++] = (struct condition){ listener, line, wanted, -1 };
 	wait->outputs |= line.output;
 	if (!line.output)

@@ -49,7 +49,7 @@ static void print_start(const char *subject, const struct databoard_event *event
 	if (event->flags & DATABOARD_EVENT_F_LATE)
 		fprintf(stderr, "databoard: %s was looked at late, so events may be missing here\n",
 			subject);
-	printf("%llu.%06llu %-5s ", event->timestamp_ns / 1000000000,
+	printf("%llu.%06llu %-5s ", event->timestamp_ns / NSEC_PER_SEC,
 	       event->timestamp_ns / 1000 % 1000000, type_name(event->type));
 }
 
@@ -73,7 +73,7 @@ static void print_event(const struct device *device, const struct databoard_even
 		printf("0x%0*llx", digital ? hex_width(device->info.inputs) : 0, event->value);
 	for (; digital && line.bit < device->info.inputs; line.bit++)
 		if (event->changed >> line.bit & 1)
-			printf(" %s=%llu", line_name(device, line), event->value >> line.bit & 1);
+			printf(" %s=%llu", line_name(line), event->value >> line.bit & 1);
 	puts(event->flags & DATABOARD_EVENT_F_POLLED ? " (polled)" : "");
 }
 
@@ -117,9 +117,7 @@ static void choose_named(struct watch *watch, int count, char **names)
 	size_t i;
 
 	watch->named.signals = given.signals;
-	watch->owners = calloc(given.count, sizeof(*watch->owners));
-	if (!watch->owners)
-		die("out of memory");
+	watch->owners = allocated(calloc(given.count, sizeof(*watch->owners)));
 	for (i = 0; i < given.count; i++) {
 		const struct plant_signal *signal = given.signals[i];
 		struct listener *listener;
@@ -160,7 +158,7 @@ static void choose_lines(struct watch *watch, int argc, char **argv)
 	for (i = 0; i < lines.count; i++) {
 		if (lines.line[i].output)
 			die("%s-%s is an output, and has no events", card.name,
-			    line_name(&card, lines.line[i]));
+			    line_name(lines.line[i]));
 		choose_edges(listener, lines.line[i].bit, watch->rising, watch->falling);
 	}
 }

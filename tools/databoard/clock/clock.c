@@ -138,7 +138,7 @@ static int run(int argc, char **argv)
 			continue;
 		}
 		period_ns = parse_duration(optarg, "the period");
-		if (period_ns < 1000000000)
+		if (period_ns < NSEC_PER_SEC)
 			usage_error("the period must be at least 1s, not '%s'", optarg);
 	}
 	if (jobs && (period_ns || json))

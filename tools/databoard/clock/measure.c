@@ -127,7 +127,7 @@ void measure_offsets(struct clock *clocks, size_t count)
  */
 void measure_drift(struct clock *clocks, size_t count, __u64 period_ns)
 {
-	struct timespec pause = { period_ns / 1000000000, period_ns % 1000000000 };
+	struct timespec pause = { period_ns / NSEC_PER_SEC, period_ns % NSEC_PER_SEC };
 	struct edge first[count];
 	size_t i;
 

@@ -146,7 +146,7 @@ static void check_interrupt(const char *bus, unsigned int number, int fd)
 		finding(GOOD, bus, "interrupt", "the clock's ticks arrive on IRQ %lu", irq);
 }
 
-static void check_strangers(const char *bus, int fd)
+static void check_undeclared(const char *bus, int fd)
 {
 	unsigned long accesses = counter(bus, "accesses");
 	__u64 took = monotonic_ns();
@@ -207,7 +207,7 @@ bool examine_bus(unsigned int number)
 	fd = doctor_open(bus, "interrupt");
 	if (fd >= 0) {
 		check_interrupt(bus, number, fd);
-		check_strangers(bus, fd);
+		check_undeclared(bus, fd);
 		close(fd);
 	}
 	for (address = 0; address < DATABOARD_ADDRESSES; address++) {

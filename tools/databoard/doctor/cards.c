@@ -75,8 +75,9 @@ static int check_stepper(const struct device *card)
 	else if (status.flags & (DATABOARD_AXIS_MOVING | DATABOARD_AXIS_RUNNING))
 		finding(UNKNOWN, card->name, "card", "%s: busy; ask again later", card->info.type);
 	else
-		finding(FAILED, card->name, "card", "%s: idle but not ready; is it seated?",
-			card->info.type);
+		finding(FAILED, card->name, "card",
+			"%s: idle but not ready; if it is seated, try 'databoard move %u.%u --reset'",
+			card->info.type, card->info.bus, card->info.address);
 	finding(OBSERVED, card->name, "status", "%#04x, with the driver's flags %#04x", status.raw,
 		status.flags);
 	return 0;
@@ -116,15 +117,13 @@ void examine_card(const char *name)
 		check_digital, check_analog, check_4012, check_stepper, check_servo, check_other
 	};
 	const char *type = read_line(SYSFS_DEVICES "/%s/type", name);
-	char path[sizeof(SYSFS_DEVICES) + 2 * DATABOARD_NAME_SIZE];
 	struct device card = {};
 	size_t i = 0;
 	int err;
 
 	if (!type)
 		return;
-	snprintf(path, sizeof(path), SYSFS_DEVICES "/%s/driver", name);
-	if (access(path, F_OK)) {
+	if (!driver_of(name)) {
 		finding(FAILED, name, "card",
 			"%s: has no driver; it did not answer, or the type is unknown", type);
 		return;

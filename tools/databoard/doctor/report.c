@@ -2,7 +2,6 @@
 /* databoard doctor: the findings, and the report that is made of them. */
 #include <errno.h>
 #include <fcntl.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/utsname.h>
@@ -30,14 +29,13 @@ static size_t log_count;
 
 void finding(enum verdict verdict, const char *subject, const char *topic, const char *format, ...)
 {
-	struct finding new = { .verdict = verdict, .subject = strdup(subject), .topic = topic };
+	struct finding new = { verdict, allocated(strdup(subject)), topic, NULL };
 	va_list args;
 
 	va_start(args, format);
-	findings = reallocarray(findings, finding_count + 1, sizeof(*findings));
-	if (!findings || !new.subject || vasprintf(&new.detail, format, args) < 0)
-		die("out of memory");
+	new.detail = xvasprintf(format, args);
 	va_end(args);
+	findings = allocated(reallocarray(findings, finding_count + 1, sizeof(*findings)));
 	findings[finding_count++] = new;
 	totals[verdict]++;
 }

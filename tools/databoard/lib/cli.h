@@ -6,6 +6,7 @@
 #include <getopt.h>
 #include <linux/databoard.h>
 #include <signal.h>
+#include <stdarg.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -19,6 +20,8 @@
 
 #define SYSFS_DEVICES	"/sys/bus/databoard/devices"
 #define MAX_BUSES	8
+#define NSEC_PER_MSEC	1000000ULL
+#define NSEC_PER_SEC	1000000000ULL
 /* Pasted as it stands this is refused, before the reset that would switch a 4005 on. */
 #define LOAD_HINT	"modprobe pc4680 io=PORT cards=ADDRESS:TYPE,..."
 
@@ -63,6 +66,11 @@ __printf(1, 2) void __noreturn die(const char *format, ...);
 extern atomic_int stopped;
 void catch_stop(void);
 
+/* memory.c. The first takes the result of malloc() or its like, and dies if that is NULL. */
+void *allocated(void *memory);
+__printf(1, 2) char *xasprintf(const char *format, ...);
+__printf(1, 0) char *xvasprintf(const char *format, va_list args);
+
 /* text.c. Numbers are decimal, also with a leading 0, or have 0x, &H or 0b in front. */
 bool read_number(const char *text, __u64 *value);
 __u64 parse_number(const char *text, __u64 min, __u64 max, const char *what);
@@ -70,6 +78,10 @@ __s64 parse_signed(const char *text, __s64 min, __s64 max, const char *what);
 /* "1.5s", "20ms", "200us", "3m", "2h", "1d"; seconds if there is no unit. In ns. */
 bool read_duration(const char *text, bool need_unit, __u64 *ns);
 __u64 parse_duration(const char *text, const char *what);
+/* What the converter's switches can be set to */
+bool read_io(const char *text, __u64 *io);
+/* printf() to one of two buffers that are used in turn, so that a text may quote the last */
+__printf(1, 2) const char *textf(const char *format, ...);
 /* The length of the valid UTF-8 sequence at "text", or 0 */
 size_t utf8_length(const unsigned char *text);
 void json_string(FILE *stream, const char *text);
@@ -95,6 +107,8 @@ void need_type(const struct device *card, const char *types);
 void device_call(const struct device *device, unsigned long request, void *arg, const char *what);
 void __noreturn device_failed(const struct device *device, int error, const char *what);
 void need_driver(void);
+/* The driver that a card such as "databoard0.4" is bound to, or NULL */
+const char *driver_of(const char *card);
 /* The first line of a file, in a buffer that the next call reuses; NULL if it cannot be read */
 __printf(1, 2) const char *read_line(const char *format, ...);
 
@@ -111,7 +125,7 @@ bool find_line(unsigned int inputs, unsigned int outputs, const char *text, bool
 const char *line_ranges(unsigned int inputs, unsigned int outputs);
 /* The same on a card, where it may also be databoard0.4-in3; or death */
 struct line parse_line(const struct device *card, const char *text, bool output);
-const char *line_name(const struct device *card, struct line line);
+const char *line_name(struct line line);
 /* Cut databoard0.4-in3 in two and return in3; NULL if "spec" names no line. */
 char *split_line(char *spec);
 /* Open argv[optind] as a digital card, and leave optind at its first lines, if any. */

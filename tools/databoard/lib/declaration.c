@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The types of card and their options. selftests/command/apply.sh holds them to the drivers'. */
 #include <ctype.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -57,20 +56,6 @@ static const struct card_type types[] = {
 	{ "raw", .options = NULL },
 };
 
-const char *refusal(const char *format, ...)
-{
-	static char texts[2][512];
-	static unsigned int turn;
-	va_list args;
-
-	/* One refusal may quote the last. */
-	turn ^= 1;
-	va_start(args, format);
-	vsnprintf(texts[turn], sizeof(*texts), format, args);
-	va_end(args);
-	return texts[turn];
-}
-
 static const struct card_option *option_at(const struct declaration *card, size_t index)
 {
 	const struct card_option *options = card->type ? card->type->options : NULL;
@@ -102,18 +87,18 @@ const char *declare_type(struct declaration *card, const char *type, bool unchec
 		card->value[i] = option_at(card, i)->fallback;
 	if (card->type || (unchecked && !strcmp(type, card->type_name) && only(type, "")))
 		return NULL;
-	return refusal("there is no type of card '%.40s'%s", type, suggest(type, names));
+	return textf("there is no type of card '%.40s'%s", type, suggest(type, names));
 }
 
 const char *check_name(const char *name)
 {
 	if (!isalpha((unsigned char)*name) || !only(name, "_"))
-		return refusal("'%.40s' is no name: %s", name,
-			       "begin with a letter, and use only a to z, 0 to 9 and _");
+		return textf("'%.40s' is no name: %s", name,
+			     "begin with a letter, and use only a to z, 0 to 9 and _");
 	if (strlen(name) >= NAME_SIZE)
-		return refusal("the name '%.40s' has more than %d letters", name, NAME_SIZE - 1);
+		return textf("the name '%.40s' has more than %d letters", name, NAME_SIZE - 1);
 	if (is_device_name(name))
-		return refusal("'%s' is the name of a device", name);
+		return textf("'%s' is the name of a device", name);
 	return NULL;
 }
 
@@ -122,11 +107,11 @@ const char *declared_line(const struct declaration *card, const char *text, stru
 	const struct card_type *type = card->type;
 
 	if (!type || !(type->inputs + type->outputs))
-		return refusal("a %s has no lines that can be signals", card->type_name);
+		return textf("a %s has no lines that can be signals", card->type_name);
 	if (find_line(type->inputs, type->outputs, text, !type->inputs, line))
 		return NULL;
-	return refusal("a %s has no line '%.40s'; it has%s", type->name, text,
-		       line_ranges(type->inputs, type->outputs));
+	return textf("a %s has no line '%.40s'; it has%s", type->name, text,
+		     line_ranges(type->inputs, type->outputs));
 }
 
 const char *declare_name(struct declaration *card, struct line line, const char *name)
@@ -134,8 +119,8 @@ const char *declare_name(struct declaration *card, struct line line, const char 
 	char *place = card->names[line.output][line.bit];
 
 	if (*place)
-		return refusal("%s of that card is already named '%s'", line_name(NULL, line),
-			       place);
+		return textf("%s of that card is already named '%s'", line_name(line),
+			     place);
 	snprintf(place, NAME_SIZE, "%s", name);
 	return NULL;
 }
@@ -147,7 +132,7 @@ const char *declare_interlock(struct declaration *card, struct interlock interlo
 	if (__builtin_popcount(interlock.lines) < 2)
 		return "an interlock needs two or more outputs";
 	if (card->interlock_count == MAX_INTERLOCKS)
-		return refusal("a card can have at most %d interlocks", MAX_INTERLOCKS);
+		return textf("a card can have at most %d interlocks", MAX_INTERLOCKS);
 	for (; at > card->interlocks && memcmp(at - 1, &interlock, sizeof(*at)) > 0; at--)
 		*at = at[-1];
 	*at = interlock;
@@ -192,12 +177,12 @@ static const char *option_value(const struct card_option *option, const char *te
 		for (*value = 0; option->words[*value]; ++*value)
 			if (!strcmp(option->words[*value], text))
 				return NULL;
-		return refusal("%s cannot be '%.40s'%s", option->name, text,
-			       suggest(text, option->words));
+		return textf("%s cannot be '%.40s'%s", option->name, text,
+			     suggest(text, option->words));
 	}
 	if (!read_number(text, &number) || number < option->least || number > option->most)
-		return refusal("%s must be a whole number from %u to %u, not '%.40s'", option->name,
-			       option->least, option->most, text);
+		return textf("%s must be a whole number from %u to %u, not '%.40s'", option->name,
+			     option->least, option->most, text);
 	*value = number;
 	return NULL;
 }
@@ -208,7 +193,7 @@ static const char *unchecked_option(struct declaration *card, const char *text)
 
 	if (!strchr(text, '=') || !only(text, "=_-.+@&") ||
 	    used + strlen(text) + 2 > sizeof(card->unchecked))
-		return refusal("'%.40s' cannot be an option", text);
+		return textf("'%.40s' cannot be an option", text);
 	sprintf(card->unchecked + used, ":%s", text);
 	return NULL;
 }
@@ -235,11 +220,11 @@ const char *declare_option(struct declaration *card, char *text)
 		if (strcmp(name, option->name))
 			continue;
 		if (card->given >> i & 1)
-			return refusal("%s is given twice", name);
+			return textf("%s is given twice", name);
 		card->given |= 1U << i;
 		return option_value(option, text ?: "", &card->value[i]);
 	}
-	return refusal("a %s has no option '%.40s'%s", card->type_name, name, suggest(name, names));
+	return textf("a %s has no option '%.40s'%s", card->type_name, name, suggest(name, names));
 }
 
 __u32 declared_value(const struct declaration *card, const char *name)
@@ -298,10 +283,8 @@ char *declaration_text(const struct declaration *card, bool with_names)
 	const struct card_option *option;
 	size_t i, size;
 	char *text;
-	FILE *stream = open_memstream(&text, &size);
+	FILE *stream = allocated(open_memstream(&text, &size));
 
-	if (!stream)
-		die("out of memory");
 	fprintf(stream, "%s%s", card->type_name, card->unchecked);
 	for (i = 0; (option = option_at(card, i)); i++) {
 		if (matters(card, i) && option->words)
@@ -316,12 +299,10 @@ char *declaration_text(const struct declaration *card, bool with_names)
 		struct line line = { i / MAX_INPUTS, i % MAX_INPUTS };
 
 		if (*card->names[line.output][line.bit])
-			fprintf(stream, ":name=%s.%s", line_name(NULL, line),
+			fprintf(stream, ":name=%s.%s", line_name(line),
 				card->names[line.output][line.bit]);
 	}
-	if (fclose(stream))
-		die("out of memory");
-	return text;
+	return allocated(fclose(stream) ? NULL : text);
 }
 
 bool running_declaration(const char *device, struct declaration *card)

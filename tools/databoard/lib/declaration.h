@@ -44,9 +44,6 @@ struct declaration {
 	char names[2][MAX_INPUTS][NAME_SIZE];	/* of the inputs, and of the outputs */
 };
 
-/* The text of a refusal, in a buffer that the next call reuses */
-__printf(1, 2) const char *refusal(const char *format, ...);
-
 const char *declare_type(struct declaration *card, const char *type, bool unchecked);
 /* "text" is name=value, in lower case. */
 const char *declare_option(struct declaration *card, char *text);

@@ -4,7 +4,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -37,6 +36,20 @@ void need_driver(void)
 	if (access(SYSFS_DEVICES, F_OK))
 		die("the drivers are not loaded; run '%s', or '%s' with every card, or %s",
 		    "databoard apply", LOAD_HINT, "'modprobe databoard-sim' to try them");
+}
+
+const char *driver_of(const char *card)
+{
+	static char target[PATH_MAX];
+	char path[PATH_MAX];
+	ssize_t length;
+
+	snprintf(path, sizeof(path), SYSFS_DEVICES "/%s/driver", card);
+	length = readlink(path, target, sizeof(target) - 1);
+	if (length < 0)
+		return NULL;
+	target[length] = '\0';
+	return basename(target);
 }
 
 static void __noreturn open_failed(const char *path, int error)

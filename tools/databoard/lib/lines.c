@@ -41,7 +41,7 @@ __u64 off_levels(const struct device *card)
 	return read_option(card, "safe=", &levels) ? levels : 0;
 }
 
-const char *line_name(const struct device *card, struct line line)
+const char *line_name(struct line line)
 {
 	static char name[16];
 
@@ -91,7 +91,7 @@ bool find_line(unsigned int inputs, unsigned int outputs, const char *text, bool
 	}
 	for (i = 0; i < inputs + outputs; i++) {
 		*line = (struct line){ i >= inputs, i >= inputs ? i - inputs : i };
-		if (!strcasecmp(text, line_name(NULL, *line)))
+		if (!strcasecmp(text, line_name(*line)))
 			return true;
 	}
 	return false;
@@ -134,6 +134,7 @@ void parse_lines(const struct device *card, char *text, bool output, struct line
 {
 	struct line first, last;
 	char *item, *end;
+	size_t count;
 
 	while ((item = strsep(&text, ","))) {
 		end = is_device_name(item) || !*item ? NULL : strchr(item + 1, '-');
@@ -149,10 +150,8 @@ void parse_lines(const struct device *card, char *text, bool output, struct line
 			usage_error("the range %s-%s runs backwards, or from inputs to outputs",
 				    item, end);
 
-		lines->line = reallocarray(lines->line, lines->count + last.bit - first.bit + 1,
-					   sizeof(first));
-		if (!lines->line)
-			die("out of memory");
+		count = lines->count + last.bit - first.bit + 1;
+		lines->line = allocated(reallocarray(lines->line, count, sizeof(first)));
 		for (; first.bit <= last.bit; first.bit++)
 			lines->line[lines->count++] = first;
 	}

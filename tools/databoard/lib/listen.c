@@ -8,15 +8,11 @@
 
 #include "listen.h"
 
-#define SECOND	1000000000
-
 struct listener *add_listener(struct listeners *all, const struct device *device)
 {
-	struct listener *listener = calloc(1, sizeof(*listener));
+	struct listener *listener = allocated(calloc(1, sizeof(*listener)));
 
-	all->list = reallocarray(all->list, all->count + 1, sizeof(listener));
-	if (!all->list || !listener)
-		die("out of memory");
+	all->list = allocated(reallocarray(all->list, all->count + 1, sizeof(listener)));
 	listener->device = *device;
 	all->list[all->count++] = listener;
 	return listener;
@@ -119,7 +115,7 @@ struct listener *next_record(struct listeners *all, struct databoard_event *reco
 		refill(all, &(struct timespec){});
 	while (!(listener = earliest(all))) {
 		__u64 now = monotonic_ns(), left = all->deadline - now;
-		struct timespec timeout = { left / SECOND, left % SECOND };
+		struct timespec timeout = { left / NSEC_PER_SEC, left % NSEC_PER_SEC };
 
 		if (fflush(stdout) || stopped || (all->deadline && now >= all->deadline))
 			return NULL;

@@ -9,32 +9,21 @@
 #include "suggest.h"
 #include "textfile.h"
 
-#define IO_SWITCHES	0x3e0
 #define LONGEST_DEAD_US	3600000000U
 
 /* In the order of their passes */
 static const char *const keywords[] = { "converter", "card", "signal", "interlock", "axis", NULL };
 
-static void *need(void *memory)
-{
-	if (!memory)
-		die("out of memory");
-	return memory;
-}
-
 static void add_fault(struct plant *plant, unsigned int row, const char *cause)
 {
 	unsigned int at = plant->fault_count;
-	char *text;
 
 	if (!cause || at == MAX_FAULTS)
 		return;
-	if (asprintf(&text, "%s:%u: %s", plant->path, row, cause) < 0)
-		die("out of memory");
 	for (; at && plant->faults[at - 1].row > row; at--)
 		plant->faults[at] = plant->faults[at - 1];
 	plant->faults[at].row = row;
-	plant->faults[at].text = text;
+	plant->faults[at].text = xasprintf("%s:%u: %s", plant->path, row, cause);
 	plant->fault_count++;
 }
 
@@ -44,11 +33,11 @@ static const char *converter_conflict(const struct plant *plant, const struct pl
 
 	for (other = plant->converters; other < new; other++) {
 		if (other->io == new->io)
-			return refusal("line %u has a converter at %#x already", other->row,
-				       new->io);
+			return textf("line %u has a converter at %#x already", other->row,
+				     new->io);
 		if (other->irq && new->irq)
-			return refusal("only one converter can interrupt, and that of line %u does",
-				       other->row);
+			return textf("only one converter can interrupt, and that of line %u does",
+				     other->row);
 	}
 	return NULL;
 }
@@ -64,18 +53,18 @@ static const char *take_converter(struct plant *plant, char *line, unsigned int 
 	size_t prom = 0;
 
 	if (plant->converter_count == MAX_BUSES)
-		return refusal("there can be at most %d converters", MAX_BUSES);
+		return textf("there can be at most %d converters", MAX_BUSES);
 	plant->converter_count++;
 	if (fault)
 		return fault;
-	if (!values[0] || !read_number(values[0], &io) || !io || io & ~IO_SWITCHES)
+	if (!values[0] || !read_io(values[0], &io))
 		return "io= must be what switches 1 to 5 give: a multiple of 0x20, such as 0x300";
 	if (values[1] && (!read_number(values[1], &irq) || irq > 15))
 		return "irq must be a number from 0 to 15: usually 9, or 0 to poll";
 	while (values[2] && strcmp(values[2], proms[prom]))
 		if (!proms[++prom])
-			return refusal("prom cannot be '%.40s'%s", values[2],
-				       suggest(values[2], proms));
+			return textf("prom cannot be '%.40s'%s", values[2],
+				     suggest(values[2], proms));
 	if (values[3] && (!read_number(values[3], &power_fail) || power_fail > 1))
 		return "power_fail must be 0 or 1";
 	plant->power_fail |= power_fail;
@@ -97,13 +86,13 @@ static const char *card_conflict(const struct plant *plant, unsigned int bus, un
 	const char *type = plant->cards[bus][address]->declaration.type_name;
 
 	if (plant->converter_count && bus >= plant->converter_count)
-		return refusal("there is no converter for bus %u; the first one is bus 0", bus);
+		return textf("there is no converter for bus %u; the first one is bus 0", bus);
 	if (address && !strcmp(type, "4012"))
 		return "a 4012 is wired for address 0";
 	if (other && !other->faulty &&
 	    !strcmp(type, "4066") != !strcmp(other->declaration.type_name, "4066"))
-		return refusal("a 4066 takes both %u and %u, and line %u has the other",
-			       address & ~1, address | 1, other->row);
+		return textf("a 4066 takes both %u and %u, and line %u has the other",
+			     address & ~1, address | 1, other->row);
 	return NULL;
 }
 
@@ -113,8 +102,8 @@ static const char *check_interlock(const struct declaration *card, __u32 lines)
 
 	if (!on)
 		return NULL;
-	return refusal("out%d is on in its card's safe value, which an interlock cannot allow; %s",
-		       ffs(on) - 1, "check safe= and the output's sense");
+	return textf("out%d is on in its card's safe value, which an interlock cannot allow; %s",
+		     ffs(on) - 1, "check safe= and the output's sense");
 }
 
 static const char *take_card(struct plant *plant, char *line, unsigned int row)
@@ -132,10 +121,10 @@ static const char *take_card(struct plant *plant, char *line, unsigned int row)
 	if (fault)
 		return fault;
 	if (plant->cards[bus][address])
-		return refusal("line %u has a card at that address already",
-			       plant->cards[bus][address]->row);
+		return textf("line %u has a card at that address already",
+			     plant->cards[bus][address]->row);
 
-	card = need(calloc(1, sizeof(*card)));
+	card = allocated(calloc(1, sizeof(*card)));
 	snprintf(card->device, sizeof(card->device), "databoard%u.%u", bus, address);
 	card->row = row;
 	plant->cards[bus][address] = card;
@@ -157,8 +146,8 @@ static const char *take_name(struct plant *plant, const char *name)
 	const struct plant_name *slot = name_slot(plant, name);
 
 	if (slot->signal || slot->axis)
-		return refusal("line %u has the name '%s' already",
-			       slot->signal ? slot->signal->row : slot->axis->row, name);
+		return textf("line %u has the name '%s' already",
+			     slot->signal ? slot->signal->row : slot->axis->row, name);
 	return check_name(name);
 }
 
@@ -170,7 +159,7 @@ static const char *take_card_at(struct plant *plant, char *text, struct plant_ca
 	if (fault)
 		return fault;
 	*card = plant->cards[bus][address];
-	return *card ? NULL : refusal("no 'card' line declares address %u on bus %u", address, bus);
+	return *card ? NULL : textf("no 'card' line declares address %u on bus %u", address, bus);
 }
 
 /* 0..5:0..120 */
@@ -275,14 +264,14 @@ static const char *take_interlock(struct plant *plant, char *line, unsigned int 
 		}
 		signal = name_slot(plant, word)->signal;
 		if (!signal)
-			return refusal("there is no signal '%.40s'%s", word,
-				       near_name(plant, word));
+			return textf("there is no signal '%.40s'%s", word,
+				     near_name(plant, word));
 		if (!signal->line.output)
-			return refusal("%s is an input, and only outputs can be interlocked", word);
+			return textf("%s is an input, and only outputs can be interlocked", word);
 		if (card && card != signal->card)
-			return refusal("%s is on another card; an interlock is within one", word);
+			return textf("%s is on another card; an interlock is within one", word);
 		if (interlock.lines >> signal->line.bit & 1)
-			return refusal("%s is named twice", word);
+			return textf("%s is named twice", word);
 		card = signal->card;
 		interlock.lines |= 1U << signal->line.bit;
 	}
@@ -314,7 +303,7 @@ static const char *axis_words(struct plant_axis *axis, char *line)
 	if (values[0] && !values[1])
 		axis->unit = "units";
 	if (!values[0] && strcasecmp(axis->unit, "steps"))
-		return refusal("say with steps= how many steps make one %s", axis->unit);
+		return textf("say with steps= how many steps make one %s", axis->unit);
 	if (axis->travel[0] > axis->travel[1])
 		return "travel must go from the least position to the most";
 	if (fmax(fabs(axis->travel[0]), fabs(axis->travel[1])) * axis->steps > __INT_MAX__)
@@ -335,10 +324,10 @@ static const char *take_axis(struct plant *plant, char *line, unsigned int row)
 	if (fault || card->faulty)
 		return fault;
 	if (strcmp(card->declaration.type_name, "4066"))
-		return refusal("an axis needs a 4066, and line %u has a %s there", card->row,
-			       card->declaration.type_name);
+		return textf("an axis needs a 4066, and line %u has a %s there", card->row,
+			     card->declaration.type_name);
 	if (card->axis)
-		return refusal("line %u has an axis on that card already", card->axis->row);
+		return textf("line %u has an axis on that card already", card->axis->row);
 
 	*axis = (struct plant_axis){ name, card->device, .steps = 1, .unit = "steps", .row = row };
 	card->axis = axis;
@@ -376,7 +365,7 @@ static struct row *cut_rows(struct plant *plant, char *text, unsigned int *count
 	*count = 1;
 	for (line = text; (line = strchr(line, '\n')); line++)
 		++*count;
-	rows = need(calloc(*count, sizeof(*rows)));
+	rows = allocated(calloc(*count, sizeof(*rows)));
 	for (struct row *row = rows; (line = strsep(&text, "\n")); row++) {
 		line[strcspn(line, "#")] = '\0';
 		line += strspn(line, " ");
@@ -386,8 +375,8 @@ static struct row *cut_rows(struct plant *plant, char *text, unsigned int *count
 		row->rest = line ?: strchr(word, '\0');
 		if (*word && !keywords[row->keyword])
 			add_fault(plant, row - rows + 1,
-				  refusal("a line cannot begin with '%.40s'%s", word,
-					  suggest(word, keywords)));
+				  textf("a line cannot begin with '%.40s'%s", word,
+					suggest(word, keywords)));
 	}
 	return rows;
 }
@@ -397,7 +386,7 @@ struct plant *plant_parse(const char *path)
 	static const char *(*const take[])(struct plant *plant, char *line, unsigned int row) = {
 		take_converter, take_card, take_signal, take_interlock, take_axis
 	};
-	struct plant *plant = need(calloc(1, sizeof(*plant)));
+	struct plant *plant = allocated(calloc(1, sizeof(*plant)));
 	unsigned int pass, i, count;
 	struct row *rows;
 

@@ -56,14 +56,14 @@ const char *sort_words(char *line, const char *const *keys, char **values)
 		for (i = 0; keys[i] && !is_key(word, keys[i]); i++)
 			;
 		if (!keys[i])
-			return refusal("'%.40s' means nothing here%s", word,
-				       suggest(refusal("%.40s%s", word, value ? "=" : ""), keys));
+			return textf("'%.40s' means nothing here%s", word,
+				     suggest(textf("%.40s%s", word, value ? "=" : ""), keys));
 		if (values[i])
-			return refusal("%s is given twice", word);
+			return textf("%s is given twice", word);
 		if (strchr(keys[i], '=') && (!value || !*value))
-			return refusal("%s needs a value after it", keys[i]);
+			return textf("%s needs a value after it", keys[i]);
 		if (!strchr(keys[i], '=') && value)
-			return refusal("%s takes no value", keys[i]);
+			return textf("%s takes no value", keys[i]);
 		values[i] = value ?: word;
 	}
 	return NULL;
@@ -76,10 +76,10 @@ const char *take_address(char *text, unsigned int *bus, unsigned int *address)
 	if (!strncmp(text, "databoard", strlen("databoard")))
 		text += strlen("databoard");
 	if (strchr(text, '.') && (!read_number(strsep(&text, "."), &number) || number >= MAX_BUSES))
-		return refusal("the bus must be a number from 0 to %d", MAX_BUSES - 1);
+		return textf("the bus must be a number from 0 to %d", MAX_BUSES - 1);
 	*bus = number;
 	if (!read_number(text, &number) || number >= DATABOARD_ADDRESSES)
-		return refusal("a card's address must be a number from 0 to 63, not '%.40s'", text);
+		return textf("a card's address must be a number from 0 to 63, not '%.40s'", text);
 	*address = number;
 	return NULL;
 }
@@ -88,8 +88,8 @@ static const char *comma_in(const char *text)
 {
 	if (!strchr(text, ','))
 		return NULL;
-	return refusal("'%.40s' has a comma; write a decimal comma as a point, %s", text,
-		       "and nothing between thousands");
+	return textf("'%.40s' has a comma; write a decimal comma as a point, %s", text,
+		     "and nothing between thousands");
 }
 
 const char *take_real(const char *text, double *value)
@@ -103,7 +103,7 @@ const char *take_real(const char *text, double *value)
 	}
 	*value = strtod(text, &end);
 	if (end == text || *end || text[strspn(text, "+-.0123456789e")] || fabs(*value) >= 1e12)
-		return comma_in(text) ?: refusal("'%.40s' is not a number of a usable size", text);
+		return comma_in(text) ?: textf("'%.40s' is not a number of a usable size", text);
 	return NULL;
 }
 
@@ -112,7 +112,7 @@ const char *take_range(char *text, double *ends)
 	char *dots = strstr(text, "..");
 
 	if (!dots || dots[2] == '.')
-		return refusal("'%.40s' is not a range, such as 0..300 or -2.5..2.5", text);
+		return textf("'%.40s' is not a range, such as 0..300 or -2.5..2.5", text);
 	*dots = '\0';
 	return take_real(text, &ends[0]) ?: take_real(dots + 2, &ends[1]) ?:
 	       fabs(ends[0] - ends[1]) < 0.000000001 ?
@@ -125,10 +125,10 @@ const char *take_time(const char *text, __u32 most_us, __u32 *us)
 
 	if (!read_duration(text, true, &ns))
 		return comma_in(text) ?:
-		       refusal("'%.40s' is not a time with its unit, such as 200us, 20ms or 1.5s",
-			       text);
+		       textf("'%.40s' is not a time with its unit, such as 200us, 20ms or 1.5s",
+			     text);
 	if (ns > most_us * 1000ULL)
-		return refusal("%.40s is longer than the limit of %u s", text, most_us / 1000000);
+		return textf("%.40s is longer than the limit of %u s", text, most_us / 1000000);
 	*us = (ns + 999) / 1000;
 	return NULL;
 }
@@ -141,8 +141,8 @@ const char *take_unit(const char *text, const char **unit)
 	while (*at >= 0x80 || isalnum(*at) || (*at && strchr("%/*^._-", *at)))
 		at++;
 	if (*at || *text == '-' || strlen(text) > LONGEST_UNIT)
-		return refusal("'%.40s' cannot be a unit: use up to %d letters, digits and %s",
-			       text, LONGEST_UNIT, "% / * ^ . _ -, and do not begin with -");
+		return textf("'%.40s' cannot be a unit: use up to %d letters, digits and %s",
+			     text, LONGEST_UNIT, "% / * ^ . _ -, and do not begin with -");
 	*unit = text;
 	return NULL;
 }

@@ -64,9 +64,8 @@ const char *signal_text(const struct plant_signal *signal, const struct snapshot
 
 static void select_one(struct selection *selection, const struct plant_signal *signal)
 {
-	selection->signals = reallocarray(selection->signals, selection->count + 1, sizeof(signal));
-	if (!selection->signals)
-		die("out of memory");
+	selection->signals = allocated(reallocarray(selection->signals, selection->count + 1,
+						    sizeof(signal)));
 	selection->signals[selection->count++] = signal;
 }
 
@@ -108,17 +107,15 @@ static void read_card(struct selection selection, size_t first, struct snapshot 
 	error = channels ? scan_channels(card.fd, channels, snapshot) :
 			   take_snapshot(card.fd, signal->card, snapshot);
 	if (error)
-		device_failed(&card, error, refusal("read %s", signal->name));
+		device_failed(&card, error, textf("read %s", signal->name));
 	close(card.fd);
 }
 
 struct snapshot *read_signals(struct selection selection)
 {
-	struct snapshot *snapshots = calloc(selection.count, sizeof(*snapshots));
+	struct snapshot *snapshots = allocated(calloc(selection.count, sizeof(*snapshots)));
 	size_t i, first;
 
-	if (!snapshots)
-		die("out of memory");
 	for (i = 0; i < selection.count; i++) {
 		for (first = 0; selection.signals[first]->card != selection.signals[i]->card;)
 			first++;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Numbers and durations from the user, and strings for JSON. */
+/* Numbers and durations from the user, and text for messages and JSON. */
 #include <ctype.h>
 #include <errno.h>
 #include <limits.h>
@@ -8,6 +8,9 @@
 #include <time.h>
 
 #include "cli.h"
+
+/* Switches 1 to 5 are address lines A5 to A9. */
+#define IO_SWITCHES	0x3e0
 
 bool read_number(const char *text, __u64 *value)
 {
@@ -53,6 +56,11 @@ __s64 parse_signed(const char *text, __s64 min, __s64 max, const char *what)
 	usage_error("%s must be a number from %lld to %lld, not '%s'", what, min, max, text);
 }
 
+bool read_io(const char *text, __u64 *io)
+{
+	return read_number(text, io) && *io && !(*io & ~IO_SWITCHES);
+}
+
 bool read_duration(const char *text, bool need_unit, __u64 *ns)
 {
 	static const struct {
@@ -84,6 +92,19 @@ __u64 parse_duration(const char *text, const char *what)
 		usage_error("%s must be a time such as 200us, 20ms, 1.5s, 3m or 2h, not '%s'", what,
 			    text);
 	return ns;
+}
+
+const char *textf(const char *format, ...)
+{
+	static char texts[2][512];
+	static unsigned int turn;
+	va_list args;
+
+	turn ^= 1;
+	va_start(args, format);
+	vsnprintf(texts[turn], sizeof(*texts), format, args);
+	va_end(args);
+	return texts[turn];
 }
 
 size_t utf8_length(const unsigned char *text)
@@ -129,5 +150,5 @@ __u64 monotonic_ns(void)
 	struct timespec now;
 
 	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * 1000000000ULL + now.tv_nsec;
+	return now.tv_sec * NSEC_PER_SEC + now.tv_nsec;
 }

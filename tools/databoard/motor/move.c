@@ -120,8 +120,8 @@ static void parse_request(struct request *request, int argc, char **argv)
 	for (i = 1; i < argc && strcmp(argv[i], "--"); i++)
 		if (argv[i][0] == '-' && strspn(argv[i] + 1, "0123456789.") &&
 		    strcmp(argv[i - 1], "--steps") && strcmp(argv[i - 1], "--to") &&
-		    strcmp(argv[i - 1], "-t") && asprintf(&argv[i], "--steps=%s", argv[i]) < 0)
-			die("out of memory");
+		    strcmp(argv[i - 1], "-t"))
+			argv[i] = xasprintf("--steps=%s", argv[i]);
 
 	while ((option = next_option(argc, argv)) != -1)
 		take_option(request, option);

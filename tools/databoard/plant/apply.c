@@ -21,13 +21,11 @@ static const struct plant no_plant;
 /* Returns 0 or an errno. */
 static int write_list(const struct difference *change, const char *file, const char *text)
 {
-	int fd = open(refusal(SYSFS_DEVICES "/databoard%u/%s", change->bus, file),
+	int fd = open(textf(SYSFS_DEVICES "/databoard%u/%s", change->bus, file),
 		      O_WRONLY | O_CLOEXEC);
-	char *entry;
+	char *entry = xasprintf("%u%s%s", change->address, *text ? ":" : "", text);
 	int error = 0;
 
-	if (asprintf(&entry, "%u%s%s", change->address, *text ? ":" : "", text) < 0)
-		die("out of memory");
 	if (fd < 0 || write(fd, entry, strlen(entry)) < 0)
 		error = errno;
 	free(entry);
@@ -48,7 +46,7 @@ static bool add_card(const struct difference *change)
 {
 	int error = declare(change, change->wanted);
 
-	if (!error && !access(refusal(SYSFS_DEVICES "/%s/driver", change->device), F_OK))
+	if (!error && driver_of(change->device))
 		return true;
 	fflush(stdout);
 	fprintf(stderr, "databoard: %s: the %s cannot be used: %s; dmesg says more\n",

@@ -14,7 +14,7 @@ static void show_card(const struct plant_card *card)
 
 static void show_signal(const struct plant_signal *signal)
 {
-	printf("signal %s %s:%s", signal->name, signal->device, line_name(NULL, signal->line));
+	printf("signal %s %s:%s", signal->name, signal->device, line_name(signal->line));
 	if (signal->analog)
 		printf(" 0 V is %.10g and 5 V is %.10g %s", signal->offset,
 		       5 * signal->gain + signal->offset, signal->unit);

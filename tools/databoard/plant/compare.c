@@ -34,22 +34,22 @@ const char *converter_difference(const struct plant *plant)
 		struct plant_converter running = running_converter(bus);
 
 		if (!bus_exists(bus))
-			return refusal("the driver runs without the converter at %#x", wanted->io);
+			return textf("the driver runs without the converter at %#x", wanted->io);
 		if (running.io && running.io != wanted->io)
-			return refusal("databoard%u has io=%#x, and the file has %#x", bus,
-				       running.io, wanted->io);
+			return textf("databoard%u has io=%#x, and the file has %#x", bus,
+				     running.io, wanted->io);
 		if (running.irq != wanted->irq)
-			return refusal("databoard%u has irq=%u, and the file has %u", bus,
-				       running.irq, wanted->irq);
+			return textf("databoard%u has irq=%u, and the file has %u", bus,
+				     running.irq, wanted->irq);
 		if (strcmp(running.prom, wanted->prom))
-			return refusal("databoard%u has prom=%s, and the file has %s", bus,
-				       running.prom, wanted->prom);
+			return textf("databoard%u has prom=%s, and the file has %s", bus,
+				     running.prom, wanted->prom);
 	}
 	if (bus && bus < MAX_BUSES && bus_exists(bus))
-		return refusal("the file has no converter for databoard%u", bus);
+		return textf("the file has no converter for databoard%u", bus);
 	if (bus && plant->power_fail != (*converter_parameter("power_fail", 0) == 'Y'))
-		return refusal("the driver has power_fail=%d, and the file has %d",
-			       !plant->power_fail, plant->power_fail);
+		return textf("the driver has power_fail=%d, and the file has %d",
+			     !plant->power_fail, plant->power_fail);
 	return NULL;
 }
 
@@ -68,7 +68,7 @@ static bool differs(struct difference *place)
 	snprintf(place->device, sizeof(place->device), "databoard%u.%u", place->bus,
 		 place->address);
 	place->declared = running_declaration(place->device, &place->running);
-	place->bound = !access(refusal(SYSFS_DEVICES "/%s/driver", place->device), F_OK);
+	place->bound = driver_of(place->device);
 	if (!place->declared || !place->wanted)
 		return place->declared || place->wanted;
 	return !place->bound || !same_text(&place->running, place->wanted, true);
@@ -76,11 +76,9 @@ static bool differs(struct difference *place)
 
 size_t card_differences(const struct plant *plant, struct difference **differences)
 {
-	struct difference *next = calloc(MAX_BUSES * DATABOARD_ADDRESSES, sizeof(*next));
+	struct difference *next = allocated(calloc(MAX_BUSES * DATABOARD_ADDRESSES, sizeof(*next)));
 	unsigned int bus, address;
 
-	if (!next)
-		die("out of memory");
 	*differences = next;
 	for (bus = 0; bus < MAX_BUSES; bus++) {
 		for (address = 0; address < DATABOARD_ADDRESSES; address++) {
@@ -102,11 +100,11 @@ const char *difference_text(const struct difference *place)
 	const char *text;
 
 	if (!running)
-		text = refusal("is not declared, and the file has %s", wanted);
+		text = textf("is not declared, and the file has %s", wanted);
 	else if (!wanted)
-		text = refusal("is %s, and the file has no card there", running);
+		text = textf("is %s, and the file has no card there", running);
 	else if (strcmp(running, wanted))
-		text = refusal("is %s, and the file has %s", running, wanted);
+		text = textf("is %s, and the file has %s", running, wanted);
 	else
 		text = place->bound ? "has other names than the file" : "has no driver";
 	free(running);

@@ -65,7 +65,7 @@ const char *input_name(const struct survey *survey, unsigned int address, unsign
 	struct line line = { .bit = bit };
 
 	if (place->declared)
-		return line_name(NULL, line);
+		return line_name(line);
 	/* With one group of inputs, both bytes are the same. */
 	if (bit >= 16 && place->changed >> (bit - 8) & 1 && place->first.data == place->first.upper)
 		return NULL;
@@ -75,7 +75,7 @@ const char *input_name(const struct survey *survey, unsigned int address, unsign
 		line.bit = bit + 32;
 	else
 		line.bit = bit + 8;
-	return line_name(NULL, line);
+	return line_name(line);
 }
 
 static void print_converter(unsigned int bus)

@@ -3,7 +3,6 @@
  * Loading the converter's driver for a plant. A reset makes a 4005 conduct, so those are
  * declared on the module's command line. The other cards can wait for new_card.
  */
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -20,13 +19,10 @@ struct command_line {
 static __printf(2, 3) void add_word(struct command_line *line, const char *format, ...)
 {
 	va_list args;
-	char *word;
 
 	va_start(args, format);
-	if (vasprintf(&word, format, args) < 0)
-		die("out of memory");
+	line->words[line->count++] = xvasprintf(format, args);
 	va_end(args);
-	line->words[line->count++] = word;
 }
 
 static void note_declared(const char *name, char *value, void *data)

@@ -3,7 +3,6 @@
 #include <glob.h>
 #include <limits.h>
 #include <linux/gpio.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -42,10 +41,10 @@ static bool belongs_to(const char *path, const char *card)
 	struct stat file;
 
 	if (stat(path, &file) || !S_ISCHR(file.st_mode) ||
-	    !realpath(refusal("/sys/dev/char/%u:%u", major(file.st_rdev), minor(file.st_rdev)),
+	    !realpath(textf("/sys/dev/char/%u:%u", major(file.st_rdev), minor(file.st_rdev)),
 		      target))
 		return false;
-	return strstr(strcat(target, "/"), refusal("/%s/", card));
+	return strstr(strcat(target, "/"), textf("/%s/", card));
 }
 
 static void check_files(const struct difference *change)
@@ -68,12 +67,12 @@ static void check_files(const struct difference *change)
 /* A line's request outlives the file of its chip. */
 static void check_gpio(const struct difference *change)
 {
-	glob_t chips = find(refusal(SYSFS_DEVICES "/%s/*/*/gpiochip*", change->device));
+	glob_t chips = find(textf(SYSFS_DEVICES "/%s/*/*/gpiochip*", change->device));
 	struct gpio_v2_line_info line = {};
 	int fd = -1;
 
 	if (chips.gl_pathc)
-		fd = open(refusal("/dev/%s", basename(*chips.gl_pathv)), O_RDONLY | O_CLOEXEC);
+		fd = open(textf("/dev/%s", basename(*chips.gl_pathv)), O_RDONLY | O_CLOEXEC);
 	for (; !ioctl(fd, GPIO_V2_GET_LINEINFO_IOCTL, &line);
 	     line = (struct gpio_v2_line_info){ .offset = line.offset + 1 })
 		if (line.flags & GPIO_V2_LINE_FLAG_USED)
@@ -85,8 +84,8 @@ static void check_gpio(const struct difference *change)
 
 static void check_triggers(const struct difference *change)
 {
-	glob_t counts = find(refusal("/sys/class/databoard-trigger/%s-*/listeners",
-				     change->device));
+	glob_t counts = find(textf("/sys/class/databoard-trigger/%s-*/listeners",
+				   change->device));
 	size_t i;
 
 	for (i = 0; i < counts.gl_pathc; i++)
@@ -118,7 +117,7 @@ static void check_outputs(const struct difference *change, int fd)
 
 		if (moving >> bit & 1)
 			reason(change, "out%u%s would switch %s", bit,
-			       *name ? refusal(" (%s)", name) : "",
+			       *name ? textf(" (%s)", name) : "",
 			       (levels ^ declared_active_low(old, true)) >> bit & 1 ? "off" : "on");
 	}
 
@@ -159,7 +158,7 @@ bool report_use(const struct difference *change)
 	check_files(change);
 	check_gpio(change);
 	check_triggers(change);
-	fd = open(refusal("/dev/%s", change->device), O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+	fd = open(textf("/dev/%s", change->device), O_RDONLY | O_NONBLOCK | O_CLOEXEC);
 	if (fd < 0) {
 		reason(change, "it cannot be opened to see what is switched on: %m");
 		return true;

@@ -8,7 +8,7 @@ static void print_elapsed(FILE *stream, const struct recording *rec)
 {
 	__u64 ns = rec->time_ns - rec->began_ns;
 
-	fprintf(stream, "%llu.%06llu", ns / SECOND, ns % SECOND / 1000);
+	fprintf(stream, "%llu.%06llu", ns / NSEC_PER_SEC, ns % NSEC_PER_SEC / 1000);
 }
 
 /* Inside quotes if it has one */

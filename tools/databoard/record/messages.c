@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What the recorder says on the standard error: warnings, and one line of progress. */
-#include <stdarg.h>
 
 #include "record.h"
 
@@ -31,9 +30,9 @@ void show_progress(const struct recording *rec, __u64 now)
 
 	if (now < due)
 		return;
-	due = now + 250 * MS;
+	due = now + 250 * NSEC_PER_MSEC;
 	fprintf(stderr, "\r%.1f s, %llu rows, %llu lost, %llu incomplete\033[K",
-		(double)(now - rec->began_ns) / SECOND, rec->rows, rec->total_lost,
+		(double)(now - rec->began_ns) / NSEC_PER_SEC, rec->rows, rec->total_lost,
 		rec->incomplete);
 	progress_shown = true;
 }

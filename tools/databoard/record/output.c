@@ -121,9 +121,8 @@ static int create_in_directory(struct recording *rec, char **path)
 
 	strftime(stamp, sizeof(stamp), "%Y%m%dT%H%M%SZ", gmtime(&now));
 	for (;;) {
-		if (asprintf(path, "%s/%s%s.%s", rec->output.directory, stamp, serial,
-			     rec->format->name) < 0)
-			die("out of memory");
+		*path = xasprintf("%s/%s%s.%s", rec->output.directory, stamp, serial,
+				  rec->format->name);
 		fd = open(*path, OPEN_FLAGS | O_CREAT | O_EXCL, 0666);
 		if (fd >= 0 || errno != EEXIST || ++tries == NAMES_A_SECOND)
 			return fd;
@@ -150,13 +149,11 @@ void output_open(struct recording *rec)
 	struct output *out = &rec->output;
 	int fd = STDOUT_FILENO;
 
-	out->stream = open_memstream(&out->buffer, &out->size);
+	out->stream = allocated(open_memstream(&out->buffer, &out->size));
 	if (out->directory)
 		fd = create_in_directory(rec, &out->name);
 	else
-		out->name = strdup(out->path ?: "the standard output");
-	if (!out->stream || !out->name)
-		die("out of memory");
+		out->name = allocated(strdup(out->path ?: "the standard output"));
 	if (out->path)
 		fd = open(out->path, OPEN_FLAGS | O_CREAT | O_EXCL, 0666);
 	out->disposable = (out->path || out->directory) && fd >= 0;
@@ -204,9 +201,7 @@ void output_reopen(struct recording *rec)
 	if (out->directory) {
 		fd = create_in_directory(rec, &name);
 	} else {
-		name = strdup(out->path);
-		if (!name)
-			die("out of memory");
+		name = allocated(strdup(out->path));
 		fd = open_unless_full(name);
 	}
 	if (fd < 0) {

@@ -42,17 +42,17 @@ struct rate parse_rate(const char *text, const char *what)
 	if (*end || hz * DATABOARD_SAMPLING_MAX_PERIOD_S < 1 || hz > MAX_HZ)
 		usage_error("%s must be a number from 0.000278 (once an hour) to %d, not '%s'",
 			    what, MAX_HZ, text);
-	return reduce(ceil(hz * SECOND - 0.25), SECOND);
+	return reduce(ceil(hz * NSEC_PER_SEC - 0.25), NSEC_PER_SEC);
 }
 
 struct rate parse_period(const char *text)
 {
 	__u64 ns = parse_duration(text, "the time between rows");
 
-	if (!ns || ns > DATABOARD_SAMPLING_MAX_PERIOD_S * SECOND)
+	if (!ns || ns > DATABOARD_SAMPLING_MAX_PERIOD_S * NSEC_PER_SEC)
 		usage_error("the time between rows must be more than 0 and at most 1h, not '%s'",
 			    text);
-	return reduce(SECOND, ns);
+	return reduce(NSEC_PER_SEC, ns);
 }
 
 struct rate rate_times(struct rate rate, __u64 factor)

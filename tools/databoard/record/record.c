@@ -21,9 +21,9 @@
 #define BATCH_BYTES	32768
 #define BATCH_ROWS	1024
 /* A scan that has not come this long after it was due never will. */
-#define SCAN_DELAY	(500 * MS)
+#define SCAN_DELAY	(500 * NSEC_PER_MSEC)
 /* A change on one card may be queued this long after a later one on another. */
-#define CHANGE_DELAY	(10 * MS)
+#define CHANGE_DELAY	(10 * NSEC_PER_MSEC)
 /* Once told to stop, wait this long for a pipe that is full. */
 #define PATIENCE_S	5
 
@@ -32,7 +32,7 @@ static struct {
 	unsigned int deadband;
 	__u64 duration_ns, rows;
 	struct rate rate, every, samples;
-} wish;
+} request;
 
 static atomic_bool hung_up;
 
@@ -80,8 +80,8 @@ static void follow_utc(struct recording *rec)
 
 	clock_gettime(CLOCK_REALTIME, &utc);
 	spread = monotonic_ns() - before;
-	offset = utc.tv_sec * SECOND + utc.tv_nsec - before - spread / 2;
-	if ((__u64)llabs(offset - rec->utc_offset_ns) > spread + MS)
+	offset = utc.tv_sec * NSEC_PER_SEC + utc.tv_nsec - before - spread / 2;
+	if ((__u64)llabs(offset - rec->utc_offset_ns) > spread + NSEC_PER_MSEC)
 		rec->utc_offset_ns = offset;
 }
 
@@ -89,13 +89,13 @@ static bool has_changed(const struct signal *signal)
 {
 	if (signal->unit == UNIT_LEVEL || signal->value == MISSING || signal->written == MISSING)
 		return signal->value != signal->written;
-	return fabs(signal->value - signal->written) > wish.deadband ||
+	return fabs(signal->value - signal->written) > request.deadband ||
 	       signal->out_of_range != signal->written_out_of_range;
 }
 
 static void write_row(struct recording *rec)
 {
-	bool wanted = !wish.on_change || !rec->file_has_rows || rec->lost, missing = false;
+	bool wanted = !request.on_change || !rec->file_has_rows || rec->lost, missing = false;
 	unsigned int i;
 
 	for (i = 0; i < rec->signal_count; i++) {
@@ -104,7 +104,7 @@ static void write_row(struct recording *rec)
 	}
 	if (!wanted)
 		return;
-	if ((rec->lost || missing) && !rec->total_lost && !rec->incomplete && !wish.progress)
+	if ((rec->lost || missing) && !rec->total_lost && !rec->incomplete && !request.progress)
 		record_warn("data is being lost; the recording goes on, and shows where");
 
 	rec->format->row(rec->output.stream, rec);
@@ -133,7 +133,7 @@ static void write_blank_row(struct recording *rec, __u64 time, __u64 lost)
 
 static bool is_complete(const struct recording *rec)
 {
-	return (wish.rows && rec->rows >= wish.rows) || rec->last_tick >= rec->final_tick;
+	return (request.rows && rec->rows >= request.rows) || rec->last_tick >= rec->final_tick;
 }
 
 static bool ends_by_count(const struct recording *rec)
@@ -150,7 +150,7 @@ static __u64 record_delay(const struct recording *rec)
 		return CHANGE_DELAY;
 	if (!rec->rate.ticks)
 		return SCAN_DELAY + settling;
-	return SCAN_DELAY + MIN(SECOND / rate_hz(rec->rate), SECOND + settling);
+	return SCAN_DELAY + MIN(NSEC_PER_SEC / rate_hz(rec->rate), NSEC_PER_SEC + settling);
 }
 
 static bool next_row(struct recording *rec, __u64 horizon)
@@ -184,22 +184,22 @@ static void mark_silence(struct recording *rec, __u64 end)
 	__u64 ticks, since = rec->last_tick_ns ?: rec->began_ns;
 	double hz = rate_hz(rec->rate);
 
-	if (!hz || end < since + SCAN_DELAY + SECOND / hz)
+	if (!hz || end < since + SCAN_DELAY + NSEC_PER_SEC / hz)
 		return;
-	ticks = (end - since) * hz / SECOND;
+	ticks = (end - since) * hz / NSEC_PER_SEC;
 	record_warn("%s has stopped ticking", rec->trigger);
 	write_blank_row(rec, end, MIN(ticks, rec->final_tick - rec->last_tick));
 }
 
 static void run_recording(struct recording *rec)
 {
-	__u64 now, end = wish.duration_ns ? rec->began_ns + wish.duration_ns : ~0ULL;
+	__u64 now, end = request.duration_ns ? rec->began_ns + request.duration_ns : ~0ULL;
 	__u64 delay = record_delay(rec);
 	bool idle, ending = false;
 
 	/* A periodic trigger ends by its own count, unless it falls silent. */
 	if (ends_by_count(rec))
-		end += 2 * SECOND + wish.duration_ns / 1000;
+		end += 2 * NSEC_PER_SEC + request.duration_ns / 1000;
 	for (;;) {
 		now = monotonic_ns();
 		if (!ending && (stopped || rec->failed || now >= end)) {
@@ -220,12 +220,12 @@ static void run_recording(struct recording *rec)
 			hung_up = false;
 			output_reopen(rec);
 		}
-		if (wish.progress)
+		if (request.progress)
 			show_progress(rec, now);
 		if (!idle)
 			continue;
 		if (!ending && !stopped && !has_records(rec))
-			await_records(rec, MIN(IDLE_MS, (end - now) / MS + 1));
+			await_records(rec, MIN(IDLE_MS, (end - now) / NSEC_PER_MSEC + 1));
 		poll(NULL, 0, NAP_MS);
 	}
 
@@ -248,19 +248,19 @@ static void parse_option(struct recording *rec, int option)
 {
 	switch (option) {
 	case 'r':
-		wish.rate = parse_rate(optarg, "the rate in Hz");
+		request.rate = parse_rate(optarg, "the rate in Hz");
 		break;
 	case 'e':
-		wish.every = parse_period(optarg);
+		request.every = parse_period(optarg);
 		break;
 	case 's':
-		wish.statistics = true;
+		request.statistics = true;
 		break;
 	case 'S':
-		wish.samples = parse_rate(optarg, "the sample rate in Hz");
+		request.samples = parse_rate(optarg, "the sample rate in Hz");
 		break;
 	case 'W':
-		wish.await_space = true;
+		request.await_space = true;
 		break;
 	case 't':
 		if (!*optarg || strlen(optarg) >= sizeof(rec->trigger))
@@ -269,18 +269,18 @@ static void parse_option(struct recording *rec, int option)
 		snprintf(rec->trigger, sizeof(rec->trigger), "%s", optarg);
 		break;
 	case 'B':
-		wish.deadband = parse_number(optarg, 0, 4095, "the deadband in codes");
+		request.deadband = parse_number(optarg, 0, 4095, "the deadband in codes");
 		break;
 	case 'c':
-		wish.on_change = true;
+		request.on_change = true;
 		break;
 	case 'd':
-		wish.duration_ns = parse_duration(optarg, "the duration");
-		if (!wish.duration_ns)
+		request.duration_ns = parse_duration(optarg, "the duration");
+		if (!request.duration_ns)
 			usage_error("the duration must be more than 0");
 		break;
 	case 'n':
-		wish.rows = parse_number(optarg, 1, ~0ULL, "the count");
+		request.rows = parse_number(optarg, 1, ~0ULL, "the count");
 		break;
 	case 'f':
 		rec->format = find_format(optarg);
@@ -302,7 +302,7 @@ static void parse_option(struct recording *rec, int option)
 		rec->raw = true;
 		break;
 	case 'q':
-		wish.quiet = true;
+		request.quiet = true;
 		break;
 	}
 }
@@ -312,20 +312,20 @@ static void choose_rate(struct recording *rec)
 {
 	double scans;
 
-	if (wish.rate.ticks && wish.every.ticks)
+	if (request.rate.ticks && request.every.ticks)
 		usage_error("give --rate or --every, not both; --sample-rate is for --stats");
-	rec->rate = wish.rate.ticks ? wish.rate : wish.every;
-	if (wish.samples.ticks && !wish.statistics)
+	rec->rate = request.rate.ticks ? request.rate : request.every;
+	if (request.samples.ticks && !request.statistics)
 		usage_error("--sample-rate needs --stats");
-	if (!wish.statistics)
+	if (!request.statistics)
 		return;
-	if (!rec->rate.ticks || wish.on_change)
+	if (!rec->rate.ticks || request.on_change)
 		usage_error("--stats needs --every or --rate, and cannot go with --on-change");
 
-	scans = (rate_hz(wish.samples) ?: DEFAULT_HZ) / rate_hz(rec->rate);
-	if (wish.samples.ticks && (scans < 1 || scans > ~0U))
+	scans = (rate_hz(request.samples) ?: DEFAULT_HZ) / rate_hz(rec->rate);
+	if (request.samples.ticks && (scans < 1 || scans > ~0U))
 		usage_error("the sample rate must give each row from 1 to %u scans", ~0U);
-	rec->scans_a_row = MAX(ceil(scans - ROUNDING), wish.samples.ticks ? 1 : LEAST_SCANS);
+	rec->scans_a_row = MAX(ceil(scans - ROUNDING), request.samples.ticks ? 1 : LEAST_SCANS);
 	rec->rate = rate_times(rec->rate, rec->scans_a_row);
 }
 
@@ -339,7 +339,7 @@ static void choose_signals(struct recording *rec, int argc, char **argv)
 		add_named_signal(rec, &named[i], NULL);
 	while (optind < argc)
 		add_signals(rec, argv[optind++]);
-	if (wish.statistics)
+	if (request.statistics)
 		add_statistics(rec);
 	check_names(rec);
 }
@@ -353,13 +353,13 @@ static void parse_arguments(struct recording *rec, int argc, char **argv)
 		parse_option(rec, option);
 	if (out->path && out->directory)
 		usage_error("give --output or --directory, not both");
-	if (wish.deadband && !wish.on_change)
+	if (request.deadband && !request.on_change)
 		usage_error("--deadband needs --on-change");
-	if (wish.await_space && !out->directory)
+	if (request.await_space && !out->directory)
 		usage_error("--wait-for-space needs --directory");
 	choose_rate(rec);
 	rec->format = rec->format ?: format_of(out->path);
-	wish.progress = !wish.quiet && isatty(STDERR_FILENO) &&
+	request.progress = !request.quiet && isatty(STDERR_FILENO) &&
 			(out->path || out->directory || !isatty(STDOUT_FILENO));
 	choose_signals(rec, argc, argv);
 }
@@ -375,13 +375,13 @@ static unsigned int default_hz(const struct recording *rec)
 		if (rec->sources[i]->outputs)
 			hz = OUTPUTS_HZ;
 	}
-	return wish.on_change ? hz : DEFAULT_HZ;
+	return request.on_change ? hz : DEFAULT_HZ;
 }
 
 /* A slow recording's first tick is at its start, and that of any other after one period. */
 static __u64 final_tick(const struct recording *rec)
 {
-	double ticks = wish.duration_ns * rate_hz(rec->rate) / SECOND;
+	double ticks = request.duration_ns * rate_hz(rec->rate) / NSEC_PER_SEC;
 
 	if (!ticks)
 		return ~0ULL;
@@ -400,7 +400,7 @@ static int summarise(const struct recording *rec)
 	if (rec->late)
 		record_warn("%llu rows in %s; the driver looked late before %llu of the changes",
 			    rec->rows, rec->output.name, rec->late);
-	else if (wish.progress)
+	else if (request.progress)
 		fprintf(stderr, "%llu rows in %s, none lost\n", rec->rows, rec->output.name);
 	return rec->failed ? EXIT_FAILURE : EXIT_SUCCESS;
 }
@@ -417,7 +417,7 @@ static int record(int argc, char **argv)
 	rec.final_tick = final_tick(&rec);
 
 	catch_signals(&rec.output);
-	if (wish.await_space)
+	if (request.await_space)
 		output_await_space(&rec.output);
 	/* The file that is about to be opened is new enough. */
 	hung_up = false;

@@ -9,8 +9,6 @@
 #include "analog.h"
 #include "plant.h"
 
-#define MS		1000000ULL
-#define SECOND		1000000000ULL
 #define MAX_SOURCES	512
 #define MAX_SIGNALS	2048
 #define STATISTICS	3

@@ -35,9 +35,7 @@ static struct source *find_source(struct recording *rec, const struct source *ca
 
 	if (rec->source_count == MAX_SOURCES)
 		usage_error("at most %d cards can be recorded", MAX_SOURCES);
-	source = malloc(sizeof(*source));
-	if (!source)
-		die("out of memory");
+	source = allocated(malloc(sizeof(*source)));
 	*source = *card;
 	card_open(&source->card, spec, O_RDONLY | O_NONBLOCK);
 	if (card->is_analog && running_declaration(card->card.name, &declaration))
@@ -60,16 +58,15 @@ static struct line parse_any_line(const struct source *card, const char *text)
 static struct signal *add_signal(struct recording *rec, struct source *source, unsigned int line,
 				 const char *name, bool several)
 {
-	const char *own = line_name(&source->card, (struct line){ source->outputs, line });
+	const char *own = line_name((struct line){ source->outputs, line });
 	struct signal *signal = &rec->signals[rec->signal_count];
 	bool whole = name && !several;
 	unsigned int i;
 
 	if (rec->signal_count == MAX_SIGNALS)
 		usage_error("at most %d signals can be recorded", MAX_SIGNALS);
-	if (asprintf(&signal->name, "%s%s%s", name ?: source->card.name, whole ? "" : "-",
-		     whole ? "" : own) < 0)
-		die("out of memory");
+	signal->name = xasprintf("%s%s%s", name ?: source->card.name, whole ? "" : "-",
+				 whole ? "" : own);
 	for (i = 0; i < rec->signal_count; i++)
 		if (!strcmp(rec->signals[i].name, signal->name))
 			usage_error("two signals are named '%s'", signal->name);

@@ -18,8 +18,7 @@ void add_statistics(struct recording *rec)
 
 			*column = plain;
 			column->statistic = MEAN + j;
-			if (asprintf(&column->name, "%s_%s", plain.name, names[j]) < 0)
-				die("out of memory");
+			column->name = xasprintf("%s_%s", plain.name, names[j]);
 		}
 		free(plain.name);
 	}
@@ -86,7 +85,7 @@ bool next_interval(struct recording *rec, __u64 horizon)
 		if (rec->gathering && tick->value > rec->last_tick + left) {
 			rec->gathered_lost += left;
 			rec->last_tick += left;
-			rec->last_tick_ns += left * (SECOND / rate_hz(rec->rate));
+			rec->last_tick_ns += left * (NSEC_PER_SEC / rate_hz(rec->rate));
 			rec->time_ns = rec->last_tick_ns;
 			return end_interval(rec);
 		}

@@ -14,8 +14,8 @@
 #define QUEUE_SECONDS	8
 #define QUEUE_LEAST	2048
 /* Time for all cards to join before a slow recording's first tick, and the most that it gets */
-#define LEAD_NS		(10 * MS)
-#define LEAD_MAX_NS	(3 * SECOND)
+#define LEAD_NS		(10 * NSEC_PER_MSEC)
+#define LEAD_MAX_NS	(3 * NSEC_PER_SEC)
 
 /* The ticks come last, so that no card lacks the first of them. */
 static struct source *listener(struct recording *rec, unsigned int index)

@@ -7,14 +7,14 @@
 void print_utc(FILE *stream, const struct recording *rec, __u64 monotonic)
 {
 	__u64 ns = monotonic + rec->utc_offset_ns;
-	time_t second = ns / SECOND;
+	time_t second = ns / NSEC_PER_SEC;
 	static time_t known = -1;
 	static char text[32];
 
 	if (second != known)
 		strftime(text, sizeof(text), "%FT%T", gmtime(&second));
 	known = second;
-	fprintf(stream, "%s.%06lluZ", text, ns % SECOND / 1000);
+	fprintf(stream, "%s.%06lluZ", text, ns % NSEC_PER_SEC / 1000);
 }
 
 /* With no sign on a zero */
