@@ -189,6 +189,16 @@ test_pulled_unknown_and_undeclared_cards_are_named() {
 	sim_set rack0/fit 16:4066,18:4002
 }
 
+test_the_advice_for_a_4066_that_a_reset_holds_works() {
+	rack_load cards=16:4066
+	sim_set rack0/16/reset_clears_control 1
+	databoard reset
+	examine 1
+	found "FAILED databoard0.16 card 4066: .* try 'databoard move 0.16 --reset'"
+	databoard move 0.16 --reset
+	examine 0
+}
+
 test_json_report_parses() {
 	rack_load cards=4:4011
 	databoard doctor --json >report
