@@ -4,6 +4,30 @@
 #include "harness.h"
 
 #define FAILSLAB	"/sys/kernel/debug/failslab/"
+#define COUNTING	1000000
+/*
+ * The IIO core makes some 2,000 allocations for a 4115's attributes, alike for each channel,
+ * and any that fails ends the same call. Only a long run fails all those in the middle.
+ */
+#define MANY		1500
+#define FIRST		250
+#define LAST		100
+#define STRIDE		17
+
+/* Write with the nth allocation failing. Returns by how many it fell short of that one. */
+static int write_failing(int fd, const char *text, int nth, bool *refused)
+{
+	int fail_nth = open("/proc/self/fail-nth", O_RDWR);
+	char left[16] = "";
+
+	if (dprintf(fail_nth, "%d", nth) < 0)
+		fail("cannot set fail-nth: %m");
+	*refused = write(fd, text, strlen(text)) < 0;
+	if (pread(fail_nth, left, sizeof(left) - 1, 0) <= 0 || write(fail_nth, "0", 1) != 1)
+		fail("cannot read fail-nth: %m");
+	close(fail_nth);
+	return atoi(left);
+}
 
 /*
  * Write "text" to "path" with the first allocation failing, then the second, until
@@ -12,30 +36,26 @@
 static void fail_in_turn(const char *path, const char *text, const char *undo_path,
 			 const char *undo)
 {
-	int nth, error, failures = 0, fail_nth = open("/proc/self/fail-nth", O_RDWR);
-	int fd = open(path, O_WRONLY);
-	char count[16];
+	int nth, all, left = 0, tries = 0, failures = 0, fd = open(path, O_WRONLY);
+	bool refused;
 
 	if (fd < 0 || file_write(FAILSLAB "verbose", "0") ||
 	    file_write(FAILSLAB "ignore-gfp-wait", "N"))
 		fail("cannot inject faults into %s: %m", path);
-	for (nth = 1; ; nth++) {
-		if (dprintf(fail_nth, "%d", nth) < 0)
-			fail("cannot set fail-nth: %m");
-		error = write(fd, text, strlen(text)) < 0;
-		if (pread(fail_nth, count, sizeof(count), 0) <= 0 || write(fail_nth, "0", 1) != 1)
-			fail("cannot read fail-nth: %m");
-		failures += error;
-		if (!error && file_write(undo_path, undo))
+	all = COUNTING - write_failing(fd, text, COUNTING, &refused);
+	if (refused || file_write(undo_path, undo))
+		fail("%s fails with no fault", text);
+	for (nth = 1; !left; tries++) {
+		left = write_failing(fd, text, nth, &refused);
+		failures += refused;
+		if (!refused && file_write(undo_path, undo))
 			fail("cannot undo %s after allocation %d failed", text, nth);
-		if (*count != '0')
-			break;
+		nth += all > MANY && nth >= FIRST && nth < all - LAST ? scaled(STRIDE, 1) : 1;
 	}
-	if (error || nth < 4)
-		fail("%s: %d allocations, and then error %d", text, nth - 1, error);
-	printf("# %s: %d allocations, %d of them fatal\n", text, nth - 1, failures);
+	if (refused || !failures)
+		fail("%s: %d refusals, and in the end %d", text, failures, refused);
+	printf("# %s: %d allocations, %d tries, %d of them refused\n", text, all, tries, failures);
 	close(fd);
-	close(fail_nth);
 }
 
 RACK_TEST(every_card_driver_survives)
