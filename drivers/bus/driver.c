@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The DataBoard 4680 bus type: binding cards to drivers. */
 #include <linux/databoard/holder.h>
+#include <linux/fs.h>
 #include <linux/kmod.h>
 #include <linux/module.h>
 #include <linux/string.h>

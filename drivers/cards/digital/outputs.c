@@ -5,6 +5,9 @@
  * digital_plan() judges all that anybody asks for, and digital_switch() makes every
  * change. Only safe values and the ends of pulses reach it unjudged.
  */
+#include <linux/pid.h>
+#include <linux/sched.h>
+
 #include "digital.h"
 
 /* The 4013's groups that have any of these lines */
