@@ -15,6 +15,8 @@
 /* Every pulse and timeout is this long, and so ends in a WAIT step and in no other. */
 #define TIMER_MS	2000
 #define HISTORY		24
+/* A long run has 10,000 WAIT steps, which take more than the usual limit of guest time. */
+#define GUEST_SECONDS	(12 * 3600)
 
 static const char *const names[] = {
 	"open", "open the bus", "request GPIO", "close", "write", "toggle", "pulse", "claim",
@@ -257,12 +259,12 @@ static void hunt(bool options, long steps)
 			fail("seed %u never came to %s", seed, names[action]);
 }
 
-RACK_TEST(pins_follow_the_reference)
+TEST_F_TIMEOUT(rack, pins_follow_the_reference, GUEST_SECONDS)
 {
 	hunt(false, scaled(6000, 500000));
 }
 
-RACK_TEST(pins_follow_the_reference_with_release_safe_and_an_interlock)
+TEST_F_TIMEOUT(rack, pins_follow_the_reference_with_release_safe_and_an_interlock, GUEST_SECONDS)
 {
 	hunt(true, scaled(6000, 500000));
 }
