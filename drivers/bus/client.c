@@ -27,7 +27,7 @@ static u32 databoard_period_ns(const struct databoard_client *client)
 }
 
 /* Polls come at multiples of the period, so that clients with the same one share a wake-up. */
-static void databoard_plan(struct databoard_client *client, u64 now)
+static inline void databoard_plan(struct databoard_client *client, u64 now)
 {
 	u32 period = databoard_period_ns(client);
 

@@ -14,7 +14,8 @@
  */
 #define DATABOARD_SELECT_LIFE	HZ
 
-static void databoard_select(struct databoard_bus *bus, u8 cs)
+/* This and databoard_read_at() are inlined, as a poll of a full rack makes 240 accesses. */
+static __always_inline void databoard_select(struct databoard_bus *bus, u8 cs)
 {
 	lockdep_assert_held(&bus->lock);
 	if (bus->selected == cs && time_in_range(jiffies, bus->selected_at,
@@ -95,7 +96,8 @@ int databoard_usable(struct databoard_card *card)
 }
 EXPORT_SYMBOL_GPL(databoard_usable);
 
-static u8 databoard_read_at(struct databoard_bus *bus, u8 cs, enum databoard_input input)
+static __always_inline u8 databoard_read_at(struct databoard_bus *bus, u8 cs,
+					    enum databoard_input input)
 {
 	static const char *const names[] = { "DATA", "STAT", "OPS" };
 	u8 value;

@@ -19,7 +19,7 @@ static void databoard_wake(struct databoard_file *file)
 }
 
 /* A full queue gives up its oldest record, so that a slow reader still ends on the true state. */
-static void databoard_append(struct databoard_file *file, struct databoard_event record)
+static inline void databoard_append(struct databoard_file *file, struct databoard_event record)
 {
 	struct databoard_queue *queue = &file->queue;
 
