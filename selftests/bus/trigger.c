@@ -293,7 +293,8 @@ RACK_TEST(edges_reserve_nothing_and_still_cannot_stall_the_machine)
 	}
 	/* Noticing a release takes a poll. */
 	ASSERT_EQ(0, file_write(BUS "/poll_period_us", "200"));
-	toggle_inputs(8, INT(0), 210 * US, scaled(200, 5000));
+	/* The debug kernel can miss every pulse this short, so there the last one stays. */
+	toggle_inputs(8, INT(0), 210 * US, scaled(200, 5000) + !timed());
 	expect_a_live_machine(_metadata);
 	for (i = 0; i < 40; i++)
 		EXPECT_EQ(DATABOARD_EVENT_ANALOG, next_event(fds[i]).type);
