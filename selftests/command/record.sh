@@ -208,6 +208,8 @@ test_it_overwrites_only_when_told_to() {
 }
 
 test_sighup_reopens_and_sigterm_flushes_with_no_row_lost() {
+	local converted rows
+
 	rack_load cards=12:4115
 	sim_set rack0/12/in3_shape 3
 	databoard record -r 8 --raw -o out.csv 12:3 2>errors &
@@ -222,13 +224,19 @@ test_sighup_reopens_and_sigterm_flushes_with_no_row_lost() {
 	rm out.csv
 	kill -HUP $!
 	await has_lines out.csv 3
+	# Let scans wait in the queue. Those after the signal may be left out.
+	kill -STOP $!
+	sleep 1
+	converted=$(sim_get rack0/12/in3_conversions)
 	kill -TERM $!
+	kill -CONT $!
 	ends_with 143
 
 	same "$(head -n1 old.csv)" "$(head -n1 out.csv)"
+	read -ra rows <<<"$(values old.csv) $(values out.csv)"
 	# Channel 3 is at code 2171, and the recorder has tried it once.
-	same "$(seq -f %g,0 2172 $((2170 + $(sim_get rack0/12/in3_conversions))) | xargs)" \
-		"$(values old.csv) $(values out.csv)"
+	same "$(seq -f %g,0 2172 $((2171 + ${#rows[@]})) | xargs)" "${rows[*]}"
+	has "${rows[*]}" "$((2170 + converted)),0"
 }
 
 test_a_full_disk_ends_it_with_whole_rows() {
@@ -277,8 +285,10 @@ test_an_overflow_is_counted_in_the_rows_and_the_status() {
 }
 
 test_changes_that_overflow_the_queue_are_counted() {
-	local rows lost
+	local rows lost changes=2400
 
+	# The debug kernel looks late, and must still see more changes than the queue holds.
+	[ -n "${DATABOARD_TIMED:-}" ] || changes=4800
 	rack_load cards=4:4011
 	databoard record --on-change -o out.csv 4:0 2>errors &
 	await has_lines out.csv 2
@@ -286,13 +296,13 @@ test_changes_that_overflow_the_queue_are_counted() {
 	echo 1000 >$BUS/poll_period_us
 	sim_set rack0/4/toggle_mask 1
 	sim_set rack0/4/toggle_ns 4000000
-	sim_set rack0/4/toggle_count 2400
+	sim_set rack0/4/toggle_count $changes
 	await grep -qx 0 $SIM/rack0/4/toggle_count
 	kill -CONT $!
 	kill -TERM $!
 	ends_with 143
 	read -r rows lost < <(awk -F, 'NR > 2 { lost += $NF } END { print NR - 2, lost }' out.csv)
-	[ -z "${DATABOARD_TIMED:-}" ] || same 2400 $((rows + lost))
+	[ -z "${DATABOARD_TIMED:-}" ] || same $changes $((rows + lost))
 	has "$(<errors)" "$lost changes lost"
 }
 
