@@ -5,6 +5,7 @@
 #include <linux/debugfs.h>
 #include <linux/kmod.h>
 #include <linux/module.h>
+#include <linux/panic_notifier.h>
 #include <linux/platform_device.h>
 
 #include "sim.h"
@@ -36,6 +37,10 @@ MODULE_PARM_DESC(line, "The interrupt lines: edge (default), level, open or none
 static bool attach = true;
 module_param(attach, bool, 0444);
 MODULE_PARM_DESC(attach, "Offer the boards to their drivers at once (default: yes)");
+
+static bool dump;
+module_param(dump, bool, 0444);
+MODULE_PARM_DESC(dump, "Log the state of every model after a panic (default: no)");
 
 static struct sim_part *sim_boards[SIM_MAX_BOARDS];
 static unsigned int sim_board_count;
@@ -151,6 +156,16 @@ static void sim_dismantle(void)
 	sim_violations_report();
 }
 
+static int sim_panic(struct notifier_block *block, unsigned long action, void *data)
+{
+	if (dump)
+		sim_dump();
+	return NOTIFY_DONE;
+}
+
+/* Last, so that it shows what the drivers have made of the panic */
+static struct notifier_block sim_panic_block = { .notifier_call = sim_panic, .priority = INT_MIN };
+
 static int __init sim_init(void)
 {
 	int err;
@@ -165,12 +180,15 @@ static int __init sim_init(void)
 		err = sim_attach_all();
 	if (err)
 		sim_dismantle();
+	else
+		atomic_notifier_chain_register(&panic_notifier_list, &sim_panic_block);
 	return err;
 }
 late_initcall(sim_init);
 
 static void __exit sim_exit(void)
 {
+	atomic_notifier_chain_unregister(&panic_notifier_list, &sim_panic_block);
 	sim_dismantle();
 }
 module_exit(sim_exit);

@@ -10,6 +10,7 @@ struct sim_file {
 	struct sim_part *part;
 	const struct sim_attr *attr;
 	s64 *field;
+	struct list_head node;
 };
 
 struct dentry *sim_root;
@@ -84,6 +85,23 @@ void sim_advance(u64 seconds)
 	raw_spin_unlock_irq(&sim_lock);
 }
 
+static s64 sim_file_value(const struct sim_file *file)
+{
+	return file->attr->get ? file->attr->get(file->part) : *file->field;
+}
+
+/* For a kernel that has panicked, and so can run no program. The other CPUs have stopped. */
+void sim_dump(void)
+{
+	struct sim_part *part;
+	struct sim_file *file;
+
+	list_for_each_entry(part, &sim_parts, node)
+		list_for_each_entry(file, &part->all_files, node)
+			pr_emerg("databoard-sim: %s/%s=%#llx\n", part->name, file->attr->name,
+				 sim_file_value(file));
+}
+
 static ssize_t sim_file_read(struct file *filp, char __user *buf, size_t count, loff_t *pos)
 {
 	const struct sim_file *file = filp->private_data;
@@ -95,7 +113,7 @@ static ssize_t sim_file_read(struct file *filp, char __user *buf, size_t count, 
 		return 0;
 	raw_spin_lock_irq(&sim_lock);
 	sim_enter(file->part, ktime_get_boottime_ns());
-	value = file->attr->get ? file->attr->get(file->part) : *file->field;
+	value = sim_file_value(file);
 	sim_leave(file->part);
 	raw_spin_unlock_irq(&sim_lock);
 
@@ -148,6 +166,7 @@ struct sim_file *sim_files_create(struct sim_part *part, void *base, const struc
 	files = kcalloc(count, sizeof(*files), GFP_KERNEL);
 	for (i = 0; files && i < count; i++) {
 		files[i] = (struct sim_file){ part, &attrs[i], base + attrs[i].offset };
+		list_add_tail(&files[i].node, &part->all_files);
 		debugfs_create_file(attrs[i].name, attrs[i].min < attrs[i].max ? 0600 : 0400,
 				    part->dir, &files[i], &sim_file_fops);
 	}
@@ -174,6 +193,7 @@ struct sim_part *sim_part_create(const struct sim_model *model, const char *name
 	part->model = model;
 	part->parent = parent;
 	part->expires = SIM_NEVER;
+	INIT_LIST_HEAD(&part->all_files);
 	strscpy(part->name, name, sizeof(part->name));
 	hrtimer_setup(&part->timer, sim_part_timer, CLOCK_BOOTTIME, HRTIMER_MODE_ABS_HARD);
 	part->dir = debugfs_create_dir(name, parent ? parent->dir : sim_root);

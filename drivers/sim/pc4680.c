@@ -23,7 +23,7 @@ static u8 status(const struct converter *conv)
 {
 	const struct sim_rack *rack = &conv->rack;
 	bool clock = conv->clock && conv->clock->asserting;
-	bool cards = rack->powered && conv->part.children_asserting > clock;
+	bool cards = conv->part.children_asserting > clock && sim_rack_interrupting(rack);
 
 	return ~((clock ? 0x01 : 0) |
 		 (rack->cable && (cards || rack->stuck || rack->chatter_level) ? 0x40 : 0) |
@@ -76,6 +76,7 @@ static u8 converter_read(struct sim_part *part, unsigned int port)
 {
 	struct converter *conv = to_converter(part);
 
+	sim_fault_count_access(&conv->rack);
 	if (!(conv->forwarded & BIT(port)))
 		return SIM_FLOATING;
 	if (conv->foreign)
@@ -128,6 +129,7 @@ static void converter_write(struct sim_part *part, unsigned int port, u8 value)
 {
 	struct converter *conv = to_converter(part);
 
+	sim_fault_count_access(&conv->rack);
 	if (!(conv->forwarded & BIT(port)))
 		return;
 	if (conv->foreign)
@@ -181,10 +183,12 @@ static void mains_set(struct sim_part *part, s64 on)
 }
 
 #define RACK(field)	.name = #field, .offset = offsetof(struct converter, rack.field)
+#define FAULT(file, field) .name = (file), .offset = offsetof(struct converter, rack.fault.field)
 
 static const struct sim_attr converter_attrs[] = {
 	{ RACK(selected) },
 	{ RACK(user_writes) },
+	{ RACK(unreset_writes) },
 	{ RACK(resets) },
 	{ RACK(reset_ns) },
 	{ RACK(cable), .max = 1 },
@@ -192,6 +196,13 @@ static const struct sim_attr converter_attrs[] = {
 	{ RACK(stuck), .max = 1 },
 	{ RACK(chatter_hz), .max = 50000 },
 	{ RACK(mains), .max = 1, .set = mains_set },
+	{ RACK(int_wires), .min = S64_MIN, .max = S64_MAX },
+	{ FAULT("fault", kind), .max = SIM_FAULT_CPU },
+	{ FAULT("fault_after", after), .max = S64_MAX },
+	{ FAULT("fault_us", us), .max = 10 * USEC_PER_SEC },
+	{ FAULT("fault_present", present) },
+	{ FAULT("fault_began_ns", began_ns) },
+	{ FAULT("fault_ended_ns", ended_ns) },
 	{ SIM_KNOB(struct converter, foreign, 0, 1) },
 	{ SIM_KNOB(struct converter, forwarded, 0, 0xffff), .hex = true },
 	{ SIM_KNOB(struct converter, prom_size, 0, 0x8000) },

@@ -36,8 +36,20 @@ void sim_rack_reset(struct sim_rack *rack)
 	if (!rack->cable || !rack->powered)
 		return;
 	rack->selected = -1;
+	rack->any_selected = false;
 	rack->needs_reset = false;
 	reset_cards(rack);
+}
+
+/* Whether a card pulls INT in a slot that has a wire for it */
+bool sim_rack_interrupting(const struct sim_rack *rack)
+{
+	u64 rest;
+
+	for (rest = rack->occupied & rack->int_wires; rest; rest &= rest - 1)
+		if (rack->cards[__ffs64(rest)]->asserting)
+			return rack->powered;
+	return false;
 }
 
 /* A card's timer may be held up by the very handler that asks what is pending. */
@@ -73,7 +85,7 @@ u8 sim_rack_read(struct sim_rack *rack, unsigned int port)
 
 	if (!card)
 		return value;
-	if (rack->needs_reset)
+	if (rack->any_selected)
 		value = sim_garbage();
 	else if (card->model->read)
 		value = card->model->read(card, port);
@@ -89,10 +101,16 @@ void sim_rack_write(struct sim_rack *rack, unsigned int port, u8 value)
 		return;
 	if (port == SIM_OUT_CS) {
 		rack->selected = value;
+		rack->any_selected = false;
 		return;
 	}
-	if (rack->needs_reset)
+	/*
+	 * At power-on any cards may be selected, and the manual has every program begin with a
+	 * reset. One that runs already cannot know of a power cut, and must rely on its CS.
+	 */
+	if (rack->any_selected || !rack->resets)
 		sim_violation(rack->converter, "a write before reset, which any card may take");
+	rack->unreset_writes += rack->needs_reset;
 
 	card = selected_card(rack);
 	if (!card) {
@@ -116,10 +134,20 @@ void sim_rack_set_mains(struct sim_rack *rack, bool on)
 	rack->powered |= on;
 }
 
+/* The supply has nothing left. */
+void sim_rack_cut_power(struct sim_rack *rack)
+{
+	sim_rack_set_mains(rack, false);
+	rack->powered = false;
+	rack->any_selected = true;
+	rack->needs_reset = true;
+	reset_cards(rack);
+}
+
 u64 sim_rack_run(struct sim_rack *rack)
 {
 	struct sim_board *board = rack->converter->board;
-	u64 halves, now = rack->converter->now, next = SIM_NEVER;
+	u64 halves, now = rack->converter->now, next = sim_fault_run(rack);
 	u32 half_ns;
 
 	if (!rack->mains && !rack->warned && now >= rack->mains_lost + NMI_NS) {
@@ -127,13 +155,10 @@ u64 sim_rack_run(struct sim_rack *rack)
 		if (rack->cable && board)
 			irq_work_queue(&board->io_check_work);
 	}
-	if (!rack->mains && rack->powered && now >= rack->mains_lost + HOLD_UP_NS) {
-		rack->powered = false;
-		rack->needs_reset = true;
-		reset_cards(rack);
-	}
+	if (!rack->mains && rack->powered && now >= rack->mains_lost + HOLD_UP_NS)
+		sim_rack_cut_power(rack);
 	if (!rack->mains && rack->powered)
-		next = rack->mains_lost + (rack->warned ? HOLD_UP_NS : NMI_NS);
+		next = min_t(u64, next, rack->mains_lost + (rack->warned ? HOLD_UP_NS : NMI_NS));
 
 	rack->chatter_level = false;
 	if (rack->chatter_hz) {
@@ -228,10 +253,13 @@ void sim_rack_create(struct sim_rack *rack, struct sim_part *converter)
 	rack->converter = converter;
 	mutex_init(&rack->slots_lock);
 	rack->selected = -1;
+	rack->any_selected = true;
 	rack->needs_reset = true;
 	rack->powered = true;
+	rack->int_wires = -1;
 	rack->cable = 1;
 	rack->mains = 1;
+	sim_fault_init(rack);
 	debugfs_create_file("fit", 0200, converter->dir, rack, &fit_fops);
 }
 
@@ -239,6 +267,7 @@ void sim_rack_destroy(struct sim_rack *rack)
 {
 	unsigned int address;
 
+	irq_work_sync(&rack->fault.work);
 	for (address = 0; address < SIM_SLOTS; address++)
 		set_slot(rack, address, NULL);
 }

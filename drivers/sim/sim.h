@@ -115,6 +115,7 @@ struct sim_part {
 	u64 expires;
 	struct list_head node;
 	struct sim_file *files;
+	struct list_head all_files;	/* with those that its model or its board has added */
 };
 
 enum sim_wiring { SIM_EDGE, SIM_LEVEL, SIM_OPEN, SIM_NONE };
@@ -160,6 +161,7 @@ void sim_part_destroy(struct sim_part *part);
 void sim_enter(struct sim_part *part, u64 now);
 void sim_leave(struct sim_part *part);
 void sim_advance(u64 seconds);
+void sim_dump(void);
 struct sim_file *sim_files_create(struct sim_part *part, void *base, const struct sim_attr *attrs);
 
 /* board.c */

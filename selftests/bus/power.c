@@ -123,7 +123,7 @@ RACK_TEST(a_failed_rack_is_not_written_to_when_cards_go_or_watchdogs_fire)
 	sim_set(1, "rack0/mains");
 	close(fd);
 	ASSERT_EQ(0, module_remove("pc4680"));
-	EXPECT_EQ(0, sim_get("violations"));
+	EXPECT_EQ(0, sim_get("rack0/unreset_writes"));
 }
 
 RACK_TEST(the_nmi_is_left_alone_unless_it_is_asked_for)

@@ -4,6 +4,7 @@
 
 #include "acquisition.h"
 #include "digital.h"
+#include "faults.h"
 #include "harness.h"
 
 #define DRIVER	"/sys/bus/databoard/drivers/databoard-digital"
@@ -20,12 +21,6 @@ static void hang(__u64 ns)
 {
 	for (ns += now_ns(); now_ns() < ns;)
 		;
-}
-
-static void sleep_until(__u64 ns)
-{
-	clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME,
-			&(struct timespec){ ns / SECOND, ns % SECOND }, NULL);
 }
 
 RACK_TEST(a_hung_real_time_task_holds_off_neither_its_watchdog_nor_a_pulse)
@@ -72,13 +67,13 @@ RACK_TEST(no_task_comes_between_a_reset_and_the_safe_values)
 	pid = fork();
 	if (!pid) {
 		take_the_cpu();
-		sleep_until(when + 2 * MS);
+		sleep_to(when + 2 * MS);
 		hang(20 * MS);
 		_exit(0);
 	}
 	sim_set(4000, "rack0/stall_us");
 	sim_set(1, "rack0/stall_after");
-	sleep_until(when);
+	sleep_to(when);
 	EXPECT_EQ(0, call(bus, DATABOARD_IOC_RESET, NULL));
 	EXPECT_EQ(0, exit_status(pid));
 	if (*mode)
@@ -193,7 +188,7 @@ RACK_TEST(the_watchdogs_of_a_crowd_cost_what_one_does)
 	when = now_ns();
 	for (i = 0; i < CROWD; i++)
 		ASSERT_EQ(0, call_with(fds[i], DATABOARD_IOC_SET_WATCHDOG, 200));
-	sleep_until(when + 195 * MS);
+	sleep_to(when + 195 * MS);
 	spin = spin_for(15 * MS, 99);
 	TH_LOG("kept from the CPU for %llu us", spin.longest_ns / US);
 
