@@ -53,7 +53,7 @@ RACK_TEST(a_bad_entry_names_its_fault_and_declares_none_of_the_list)
 		"4:4011:safe", "name=value", "4:4011:safe=1", "has no option \"safe\"; it has name",
 		"6:4095:safe=0x10000", "from 0 to 65535", "6:4095:safe=", "expected a number",
 		"6:4095:safe=1:safe=2", "given twice", "9:4013:d4=up", "one of low high",
-		"6:4095:sfae=1", "it has safe", "19:4014:safe=1", "it has none",
+		"6:4095:sfae=1", "it has safe", "18:4002:safe=1", "it has none",
 		"5:4011", "address 5 is declared twice");
 	char list[64];
 

@@ -91,4 +91,35 @@ RACK_TEST(the_watchdog_a_reset_and_unbinding_brake_every_motor)
 	EXPECT_EQ(0, OUTPUTS);
 }
 
+/* Lamps between the pins of motors 0 to 3 and 15 and the supply are off while those source. */
+RACK_TEST(a_declared_safe_state_takes_the_place_of_the_brake)
+{
+	const long long safe = 0xc00000ff;
+	int fd;
+
+	rack_load("cards=19:4014:safe=%#llx", safe);
+	EXPECT_EQ(safe, OUTPUTS);
+	fd = card_open(19, O_RDWR);
+	must(SET(fd, .clockwise = 0x0011));
+	EXPECT_EQ(0xc00001fd, OUTPUTS);
+	set_watchdog(fd, 60000);
+	close(fd);
+	EXPECT_EQ(safe, OUTPUTS);
+	DOES("motor 19 0,4,15=cw --for 10ms");
+	EXPECT_EQ(safe, OUTPUTS);
+
+	DOES("motor 19 all=brake");
+	must(file_write("/sys/bus/databoard/drivers/databoard-dcmotor/unbind", "databoard0.19"));
+	EXPECT_EQ(safe, OUTPUTS);
+	reset_rack();
+	EXPECT_EQ(safe, OUTPUTS);
+
+	must(file_write(BUS "/delete_card", "19"));
+	write_text("/dev/shm/plant.conf", "card 19 4014 safe=0xffffffff\n");
+	setenv("DATABOARD_CONF", "/dev/shm/plant.conf", 1);
+	DOES("apply");
+	EXPECT_EQ(0xffffffff, OUTPUTS);
+	EXPECT_STREQ("safe=0xffffffff", file_text(BUS ".19/options"));
+}
+
 TEST_HARNESS_MAIN

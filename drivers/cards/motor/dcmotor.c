@@ -6,25 +6,33 @@
 #define DCMOTOR_PER_LATCH	4
 #define DCMOTOR_ALL		GENMASK(DCMOTOR_MOTORS - 1, 0)
 
-/* A motor's two pins: a set bit sources, and a clear one sinks. Under the bus lock. */
+/* In each motor's two bits. A pin sources if its bit is set, and sinks if it is clear. */
+#define DCMOTOR_PLUS		BIT(0)
+#define DCMOTOR_MINUS		BIT(1)
+
+enum { DCMOTOR_OPTION_SAFE };
+
+static const enum databoard_output dcmotor_latches[] = {
+	DATABOARD_OUT_DATA, DATABOARD_OUT_C1, DATABOARD_OUT_C2, DATABOARD_OUT_C3
+};
+
+/* Bit N for motor N. Under the bus lock. */
 struct dcmotor {
 	u16 plus, minus;
 };
 
 static void dcmotor_write(struct databoard_card *card, u16 motors)
 {
-	static const enum databoard_output latches[] = {
-		DATABOARD_OUT_DATA, DATABOARD_OUT_C1, DATABOARD_OUT_C2, DATABOARD_OUT_C3
-	};
 	const struct dcmotor *pins = databoard_drvdata(card);
 	unsigned int i;
 	u32 bits = 0;
 
 	for (i = 0; i < DCMOTOR_MOTORS; i++)
-		bits |= (u32)((pins->plus >> i & 1) | (pins->minus >> i & 1) << 1) << 2 * i;
-	for (i = 0; i < ARRAY_SIZE(latches); i++)
+		bits |= ((pins->plus & BIT(i) ? DCMOTOR_PLUS : 0) |
+			 (pins->minus & BIT(i) ? DCMOTOR_MINUS : 0)) << 2 * i;
+	for (i = 0; i < ARRAY_SIZE(dcmotor_latches); i++)
 		if (motors >> DCMOTOR_PER_LATCH * i & GENMASK(DCMOTOR_PER_LATCH - 1, 0))
-			databoard_write(card, latches[i], bits >> BITS_PER_BYTE * i);
+			databoard_write(card, dcmotor_latches[i], bits >> BITS_PER_BYTE * i);
 }
 
 static int dcmotor_set(struct databoard_file *file, void *arg)
@@ -66,12 +74,34 @@ static const struct databoard_file_ops dcmotor_file_ops = {
 	.calls = dcmotor_calls,
 };
 
-static void dcmotor_brake(struct databoard_card *card)
+static void dcmotor_make_safe(struct databoard_card *card)
 {
 	struct dcmotor *pins = databoard_drvdata(card);
+	u32 safe = card->option[DCMOTOR_OPTION_SAFE];
+	unsigned int i;
 
 	*pins = (struct dcmotor){};
+	for (i = 0; i < DCMOTOR_MOTORS; i++, safe >>= 2) {
+		pins->plus |= safe & DCMOTOR_PLUS ? BIT(i) : 0;
+		pins->minus |= safe & DCMOTOR_MINUS ? BIT(i) : 0;
+	}
 	dcmotor_write(card, DCMOTOR_ALL);
+}
+
+/* A reset makes every pin sink, which switches on a load that is wired to the supply. */
+static int dcmotor_declare(struct databoard_card *card, struct databoard_safe_writes *writes)
+{
+	u32 safe = card->option[DCMOTOR_OPTION_SAFE];
+	unsigned int i;
+
+	writes->urgent = safe;
+	for (i = 0; i < ARRAY_SIZE(dcmotor_latches); i++, safe >>= BITS_PER_BYTE) {
+		if (!(u8)safe)
+			continue;
+		writes->output[writes->count] = dcmotor_latches[i];
+		writes->value[writes->count++] = safe;
+	}
+	return 0;
 }
 
 static int dcmotor_probe(struct databoard_card *card)
@@ -85,13 +115,18 @@ static int dcmotor_probe(struct databoard_card *card)
 	databoard_activate(card, pins);
 
 	flags = databoard_lock(card->bus);
-	dcmotor_brake(card);
+	dcmotor_make_safe(card);
 	databoard_unlock(card->bus, flags);
 	return 0;
 }
 
+static const struct databoard_option dcmotor_options[] = {
+	[DCMOTOR_OPTION_SAFE] = { .name = "safe", .max = U32_MAX },
+	{}
+};
+
 static const struct databoard_id dcmotor_ids[] = {
-	{ .type = "4014" },
+	{ .type = "4014", .options = dcmotor_options },
 	{}
 };
 
@@ -99,8 +134,9 @@ static struct databoard_driver dcmotor_driver = {
 	.driver.name = "databoard-dcmotor",
 	.ids = dcmotor_ids,
 	.probe = dcmotor_probe,
-	.make_safe = dcmotor_brake,
-	.recover = dcmotor_brake,
+	.declare = dcmotor_declare,
+	.make_safe = dcmotor_make_safe,
+	.recover = dcmotor_make_safe,
 	.file_ops = &dcmotor_file_ops,
 };
 module_databoard_driver(dcmotor_driver);

@@ -35,7 +35,7 @@ static const struct card_type types[] = {
 	{ "4013", OPTIONS(SAFE(0xffff, 0xffff), RELEASE, ACTIVE_LOW(0xffff, 0),
 			  CHOICE("d4", "low", "high"), CHOICE("d5", "low", "high")),
 	  .inputs = 16, .outputs = 16, .active_low = 0xf000 },
-	{ "4014", .options = NULL },
+	{ "4014", .options = OPTIONS(SAFE(0xffffffff, 0)) },
 	{ "4066", .options = OPTIONS(CHOICE("limit", "report", "abort"),
 				     CHOICE("probe", "later", "read", "reset"),
 				     CHOICE("current", "auto", "manual")) },
@@ -267,6 +267,11 @@ static bool matters(const struct declaration *card, size_t index)
 	       (index == OPTION_SAFE && declared_driven(card));
 }
 
+static bool is_mask(const struct declaration *card, const struct card_option *option)
+{
+	return card->type->outputs || !strcmp(option->name, "safe");
+}
+
 static void print_interlock(FILE *stream, const struct interlock *interlock)
 {
 	__u32 left, us = interlock->dead_us;
@@ -290,7 +295,7 @@ char *declaration_text(const struct declaration *card, bool with_names)
 		if (matters(card, i) && option->words)
 			fprintf(stream, ":%s=%s", option->name, option->words[card->value[i]]);
 		else if (matters(card, i))
-			fprintf(stream, card->type->outputs ? ":%s=%#x" : ":%s=%u", option->name,
+			fprintf(stream, is_mask(card, option) ? ":%s=%#x" : ":%s=%u", option->name,
 				card->value[i]);
 	}
 	for (i = 0; i < card->interlock_count; i++)

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "declaration.h"
 #include "motor-common.h"
 
 #define MOTORS	16
@@ -61,9 +62,23 @@ static void report(const struct device *card)
 	}
 }
 
+/* The card's safe= has two bits a motor. With none, that is the brake. */
+static struct databoard_motors safe_states(const struct device *card, __u32 motors)
+{
+	struct databoard_motors sets = {};
+	__u32 *const by_bits[] = { &sets.brake, &sets.clockwise, &sets.anticlockwise, &sets.coast };
+	struct declaration declared;
+	__u32 safe = running_declaration(card->name, &declared) ? declared_safe(&declared) : 0;
+	unsigned int i;
+
+	for (i = 0; i < MOTORS; i++)
+		*by_bits[safe >> 2 * i & 3] |= motors & 1U << i;
+	return sets;
+}
+
 static void run_for(const struct device *card, __u64 ns, __u32 motors)
 {
-	struct databoard_motors brake = { .brake = motors };
+	struct databoard_motors safe = safe_states(card, motors);
 	__u64 now, ends = monotonic_ns() + ns;
 	struct databoard_event event;
 
@@ -71,10 +86,11 @@ static void run_for(const struct device *card, __u64 ns, __u32 motors)
 		await_event(card, &event, MIN((ends - now + 999999) / 1000000, 1000));
 		keep_alive(card);
 	}
-	device_call(card, DATABOARD_IOC_SET_MOTORS, &brake, "brake");
+	device_call(card, DATABOARD_IOC_SET_MOTORS, &safe, "stop the motors");
 	guard(card, false);
 	if (stopped)
-		die("%s was interrupted, and has braked", card->name);
+		die("%s was interrupted, and has %s", card->name,
+		    safe.brake == motors ? "braked" : "gone to its safe state");
 }
 
 static int motor_run(int argc, char **argv)
@@ -125,7 +141,8 @@ static const struct command motor_command = {
 	.summary = "Run the DC motors on a 4014, or show their states",
 	.help =
 	" -f, --for TIME         brake them after that time, or at Ctrl-C; if the command\n"
-	"                        is killed, all of the card's motors brake\n"
+	"                        is killed, all of the card's motors brake. A card\n"
+	"                        that is declared with safe= takes those states instead\n"
 	"\nMOTORS is 0 to 15, a list such as 0,4-7, or all. STATE is cw, ccw, brake or coast.\n"
 	"\nExamples:\n"
 	" databoard motor 19 0=cw 4-7=coast\n"
