@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The 4117 on a half-duplex line, with RTS keyed by the kernel. Machine: timed */
+#include <sched.h>
+
 #include "tty.h"
 
 #define RTS	0x20
@@ -61,6 +63,34 @@ BOTH_WAYS(the_delays_are_kept)
 	close(tty);
 	EXPECT_EQ(0, C2 & RTS);
 	EXPECT_NEAR(30 * MS + frame / 2, sim_get("rack0/20/lag_ns"), frame / 2);
+}
+
+/* The work begins as the card takes the request's last character, and the reply comes within it. */
+BOTH_WAYS(rts_ends_on_time_beside_a_real_time_task)
+{
+	__u64 frame = load_at(9600, "", line), ends;
+	int tty = key_rts(tty_open(0, 0), SER_RS485_RTS_ON_SEND, 0, 0), far = far_end();
+
+	put(tty, "ask?");
+	while (counts(tty).tx < 3)
+		sleep_ns(frame / 16);
+	ASSERT_EQ(0, sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ 80 }));
+	for (ends = now_ns() + 3 * frame; now_ns() < ends;)
+		;
+	if (timed())
+		EXPECT_EQ(0, C2 & RTS);
+	AWAIT(!(C2 & RTS));
+	/* With no interrupt line, nothing can take a second character before the work ends. */
+	put(far, *line == 'e' ? "yes." : ".");
+	for (ends = now_ns() + 27 * MS; now_ns() < ends;)
+		;
+	sched_setscheduler(0, SCHED_OTHER, &(struct sched_param){});
+
+	ASSERT_EQ(0, sim_get("rack0/20/cut"));
+	EXPECT_STREQ("ask?", get(far, "?"));
+	EXPECT_STREQ(*line == 'e' ? "yes." : ".", get(tty, "."));
+	if (timed())
+		EXPECT_GE(frame, sim_get("rack0/20/lag_ns"));
 }
 
 BOTH_WAYS(the_mode_outlasts_a_close_and_a_rack_reset)

@@ -114,6 +114,8 @@ static int serial_probe(struct databoard_card *card)
 		return -ENOMEM;
 	serial->card = card;
 	INIT_KFIFO(serial->received);
+	hrtimer_setup(&serial->release, serial_release_line, CLOCK_MONOTONIC,
+		      HRTIMER_MODE_ABS_HARD);
 	serial->tx_baud = card->option[SERIAL_OPTION_BAUD];
 	serial->rx_baud = card->option[SERIAL_OPTION_RX_BAUD] ?: serial->tx_baud;
 	serial->tx_frame_ns = serial_frame_ns(card, serial->tx_baud);
@@ -149,6 +151,7 @@ static void serial_remove(struct databoard_card *card)
 	databoard_write(card, DATABOARD_OUT_C3, 0);
 	databoard_unlock(card->bus, flags);
 
+	hrtimer_cancel(&serial->release);
 	serial_tty_remove(serial);
 }
 

@@ -46,6 +46,8 @@ struct serial_card {
 	bool receiving, sending;
 	bool watching;		/* the tty cares about CTS or DCD */
 	bool keyed;		/* from before the first character until after the last */
+	bool finishing;		/* the card has the last character of an RS-485 message */
+	struct hrtimer release;	/* ends that message's RTS */
 	struct serial_rs485 rs485;
 	unsigned int mctrl;
 	u32 outputs;
@@ -76,6 +78,9 @@ void serial_update(struct serial_card *serial);
 /* transmit.c, with the port's lock held, and for the second the bus lock */
 unsigned int serial_unsent(struct serial_card *serial);
 bool serial_transmit(struct serial_card *serial, bool may_send);
+
+/* and with neither */
+enum hrtimer_restart serial_release_line(struct hrtimer *timer);
 
 /* settings.c */
 void serial_set_termios(struct uart_port *port, struct ktermios *termios,

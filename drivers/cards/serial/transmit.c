@@ -20,11 +20,44 @@ static bool serial_reached(struct serial_card *serial, u64 when)
 	return now >= when;
 }
 
+static u64 serial_release_time(const struct serial_card *serial)
+{
+	return serial->sent_at + serial->rs485.delay_rts_after_send * NSEC_PER_MSEC;
+}
+
 static bool serial_has_finished(struct serial_card *serial)
 {
-	u64 pause_ns = serial->rs485.delay_rts_after_send * NSEC_PER_MSEC;
+	return !serial->buffer_full && serial_reached(serial, serial_release_time(serial));
+}
 
-	return !serial->buffer_full && serial_reached(serial, serial->sent_at + pause_ns);
+/* Until the shift register has taken the last character, its end is not known. */
+static void serial_plan_release(struct serial_card *serial)
+{
+	u64 when = serial->buffer_full ? ktime_get_ns() + serial->tx_frame_ns / 2 :
+					 serial_release_time(serial);
+
+	hrtimer_start(&serial->release, when, HRTIMER_MODE_ABS_HARD);
+}
+
+/* In a hard interrupt on every kernel, since the reply will not wait for the service thread */
+enum hrtimer_restart serial_release_line(struct hrtimer *timer)
+{
+	struct serial_card *serial = container_of(timer, struct serial_card, release);
+	unsigned long flags = databoard_lock(serial->card->bus);
+
+	if (serial->finishing && serial->keyed && !databoard_usable(serial->card)) {
+		/* This also takes the echo, which would pass for a reply once RTS is released. */
+		serial_collect(serial);
+		if (serial_has_finished(serial)) {
+			serial->keyed = false;
+			serial_update(serial);
+			databoard_kick(&serial->card->client, 0);
+		} else {
+			serial_plan_release(serial);
+		}
+	}
+	databoard_unlock(serial->card->bus, flags);
+	return HRTIMER_NORESTART;
 }
 
 unsigned int serial_unsent(struct serial_card *serial)
@@ -90,6 +123,11 @@ bool serial_transmit(struct serial_card *serial, bool may_send)
 		serial_advance(serial);
 		serial->keyed &= serial_wants_line(serial);
 	}
+
+	serial->finishing = (serial->rs485.flags & SER_RS485_ENABLED) && serial->keyed &&
+			    !serial_wants_line(serial);
+	if (serial->finishing)
+		serial_plan_release(serial);
 
 	/* After the last character too, to learn when the shift register takes it */
 	serial->sending = serial->buffer_full || serial_has_next(serial);
