@@ -8,6 +8,7 @@
  */
 #include <linux/bitops.h>
 #include <linux/completion.h>
+#include <linux/freezer.h>
 #include <linux/math64.h>
 #include <linux/units.h>
 
@@ -211,7 +212,10 @@ static void adc_request_wake(struct databoard_job *job, u64 now)
 	complete(&container_of(job, struct adc_request, job)->finished);
 }
 
-/* A card's removal waits for its ioctls, and must not wait for a scan of many seconds. */
+/*
+ * A card's removal and a suspend both wait for this call, and must not wait for a scan of many
+ * seconds. After a suspend the call begins again, unseen by its program.
+ */
 static int adc_await(const struct adc *adc, const struct adc_scan *scan, struct completion *done)
 {
 	/* Its own channels, and a whole scan of another's before them */
@@ -222,6 +226,8 @@ static int adc_await(const struct adc *adc, const struct adc_scan *scan, struct 
 	do {
 		if (scan->file && READ_ONCE(scan->file->gone))
 			return -ENODEV;
+		if (freezing(current))
+			return -ERESTARTNOINTR;
 		left = wait_for_completion_killable_timeout(done, ADC_GONE_POLL);
 	} while (!left && time_before(jiffies, end));
 	return left < 0 ? -EINTR : 0;
