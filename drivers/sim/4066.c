@@ -44,7 +44,7 @@ struct chip {
 	unsigned int length;
 	struct order program[BUFFER_BYTES];
 	unsigned int count, bytes, next;
-	bool entering, unfinished, moving, single;
+	bool entering, unfinished, moving, single, completed;
 	bool anticlockwise, external, homed, directed, await_high, await_trigger;
 	u32 divisor, slope;
 	u32 left, taken;
@@ -63,6 +63,7 @@ struct axis {
 	s64 position, shaft, steps, held_steps, step_ns, characters, resets;
 	s64 limit1, limit2, character_us, hang_after, ignores_abort, reset_clears_control;
 	s64 limit1_at, limit2_at, ready_lag_us, p_moves, reset_holds_current, abort_waits;
+	s64 complete_is_brief;
 };
 
 static struct axis *to_axis(struct sim_part *part)
@@ -86,6 +87,7 @@ static void proceed(struct axis *axis, u64 now)
 {
 	struct chip *chip = &axis->chip;
 
+	chip->completed |= chip->moving && chip->taken;
 	chip->moving = false;
 	if (chip->running) {
 		chip->activity = FETCHING;
@@ -396,10 +398,11 @@ static u8 axis_signals(const struct axis *axis)
 		    (axis->limit2 || axis->shaft >= axis->limit2_at) << 5;
 	bool ready = (chip->activity == IDLE && axis->hang_after) ||
 		     axis->part.now < axis->ready_until;
+	bool complete = !chip->moving && (chip->completed || !axis->complete_is_brief);
 
 	if (!(axis->control & NOT_RESET))
 		return limits;
-	return ready | !chip->moving << 1 | !chip->running << 2 | chip->entering << 3 | limits;
+	return ready | complete << 1 | !chip->running << 2 | chip->entering << 3 | limits;
 }
 
 static bool axis_interrupting(struct sim_part *part)
@@ -431,6 +434,7 @@ static void axis_control(struct axis *axis, u8 value)
 		axis->reset_at = now;
 		axis->resets++;
 	}
+	chip->completed |= (value & NOT_RESET) && !(value & NOT_ABORT);
 	if ((rose & NOT_RESET) && now - axis->reset_at < RESET_NS)
 		sim_violation(&axis->part, "a reset shorter than 50 ms");
 
@@ -456,6 +460,7 @@ static void axis_write(struct sim_part *part, unsigned int port, u8 value)
 		sim_violation(part, "a character before ready");
 	} else {
 		axis->characters++;
+		chip->completed = false;
 		axis->hang_after -= axis->hang_after > 0;
 		chip->line[chip->length++] = value & 0x7f;
 		chip->activity = READING;
@@ -545,6 +550,7 @@ static const struct sim_attr axis_attrs[] = {
 	{ SIM_KNOB(struct axis, ready_lag_us, 0, USEC_PER_SEC) },
 	{ SIM_KNOB(struct axis, p_moves, 0, 1) },
 	{ SIM_KNOB(struct axis, abort_waits, 0, 1) },
+	{ SIM_KNOB(struct axis, complete_is_brief, 0, 1) },
 	{}
 };
 
