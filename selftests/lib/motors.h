@@ -204,7 +204,7 @@ static inline void write_text(const char *path, const char *text)
 }
 
 /* Where the manual can be read two ways, each bit chooses the other way for the axis at 16. */
-#define READINGS	5
+#define READINGS	6
 
 static inline void choose_readings(unsigned int bits)
 {
@@ -213,6 +213,7 @@ static inline void choose_readings(unsigned int bits)
 	sim_set(bits >> 2 & 1, "rack0/16/reset_clears_control");
 	sim_set(bits >> 3 & 1, "rack0/16/reset_holds_current");
 	sim_set(bits >> 4 & 1, "rack0/16/abort_waits");
+	sim_set(bits >> 5 & 1, "rack0/16/complete_is_brief");
 }
 
 #endif

@@ -36,6 +36,38 @@ BOTH_WAYS(the_first_example_works_under_each_reading_of_the_manual)
 	}
 }
 
+/* Each of these readings bears on whether a G must follow the P. */
+BOTH_WAYS(a_position_is_regained_after_a_stop_under_all_readings_together)
+{
+	unsigned int bits;
+	long long home;
+	int fd;
+
+	rack_load("cards=16:4066 line=%s", line);
+	fd = card_open(16, O_RDWR);
+	for (bits = 0; bits < BIT(READINGS); bits++) {
+		/* The short run leaves out those that only say what a reset does. */
+		if (scaled(bits & 0x0c, 0))
+			continue;
+		choose_readings(bits);
+		must(axis_do(fd, DATABOARD_STEPPER_INITIALISE));
+		must(axis_do(fd, DATABOARD_STEPPER_SET_HOME));
+		home = POSITION;
+		must(MOVE(fd, TO(9000), .rate = 250));
+		sleep_ns(60 * MS);
+		must(call(fd, DATABOARD_IOC_STEPPER_ABORT, NULL));
+		must(MOVE(fd, TO(50), .rate = 250));
+		ASSERT_EQ(50, axis_arrival(fd)) TH_LOG("readings %#x", bits);
+		ASSERT_EQ(home + 50, POSITION) TH_LOG("readings %#x", bits);
+
+		/* And where the stop has left it at the very place */
+		must(MOVE(fd, TO(9000), .rate = 250));
+		must(call(fd, DATABOARD_IOC_STEPPER_ABORT, NULL));
+		must(MOVE(fd, TO(POSITION - home), .rate = 250));
+		ASSERT_EQ(POSITION - home, axis_arrival(fd)) TH_LOG("readings %#x", bits);
+	}
+}
+
 BOTH_WAYS(the_position_stays_true_through_half_steps_ramps_and_holding_current)
 {
 	rack_load("cards=16:4066 line=%s", line);

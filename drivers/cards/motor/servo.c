@@ -21,6 +21,8 @@
 /* That restart may clear C4 and say nothing, so C4 is written again this often. */
 #define SERVO_REFRESH_US	500000
 #define SERVO_HANDSHAKE_US	DATABOARD_POLL_MIN_US
+/* How often a card that missed its reset is looked for */
+#define SERVO_RETRY_US		10000
 
 /* Under the bus lock */
 struct servo {
@@ -34,6 +36,8 @@ struct servo {
 	bool arming;		/* C4 is to be written when the card is ready */
 	u64 armed_at;
 	bool commanded;		/* since its last reset */
+	bool silent;		/* it last read as all ones */
+	bool reset_owed;	/* it did not answer after a reset, and so may have missed it */
 };
 
 struct servo_file {
@@ -67,8 +71,10 @@ static void servo_want(struct servo *servo)
 	unsigned int events = servo->enabled ? DATABOARD_WANT_IRQ : 0;
 
 	if (servo->turn.busy ||
-	    (servo->arming && ktime_get_ns() - servo->since < SERVO_TIMEOUT_NS))
+	    (servo->arming && !servo->silent && ktime_get_ns() - servo->since < SERVO_TIMEOUT_NS))
 		databoard_want(client, events | DATABOARD_WANT_POLL, SERVO_HANDSHAKE_US);
+	else if (servo->reset_owed || (servo->silent && servo_wanted_events(servo)))
+		databoard_want(client, events | DATABOARD_WANT_POLL, SERVO_RETRY_US);
 	else if (servo_wanted_events(servo))
 		databoard_want(client, events | DATABOARD_WANT_POLL, irq ? SERVO_REFRESH_US : 0);
 	else
@@ -88,26 +94,47 @@ static void servo_write(struct servo *servo, enum databoard_output output, u8 va
 	servo->touched_at = ktime_get_ns();
 }
 
-static void servo_reset(struct servo *servo, int result)
+static void servo_set_silent(struct servo *servo, bool silent)
+{
+	if (silent && !servo->silent)
+		databoard_defer_err(servo->card,
+				    "the 4002 reads as all ones; check the rack's power and cable");
+	/* It may have lost its power, and so its enables. */
+	if (!silent && servo->silent)
+		servo_rearm(servo);
+	servo->silent = silent;
+}
+
+static void servo_send_reset(struct servo *servo)
 {
 	servo_write(servo, DATABOARD_OUT_C3, 0);
+	/* All ones would include a pending interrupt, which no reset leaves enabled. */
+	servo->reset_owed = databoard_read(servo->card, DATABOARD_IN_STAT) == 0xff;
+	servo_set_silent(servo, servo->reset_owed);
 	servo->enabled = 0;
 	servo->arming = false;
+	if (servo->reset_owed)
+		return;
 	servo->commanded = false;
-	motor_end_turn(&servo->turn, servo->card, result);
 	databoard_push_all(&servo->card->node, &(struct databoard_event){
 		.timestamp_ns = ktime_get_ns(),
 		.type = DATABOARD_EVENT_SERVO_RESET,
 	});
 	servo_rearm(servo);
+}
+
+static void servo_reset(struct servo *servo, int result)
+{
+	motor_end_turn(&servo->turn, servo->card, result);
+	servo_send_reset(servo);
 	servo_want(servo);
 }
 
-static void servo_take_event(struct servo *servo, u64 timestamp, bool polled)
+static void servo_take_event(struct servo *servo, u8 word, u64 timestamp, bool polled)
 {
 	struct databoard_event event = {
 		.timestamp_ns = timestamp,
-		.value = databoard_read(servo->card, DATABOARD_IN_DATA),
+		.value = word,
 		.type = DATABOARD_EVENT_SERVO_RESET,
 		.flags = polled ? DATABOARD_EVENT_F_POLLED : 0,
 	};
@@ -126,6 +153,20 @@ static void servo_take_event(struct servo *servo, u64 timestamp, bool polled)
 	}
 	/* The manual has a write to C4 before each event word. */
 	servo_rearm(servo);
+}
+
+/*
+ * Given the status, take the event that it may announce. A status of all ones can be true,
+ * but with every event and every reserved bit as well it is that of an empty slot.
+ */
+static void servo_judge_status(struct servo *servo, u8 status, u64 timestamp, bool polled)
+{
+	bool event = status & DATABOARD_SERVO_STAT_EVENT;
+	u8 word = event ? databoard_read(servo->card, DATABOARD_IN_DATA) : 0;
+
+	servo_set_silent(servo, status == 0xff && word == 0xff);
+	if (event && !servo->silent)
+		servo_take_event(servo, word, timestamp, polled);
 }
 
 /*
@@ -156,10 +197,8 @@ static void servo_write_next(struct servo *servo)
 	}
 }
 
-static void servo_time_out(struct servo *servo, u8 status)
+static void servo_give_up(struct servo *servo)
 {
-	databoard_defer_err(servo->card, "the 4002 was not ready for two seconds (status %#04x)%s",
-			    status, servo->sent ? "; resetting it" : "");
 	/* The next command must not be taken for the rest of this one. */
 	if (servo->sent)
 		servo_reset(servo, -ETIMEDOUT);
@@ -172,28 +211,42 @@ static bool servo_serve(struct servo *servo, u64 timestamp, bool polled)
 {
 	u64 now = ktime_get_ns();
 	u8 status = databoard_read(servo->card, DATABOARD_IN_STAT);
-	bool event = status & DATABOARD_SERVO_STAT_EVENT;
 
-	if (event)
-		servo_take_event(servo, timestamp, polled);
-	else if (servo->enabled && now - servo->armed_at > SERVO_REFRESH_US * NSEC_PER_USEC)
+	servo_judge_status(servo, status, timestamp, polled);
+	if (servo->enabled && now - servo->armed_at > SERVO_REFRESH_US * NSEC_PER_USEC)
 		servo_rearm(servo);
 
-	if ((status & DATABOARD_SERVO_STAT_READY) && now >= servo->touched_at + MOTOR_BLIND_NS)
+	if (servo->silent) {
+		if (servo->turn.busy)
+			servo_give_up(servo);
+	} else if (servo->reset_owed) {
+		servo_send_reset(servo);
+	} else if ((status & DATABOARD_SERVO_STAT_READY) &&
+		   now >= servo->touched_at + MOTOR_BLIND_NS) {
 		servo_write_next(servo);
-	else if (servo->turn.busy && now > servo->since + SERVO_TIMEOUT_NS)
-		servo_time_out(servo, status);
+	} else if (servo->turn.busy && now > servo->since + SERVO_TIMEOUT_NS) {
+		databoard_defer_err(servo->card,
+				    "the 4002 was not ready for two seconds (status %#04x)%s",
+				    status, servo->sent ? "; resetting it" : "");
+		servo_give_up(servo);
+	}
 	servo_want(servo);
-	return event;
+	return (status & DATABOARD_SERVO_STAT_EVENT) && !servo->silent;
+}
+
+static void servo_serve_now(struct databoard_card *card)
+{
+	servo_serve(databoard_drvdata(card), ktime_get_ns(), true);
 }
 
 static bool servo_service(struct databoard_client *client, u64 timestamp, bool polled)
 {
 	struct databoard_card *card = databoard_client_card(client);
+	struct servo *servo = databoard_drvdata(card);
 	unsigned long flags = databoard_lock(card->bus);
-	bool found = !databoard_usable(card) &&
-		     servo_serve(databoard_drvdata(card), timestamp, polled);
+	bool found = !databoard_usable(card) && servo_serve(servo, timestamp, polled);
 
+	servo->turn.served_at = timestamp;
 	databoard_unlock(card->bus, flags);
 	return found;
 }
@@ -284,23 +337,30 @@ static int servo_command(struct databoard_file *file, void *arg)
 	return err;
 }
 
+/* For a call that returns what the card says. An event word that waits goes to the listeners. */
+static int servo_look(struct servo *servo, u8 status)
+{
+	servo_judge_status(servo, status, ktime_get_ns(), true);
+	servo_want(servo);
+	return servo->silent ? -ETIMEDOUT : 0;
+}
+
 static int servo_get_status(struct databoard_file *file, void *arg)
 {
-	*(u32 *)arg = databoard_read(file->card, DATABOARD_IN_STAT);
-	return 0;
+	u8 status = databoard_read(file->card, DATABOARD_IN_STAT);
+
+	*(u32 *)arg = status;
+	return status == 0xff ? servo_look(databoard_drvdata(file->card), status) : 0;
 }
 
 static int servo_read_data(struct databoard_file *file, void *arg)
 {
-	struct servo *servo = databoard_drvdata(file->card);
+	int err = servo_look(databoard_drvdata(file->card),
+			     databoard_read(file->card, DATABOARD_IN_STAT));
 
-	/* An event word that waits there belongs to the listeners. */
-	if (databoard_read(file->card, DATABOARD_IN_STAT) & DATABOARD_SERVO_STAT_EVENT) {
-		servo_take_event(servo, ktime_get_ns(), true);
-		servo_want(servo);
-	}
-	*(u32 *)arg = databoard_read(file->card, DATABOARD_IN_DATA);
-	return 0;
+	if (!err)
+		*(u32 *)arg = databoard_read(file->card, DATABOARD_IN_DATA);
+	return err;
 }
 
 static void servo_listeners_changed(struct databoard_file *file)
@@ -311,7 +371,7 @@ static void servo_listeners_changed(struct databoard_file *file)
 		servo_rearm(servo);
 	servo_want(servo);
 	if (servo->arming && !databoard_usable(file->card))
-		servo_serve(servo, ktime_get_ns(), true);
+		servo_serve_now(file->card);
 }
 
 static int servo_watch(struct databoard_file *file, void *arg)
@@ -335,8 +395,10 @@ static void servo_make_safe(struct databoard_card *card)
 
 static int servo_call_reset(struct databoard_file *file, void *arg)
 {
+	struct servo *servo = databoard_drvdata(file->card);
+
 	servo_make_safe(file->card);
-	return 0;
+	return servo->reset_owed ? -ETIMEDOUT : 0;
 }
 
 #define SERVO_CHANGES_LOCKED	(DATABOARD_CALL_CHANGES | DATABOARD_CALL_LOCKED)
@@ -367,6 +429,7 @@ static int servo_probe(struct databoard_card *card)
 	if (!servo)
 		return -ENOMEM;
 	servo->card = card;
+	servo->turn.serve = servo_serve_now;
 
 	/* All ones would include a pending interrupt, which no reset or unbind leaves enabled. */
 	flags = databoard_lock(card->bus);

@@ -14,7 +14,10 @@
 
 /* The chip needs 50 ms to notice a reset. No time is given for an abort, which gets the same. */
 #define STEPPER_PULSE_MS	55
+#define STEPPER_PULSE_NS	(STEPPER_PULSE_MS * NSEC_PER_MSEC)
 #define STEPPER_TIMEOUT_NS	NSEC_PER_SEC
+/* A chip may read as all ones while it takes a character, but not for longer than this. */
+#define STEPPER_SILENCE_NS	(100 * NSEC_PER_MSEC)
 /* How soon the status forgets the motion before is unknown; the manual's BASIC is this slow. */
 #define STEPPER_SETTLE_NS	(5 * NSEC_PER_MSEC)
 
@@ -35,7 +38,7 @@ static void stepper_write_control(struct stepper *axis)
 	databoard_write(axis->card, DATABOARD_OUT_C1, value);
 }
 
-static bool stepper_jogging(const struct stepper *axis)
+bool stepper_jogging(const struct stepper *axis)
 {
 	return axis->state.jog && (axis->lines & DATABOARD_STEPPER_LINE_RUN);
 }
@@ -43,6 +46,12 @@ static bool stepper_jogging(const struct stepper *axis)
 static bool stepper_running(const struct stepper *axis)
 {
 	return axis->ending == DATABOARD_EVENT_STEPPER_PROGRAM_DONE;
+}
+
+static bool stepper_stopping(const struct stepper *axis)
+{
+	return axis->phase == STEPPER_ABORTING || axis->phase == STEPPER_RESETTING ||
+	       axis->phase == STEPPER_WAKING;
 }
 
 /* Whether the motor turns, or will unless it is stopped */
@@ -100,11 +109,25 @@ static bool stepper_has_listener(struct stepper *axis)
 	return false;
 }
 
+/* How soon the guard timer must look at the axis, or 0 if it need not */
+static u64 stepper_guard_ns(const struct stepper *axis)
+{
+	/* Whether a P moves by itself shows only while it does. */
+	bool undecided = axis->state.course.needs_go && !axis->seen_moving;
+
+	if (stepper_stopping(axis))
+		return STEPPER_TIMER_US * NSEC_PER_USEC;
+	if (stepper_moving(axis) && (axis->limits.stops || axis->limits.unsure || undecided))
+		return STEPPER_GUARD_NS;
+	return 0;
+}
+
 /* Ask for the interrupts and polls that the axis needs now. All its sources are levels. */
 void stepper_update(struct stepper *axis)
 {
 	bool irq = databoard_has_irq(axis->card->bus), moving = stepper_moving(axis);
 	bool poll = axis->phase != STEPPER_IDLE;
+	u64 guard_ns = stepper_guard_ns(axis);
 	u32 period_us = 0;
 	u8 enable = 0;
 
@@ -124,7 +147,9 @@ void stepper_update(struct stepper *axis)
 		break;
 	case STEPPER_ABORTING:
 	case STEPPER_RESETTING:
-		period_us = STEPPER_TIMER_US;
+	case STEPPER_WAKING:
+		/* The guard timer does the work. This starts it again if the bus had failed. */
+		period_us = STEPPER_BACKSTOP_US;
 		break;
 	}
 
@@ -135,9 +160,9 @@ void stepper_update(struct stepper *axis)
 		else
 			enable |= STEPPER_ENABLE_LIMIT;
 	}
-	if (moving && (axis->limits.stops || axis->limits.unsure) && !axis->guarding) {
+	if (guard_ns && !axis->guarding && databoard_usable(axis->card) != -ENODEV) {
 		axis->guarding = true;
-		hrtimer_start(&axis->guard, STEPPER_GUARD_NS, HRTIMER_MODE_REL_HARD);
+		hrtimer_start(&axis->guard, guard_ns, HRTIMER_MODE_REL_HARD);
 	}
 
 	if (irq && enable != axis->enabled) {
@@ -173,19 +198,48 @@ static void stepper_pulse(struct stepper *axis, enum stepper_phase phase,
 	stepper_update(axis);
 }
 
+/*
+ * From here on the motor may turn, so a panic must clear C1. That is not asked for sooner, in
+ * declare(): an idle chip would be held at every load, and could then answer no probe.
+ */
+static void stepper_store_stop(struct stepper *axis)
+{
+	axis->card->safe_writes = (struct databoard_safe_writes){
+		.count = 1,
+		.output = { DATABOARD_OUT_C1 },
+	};
+}
+
 void stepper_reset(struct stepper *axis, enum databoard_stepper_cause cause)
 {
-	axis->unseen = false;
+	stepper_store_stop(axis);
+	/* A program that runs can read as all ones, and shows a lost reset by running on. */
+	axis->doubted = !stepper_running(axis) &&
+			databoard_read(axis->card, DATABOARD_IN_DATA) == 0xff;
 	stepper_pulse(axis, STEPPER_RESETTING, cause);
 	axis->state = (struct stepper_state){};
+	axis->stale = false;
 	axis->untouched = false;
+}
+
+static bool stepper_is_ready(struct stepper *axis)
+{
+	return ~databoard_read(axis->card, DATABOARD_IN_DATA) & STEPPER_READY;
 }
 
 /* Stop for good, and keep the chip's settings where that allows it. */
 void stepper_stop(struct stepper *axis, enum databoard_stepper_cause cause)
 {
-	if (axis->untouched || axis->phase == STEPPER_ABORTING || axis->phase == STEPPER_RESETTING)
+	if (stepper_stopping(axis))
 		return;
+	/* It may turn on an order from before the driver. Clearing C1 closes no relay. */
+	if (axis->untouched) {
+		if (stepper_is_ready(axis))
+			return;
+		stepper_store_stop(axis);
+		databoard_write(axis->card, DATABOARD_OUT_C1, 0);
+		return;
+	}
 	/* The motion is over, and what is being sent starts none. */
 	if (axis->phase == STEPPER_SENDING && axis->batch.sequel && !axis->batch.awaited)
 		return;
@@ -195,16 +249,24 @@ void stepper_stop(struct stepper *axis, enum databoard_stepper_cause cause)
 		stepper_reset(axis, cause);
 	else if (stepper_moving(axis))
 		stepper_pulse(axis, STEPPER_ABORTING, cause);
-	else if (databoard_read(axis->card, DATABOARD_IN_DATA) & STEPPER_READY)
+	else if (!stepper_is_ready(axis))
 		stepper_reset(axis, cause);	/* busy, and with nothing of ours */
 }
 
-static void stepper_end_pulse(struct stepper *axis)
+static void stepper_release_reset(struct stepper *axis)
 {
-	if (axis->phase == STEPPER_RESETTING)
-		axis->lines = 0;
-	axis->phase = STEPPER_IDLE;
+	axis->lines = 0;
+	axis->phase = STEPPER_WAKING;
 	stepper_write_control(axis);
+	axis->since = ktime_get_ns();
+}
+
+static void stepper_end_stop(struct stepper *axis)
+{
+	/* Whatever kept a stop from the card may have kept the last C4 from it too. */
+	if (!axis->unseen)
+		databoard_write(axis->card, DATABOARD_OUT_C4, axis->enabled);
+	axis->phase = STEPPER_IDLE;
 	motor_end_turn(&axis->turn, axis->card, 0);
 }
 
@@ -219,23 +281,30 @@ void stepper_reset_and_wait(struct stepper *axis)
 	/* Not msleep(), which is short if jiffies lag as it begins */
 	usleep_range(STEPPER_PULSE_MS * USEC_PER_MSEC, (STEPPER_PULSE_MS + 5) * USEC_PER_MSEC);
 	flags = databoard_lock(bus);
-	stepper_end_pulse(axis);
+	stepper_release_reset(axis);
+	stepper_end_stop(axis);
 	databoard_unlock(bus, flags);
+}
+
+/* The chip is not as the driver believed. */
+static void stepper_fail(struct stepper *axis, const char *what)
+{
+	databoard_defer_err(axis->card, "the 4066 %s (status %#04x); resetting it", what,
+			    (u8)~axis->status);
+	stepper_reset(axis, DATABOARD_STOP_TIMEOUT);
 }
 
 static void stepper_time_out(struct stepper *axis)
 {
-	bool reset = axis->sent || axis->batch.sequel;
-
-	databoard_defer_err(axis->card, "the 4066 was not ready for a second (status %#04x)%s",
-			    (u8)~axis->status, reset ? "; resetting it" : "");
-	if (reset) {
-		stepper_reset(axis, DATABOARD_STOP_TIMEOUT);
-	} else {
-		axis->phase = STEPPER_IDLE;
-		axis->ending = 0;
-		motor_end_turn(&axis->turn, axis->card, -ETIMEDOUT);
+	if (axis->sent || axis->batch.sequel) {
+		stepper_fail(axis, "was not ready for a second");
+		return;
 	}
+	databoard_defer_err(axis->card, "the 4066 was not ready for a second (status %#04x)",
+			    (u8)~axis->status);
+	axis->phase = STEPPER_IDLE;
+	axis->ending = 0;
+	motor_end_turn(&axis->turn, axis->card, -ETIMEDOUT);
 }
 
 static void stepper_finish(struct stepper *axis, const struct databoard_event *when)
@@ -257,7 +326,9 @@ static void stepper_handshake(struct stepper *axis, const struct databoard_event
 	const struct stepper_batch *batch = &axis->batch;
 
 	if (!(axis->status & STEPPER_READY) || elapsed < MOTOR_BLIND_NS) {
-		if (elapsed > STEPPER_TIMEOUT_NS)
+		if (!axis->status && elapsed > STEPPER_SILENCE_NS)
+			stepper_fail(axis, "stopped answering");
+		else if (elapsed > STEPPER_TIMEOUT_NS)
 			stepper_time_out(axis);
 		return;
 	}
@@ -279,15 +350,65 @@ static void stepper_handshake(struct stepper *axis, const struct databoard_event
 	motor_end_turn(&axis->turn, axis->card, 0);
 }
 
+/* Twice the time that this leg can take, and a second more */
+static u64 stepper_overdue_ns(const struct stepper *axis)
+{
+	const struct stepper_state *state = &axis->state;
+	u32 most = state->absolute ? DATABOARD_STEPPER_STEPS_MAX : state->distance;
+
+	return 2 * stepper_step_ns(state) * max(most, 1U) + STEPPER_TIMEOUT_NS;
+}
+
+/*
+ * A leg of a move has lasted for "elapsed", and its status has been read. Return why that
+ * cannot be the answer of a chip which has had its power and its cable all along, or NULL.
+ */
+static const char *stepper_judge_leg(struct stepper *axis, u64 elapsed, bool done)
+{
+	struct stepper_course *course = &axis->state.course;
+	bool stepped = axis->batch.awaited == STEPPER_MOVE_DONE;
+
+	/* Some chips may read as all ones whenever they step, but then they do so throughout. */
+	if (!axis->status && axis->heard)
+		return "stopped answering during a move";
+	if (axis->status & STEPPER_PROGRAMMING)
+		return "gave an impossible answer during a move";
+	axis->heard |= !done && (axis->status & STEPPER_PROGRAM_DONE);
+	axis->seen_moving |= axis->status && !(axis->status & STEPPER_MOTION_DONE);
+
+	if (!done)
+		return axis->paced || elapsed < stepper_overdue_ns(axis) ? NULL :
+		       "did not end a move in twice its time";
+
+	/* The P has moved by itself, and a G with no step to take would break a slope's rule. */
+	if (course->needs_go && axis->seen_moving && (axis->status & STEPPER_MOTION_DONE)) {
+		course->needs_go = false;
+		stepped = true;
+	}
+	return stepped && stepper_too_soon(&axis->state, elapsed) ?
+	       "ended a move in under half its time" : NULL;
+}
+
+/* An idle chip is ready. One that reads as all ones may have lost its power, and so its home. */
+static void stepper_judge_rest(struct stepper *axis)
+{
+	if (axis->status || axis->stale || axis->state.jog)
+		return;
+	databoard_defer_err(axis->card, "the 4066 stopped answering; its next use will reset it");
+	axis->state = (struct stepper_state){};
+	axis->stale = true;
+}
+
 /* Read the status, and act on the limit switches and the end of a leg. */
 static void stepper_observe(struct stepper *axis, const struct databoard_event *when)
 {
-	bool settled = axis->phase == STEPPER_WORKING &&
-		       ktime_get_ns() - axis->since >= STEPPER_SETTLE_NS;
+	u64 elapsed = ktime_get_ns() - axis->since;
+	bool settled = axis->phase == STEPPER_WORKING && elapsed >= STEPPER_SETTLE_NS;
 	bool steps = axis->phase != STEPPER_SENDING || axis->batch.sequel, done, stop;
 	int way = steps && !stepper_running(axis) ? stepper_way(&axis->state, axis->lines) : 0;
 	u8 before = axis->status, awaited = axis->batch.awaited, changed;
 	struct stepper_course *course = &axis->state.course;
+	const char *fault = NULL;
 
 	axis->status = ~databoard_read(axis->card, DATABOARD_IN_DATA);
 	changed = (axis->status ^ before) & STEPPER_LIMITS;
@@ -297,13 +418,18 @@ static void stepper_observe(struct stepper *axis, const struct databoard_event *
 			       FIELD_GET(STEPPER_LIMITS, changed));
 	stop = stepper_limits_follow(axis, before, stepper_moving(axis), way);
 
-	/* The P has moved by itself, and a G with no step to take would break a slope's rule. */
-	if (settled && !(axis->status & STEPPER_MOTION_DONE))
-		course->needs_go = false;
 	done = settled && (axis->status & awaited) == awaited;
+	if (settled && !stepper_running(axis))
+		fault = stepper_judge_leg(axis, elapsed, done);
+	else if (axis->phase == STEPPER_IDLE)
+		stepper_judge_rest(axis);
 
-	if (stop && (!done || course->left || course->needs_go)) {
+	/* A chip may stop at a limit switch by itself, which the manual does not rule out. */
+	if (stop && (fault || !done || course->left || course->needs_go)) {
+		axis->state.counting &= !fault;
 		stepper_stop(axis, DATABOARD_STOP_LIMIT);
+	} else if (fault) {
+		stepper_fail(axis, fault);
 	} else if (done) {
 		axis->phase = STEPPER_IDLE;
 		if (stepper_add_sequel(&axis->batch, axis))
@@ -322,51 +448,64 @@ void stepper_poll(struct stepper *axis)
 	stepper_update(axis);
 }
 
-/* In a hard interrupt on every kernel, so that no task can keep a switch from stopping a motor */
-enum hrtimer_restart stepper_guard(struct hrtimer *timer)
-{
-	struct stepper *axis = container_of(timer, struct stepper, guard);
-	unsigned long flags = databoard_lock(axis->card->bus);
-
-	axis->guarding = false;
-	if (stepper_moving(axis) && !databoard_usable(axis->card))
-		stepper_poll(axis);
-	databoard_unlock(axis->card->bus, flags);
-	return HRTIMER_NORESTART;
-}
-
 /* The chip may look at the abort line only as it steps, which can be seconds away. */
-static void stepper_follow_pulse(struct stepper *axis, u64 elapsed)
+static void stepper_follow_abort(struct stepper *axis, u64 elapsed)
 {
-	const u8 stopped = STEPPER_READY | STEPPER_MOTION_DONE;
-	u64 step_ns = stepper_step_ns(&axis->state);
-
-	if (elapsed < STEPPER_PULSE_MS * NSEC_PER_MSEC)
+	if (!axis->status && axis->heard) {
+		stepper_fail(axis, "stopped answering during an abort");
+	} else if (elapsed < STEPPER_PULSE_NS) {
 		return;
-	if (axis->phase == STEPPER_RESETTING || (axis->status & stopped) == stopped) {
-		stepper_end_pulse(axis);
+	} else if ((axis->status & STEPPER_MOVE_DONE) == STEPPER_MOVE_DONE) {
+		stepper_end_stop(axis);
+		stepper_write_control(axis);
 		if (stepper_add_sequel(&axis->batch, axis))
 			stepper_send(axis);
-	} else if (elapsed >= STEPPER_PULSE_MS * NSEC_PER_MSEC + 2 * step_ns) {
-		databoard_defer_err(axis->card, "the 4066 did not confirm an abort; resetting it");
+	} else if (elapsed >= STEPPER_PULSE_NS + 2 * stepper_step_ns(&axis->state)) {
+		stepper_fail(axis, "did not confirm an abort");
+	}
+}
+
+/*
+ * A chip that is held in reset looks like a cable that is out. So a reset is sent once,
+ * whole or not at all, and sent again until the chip says afterwards that it stands still.
+ */
+static void stepper_follow_waking(struct stepper *axis, u64 elapsed)
+{
+	const u8 complete = STEPPER_MOTION_DONE | STEPPER_PROGRAM_DONE;
+
+	if ((axis->status & STEPPER_READY) || (axis->status & complete) == complete) {
+		axis->unseen = false;
+		if (axis->doubted)
+			stepper_reset(axis, DATABOARD_STOP_TIMEOUT);
+		else
+			stepper_end_stop(axis);
+	} else if (axis->unseen && elapsed > STEPPER_TIMEOUT_NS) {
+		/* This may be an output card, which another round would switch again. */
+		databoard_defer_err(axis->card, "the 4066 was not ready for a second after a reset");
+		databoard_write(axis->card, DATABOARD_OUT_C1, 0);
+		axis->stale = true;
+		axis->untouched = true;
+		stepper_end_stop(axis);
+	} else if (!axis->unseen && elapsed > STEPPER_WAKE_US * NSEC_PER_USEC) {
+		if (!axis->turn.mute)
+			databoard_defer_err(axis->card,
+					    "the 4066 did not confirm a reset; repeating it until it does");
+		axis->turn.mute = true;
 		stepper_reset(axis, DATABOARD_STOP_TIMEOUT);
 	}
 }
 
-bool stepper_service(struct databoard_client *client, u64 timestamp, bool polled)
+/* Look at the axis and take its next step. Return whether its status had changed. */
+static bool stepper_serve(struct stepper *axis, u64 timestamp, bool polled)
 {
-	struct stepper *axis = databoard_drvdata(databoard_client_card(client));
 	const struct databoard_event when = {
 		.timestamp_ns = timestamp,
 		.flags = polled ? DATABOARD_EVENT_F_POLLED : 0,
 	};
-	unsigned long flags = databoard_lock(axis->card->bus);
 	u64 since = axis->since, elapsed = ktime_get_ns() - since;
 	u8 before = axis->status;
-	bool found = false;
+	bool found;
 
-	if (databoard_usable(axis->card))
-		goto unlock;
 	stepper_observe(axis, &when);
 	found = axis->status != before;
 	/* What it saw may have begun another phase. */
@@ -375,10 +514,43 @@ bool stepper_service(struct databoard_client *client, u64 timestamp, bool polled
 
 	if (axis->phase == STEPPER_SENDING)
 		stepper_handshake(axis, &when, elapsed);
-	else if (axis->turn.busy)
-		stepper_follow_pulse(axis, elapsed);
+	else if (axis->phase == STEPPER_ABORTING)
+		stepper_follow_abort(axis, elapsed);
+	else if (axis->phase == STEPPER_RESETTING && elapsed >= STEPPER_PULSE_NS)
+		stepper_release_reset(axis);
+	else if (axis->phase == STEPPER_WAKING && elapsed >= MOTOR_BLIND_NS)
+		stepper_follow_waking(axis, elapsed);
 	stepper_update(axis);
-unlock:
+	return found;
+}
+
+void stepper_serve_now(struct databoard_card *card)
+{
+	stepper_serve(databoard_drvdata(card), ktime_get_ns(), true);
+}
+
+/* In a hard interrupt on every kernel, so that no task can keep a motor from being stopped */
+enum hrtimer_restart stepper_guard(struct hrtimer *timer)
+{
+	struct stepper *axis = container_of(timer, struct stepper, guard);
+	unsigned long flags = databoard_lock(axis->card->bus);
+
+	axis->guarding = false;
+	if (stepper_guard_ns(axis) && !databoard_usable(axis->card)) {
+		axis->turn.served_at = ktime_get_ns();
+		stepper_serve_now(axis->card);
+	}
+	databoard_unlock(axis->card->bus, flags);
+	return HRTIMER_NORESTART;
+}
+
+bool stepper_service(struct databoard_client *client, u64 timestamp, bool polled)
+{
+	struct stepper *axis = databoard_drvdata(databoard_client_card(client));
+	unsigned long flags = databoard_lock(axis->card->bus);
+	bool found = !databoard_usable(axis->card) && stepper_serve(axis, timestamp, polled);
+
+	axis->turn.served_at = timestamp;
 	databoard_unlock(axis->card->bus, flags);
 	return found;
 }
@@ -409,6 +581,8 @@ void stepper_send(struct stepper *axis)
 		axis->origin_known = axis->state.known;
 	}
 	axis->paced = axis->lines & DATABOARD_STEPPER_LINE_TRIGGER;
+	axis->heard = false;
+	axis->seen_moving = false;
 	axis->phase = STEPPER_SENDING;
 	axis->turn.busy = true;
 	axis->sent = 0;

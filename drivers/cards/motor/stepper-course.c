@@ -7,7 +7,6 @@
 
 #include "stepper.h"
 
-#define STEPPER_MOVE_DONE	(STEPPER_READY | STEPPER_MOTION_DONE)
 /* The lowest rate is 1, and a ramp needs more than twice as many steps. */
 #define STEPPER_SHORTEST_RAMP	3
 
@@ -36,6 +35,13 @@ u32 stepper_steps_in(const struct stepper_state *state, u64 ns)
 		us -= stepper_period_us(rate);
 	}
 	return steps + div_u64(us, stepper_period_us(state->rate) * (state->divisor ?: 1));
+}
+
+/* Whether a G that ended after "ns" took under half the time that its steps need */
+bool stepper_too_soon(const struct stepper_state *state, u64 ns)
+{
+	/* The first step may come at once. */
+	return stepper_steps_in(state, 2 * ns) + 1 < state->least;
 }
 
 /*
@@ -145,7 +151,8 @@ static void stepper_add_recovery(struct stepper_batch *batch, s64 position)
 	state->unfinished = true;
 	state->course.needs_go = true;
 	state->course.left = position - first;
-	batch->awaited = STEPPER_MOVE_DONE;
+	/* A P that does not move by itself may never give "motion complete". */
+	batch->awaited = STEPPER_READY;
 }
 
 static void stepper_add_position(struct stepper_batch *batch, s64 position)
@@ -233,7 +240,8 @@ bool stepper_add_sequel(struct stepper_batch *batch, const struct stepper *axis)
 	if (course->needs_go) {
 		course->needs_go = false;
 		stepper_format(batch, 'G', 0);
-		batch->awaited = STEPPER_MOVE_DONE;
+		/* Nor may a G that finds the motor already there. */
+		batch->awaited = state->least ? STEPPER_MOVE_DONE : STEPPER_READY;
 	} else if (course->left) {
 		stepper_add_leg(batch);
 	} else {

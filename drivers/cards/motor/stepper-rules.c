@@ -75,6 +75,7 @@ static u32 stepper_go(struct stepper_state *state)
 	if (state->slope && steps <= 2 * state->rate)
 		return DATABOARD_RULE_SLOPE_STEPS;
 
+	state->least = steps;
 	if (state->absolute) {
 		state->position = state->distance;
 		state->known = true;

@@ -10,8 +10,6 @@
 
 #define STEPPER_START_FLAGS	(DATABOARD_STEPPER_LEAVE_LIMIT | DATABOARD_STEPPER_STOP_AT_LIMIT)
 
-#define STEPPER_WAKE_US	(200 * USEC_PER_MSEC)
-
 enum { STEPPER_PROBE_LATER, STEPPER_PROBE_READ, STEPPER_PROBE_RESET };
 
 static int stepper_take_turn(struct databoard_file *file, unsigned long *flags)
@@ -23,7 +21,7 @@ static int stepper_take_turn(struct databoard_file *file, unsigned long *flags)
 	if (err)
 		return err;
 	/* Done here, the reset costs a rack of idle axes no time at load. */
-	if (axis->untouched)
+	if (axis->stale)
 		stepper_reset(axis, DATABOARD_STOP_ASKED);
 	/* Looking can find a limit switch, and begin an abort. */
 	do {
@@ -31,7 +29,7 @@ static int stepper_take_turn(struct databoard_file *file, unsigned long *flags)
 		if (!err)
 			stepper_poll(axis);
 	} while (!err && axis->turn.busy);
-	return err;
+	return err ?: axis->stale ? -ETIMEDOUT : 0;
 }
 
 /* Which way the motion of a batch leads, or 0 */
@@ -84,7 +82,7 @@ static int stepper_submit(struct databoard_file *file, const struct stepper_requ
 	flags = databoard_lock(file->bus);
 	err = databoard_may_change(file);
 	/* Taking the first turn resets the chip, which a call that is refused must not do. */
-	if (!err && axis->untouched) {
+	if (!err && axis->stale) {
 		stepper_poll(axis);
 		err = stepper_compose(file, request);
 	}
@@ -140,6 +138,33 @@ static bool stepper_starts_jog(struct stepper *axis, struct databoard_stepper_li
 	return !lines->rule;
 }
 
+/* A stop does not wait for its turn, only for the chip to confirm it. */
+static int stepper_await_stop(struct databoard_file *file, unsigned long *flags)
+	__must_hold(file->bus)
+{
+	struct stepper *axis = databoard_drvdata(file->card);
+
+	if (!axis->turn.busy)
+		return 0;
+	return motor_sleep_while(&axis->turn, file, flags, &axis->turn.busy, TASK_KILLABLE) ?:
+	       axis->stale ? -ETIMEDOUT : 0;
+}
+
+/* In jog mode the run line starts and stops the motor, and all ones cannot show that it will. */
+static int stepper_check_jog(struct databoard_file *file, unsigned long *flags, u8 lines)
+	__must_hold(file->bus)
+{
+	struct stepper *axis = databoard_drvdata(file->card);
+
+	if (axis->status || !axis->state.jog || axis->ending ||
+	    (stepper_jogging(axis) && (lines & DATABOARD_STEPPER_LINE_RUN)))
+		return 0;
+	if (!stepper_jogging(axis))
+		return -ETIMEDOUT;
+	stepper_stop(axis, DATABOARD_STOP_ASKED);
+	return stepper_await_stop(file, flags);
+}
+
 static int stepper_change_lines(struct databoard_file *file, void *arg)
 {
 	struct stepper *axis = databoard_drvdata(file->card);
@@ -170,6 +195,8 @@ static int stepper_change_lines(struct databoard_file *file, void *arg)
 	if (!err && lines->rule)
 		err = -ERANGE;
 	if (!err)
+		err = stepper_check_jog(file, &flags, all);
+	if (!err)
 		stepper_set_lines(axis, all);
 	databoard_unlock(file->bus, flags);
 	return err;
@@ -194,7 +221,6 @@ static int stepper_get_status(struct databoard_file *file, void *arg)
 	return 0;
 }
 
-/* A stop does not wait for its turn, only for its own end. */
 static int stepper_halt(struct databoard_file *file,
 			void (*how)(struct stepper *axis, enum databoard_stepper_cause cause))
 {
@@ -205,7 +231,7 @@ static int stepper_halt(struct databoard_file *file,
 	if (!err) {
 		stepper_poll(axis);
 		how(axis, DATABOARD_STOP_ASKED);
-		err = motor_sleep_while(file, &flags, &axis->turn.busy, TASK_KILLABLE);
+		err = stepper_await_stop(file, &flags);
 	}
 	databoard_unlock(file->bus, flags);
 	return err;
@@ -284,10 +310,12 @@ static void stepper_recover(struct databoard_card *card)
 	struct stepper *axis = databoard_drvdata(card);
 
 	stepper_silence(axis);
-	if (axis->untouched)
+	if (axis->untouched) {
+		stepper_stop(axis, DATABOARD_STOP_SAFE);
 		stepper_update(axis);
-	else
+	} else {
 		stepper_reset(axis, DATABOARD_STOP_SAFE);
+	}
 }
 
 static u8 stepper_read_status(struct databoard_card *card)
@@ -309,7 +337,9 @@ static int stepper_probe(struct databoard_card *card)
 	if (!axis)
 		return -ENOMEM;
 	axis->card = card;
+	axis->stale = true;
 	axis->untouched = true;
+	axis->turn.serve = stepper_serve_now;
 	hrtimer_setup(&axis->guard, stepper_guard, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);
 
 	/*
@@ -339,6 +369,8 @@ static int stepper_probe(struct databoard_card *card)
 
 	flags = databoard_lock(card->bus);
 	stepper_silence(axis);
+	if (axis->unseen)
+		stepper_stop(axis, DATABOARD_STOP_SAFE);
 	databoard_unlock(card->bus, flags);
 
 	card->info.outputs = 1;
@@ -360,6 +392,11 @@ static void stepper_remove(struct databoard_card *card)
 	/* Left in jog mode, the motor would start if anything cleared C1. */
 	if (axis->phase != STEPPER_IDLE || axis->state.jog)
 		stepper_reset_and_wait(axis);
+
+	/* It stands still now, and must be able to answer the next probe. */
+	flags = databoard_lock(card->bus);
+	card->safe_writes.count = 0;
+	databoard_unlock(card->bus, flags);
 }
 
 static const char *const stepper_limit_words[] = { "report", "abort", NULL };

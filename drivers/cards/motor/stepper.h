@@ -8,8 +8,13 @@
 #define STEPPER_READY		BIT(0)
 #define STEPPER_MOTION_DONE	BIT(1)
 #define STEPPER_PROGRAM_DONE	BIT(2)
+#define STEPPER_PROGRAMMING	BIT(3)
 #define STEPPER_LIMITS		GENMASK(5, 4)
 #define STEPPER_SWITCHES	2
+#define STEPPER_MOVE_DONE	(STEPPER_READY | STEPPER_MOTION_DONE)
+
+/* How long the chip may take to be ready after a reset */
+#define STEPPER_WAKE_US		(200 * USEC_PER_MSEC)
 
 /* A Q, an E, 18 instructions of at most 8 characters for 3 bytes, a Q and a NUL */
 #define STEPPER_TEXT_SIZE	64
@@ -32,6 +37,7 @@ struct stepper_state {
 	struct stepper_course course;
 	s8 way;			/* of the last motion: 1 is clockwise, and 0 not known */
 	u16 distance;		/* of the last N or P */
+	u16 least;		/* the steps that the last G is sure to take */
 	u8 rate, divisor, slope;
 	bool absolute;
 	bool backwards;
@@ -64,6 +70,7 @@ enum stepper_phase {
 	STEPPER_WORKING,	/* a move or a program; a jog needs no phase */
 	STEPPER_ABORTING,
 	STEPPER_RESETTING,
+	STEPPER_WAKING,		/* the reset is over, and the chip has yet to answer */
 };
 
 /* Masks have switch 1 in bit 0. */
@@ -83,9 +90,11 @@ struct stepper {
 	struct databoard_card *card;
 	struct motor_turn turn;
 	enum stepper_phase phase;
-	u64 since;		/* the last character, or the start of the abort or reset */
-	bool untouched;		/* not reset since probe, so "state" means nothing */
-	bool unseen;		/* nor has it been ready, so another card may be there */
+	u64 since;		/* the last character, or the start of the phase */
+	bool stale;		/* "state" means nothing until the chip has been reset */
+	bool untouched;		/* no program has used it, so C1 may only be cleared */
+	bool unseen;		/* it has never been ready, so another card may be there */
+	bool doubted;		/* it read as all ones as this reset began */
 	struct stepper_state state;
 	struct stepper_batch batch;
 	unsigned int sent;
@@ -93,6 +102,8 @@ struct stepper {
 	s64 origin;		/* of that motion */
 	bool origin_known;
 	bool paced;		/* this leg may have waited for the TRIG pin */
+	bool heard;		/* during this leg its status has differed from all ones */
+	bool seen_moving;	/* and has then lacked "motion complete" */
 	struct stepper_limits limits;
 	struct hrtimer guard;
 	bool guarding;		/* that timer is set */
@@ -117,6 +128,7 @@ void stepper_add_program(struct stepper_batch *batch, const void *arg);
 void stepper_add_move(struct stepper_batch *batch, const void *arg);
 bool stepper_add_sequel(struct stepper_batch *batch, const struct stepper *axis);
 u32 stepper_steps_in(const struct stepper_state *state, u64 ns);
+bool stepper_too_soon(const struct stepper_state *state, u64 ns);
 u64 stepper_step_ns(const struct stepper_state *state);
 void stepper_cut_short(struct stepper_state *state, u64 ns, bool paced);
 
@@ -126,10 +138,12 @@ void stepper_limits_start(struct stepper *axis, int way, u32 call_flags);
 bool stepper_limits_follow(struct stepper *axis, u8 before, bool moving, int way);
 
 /* stepper-axis.c, with the bus lock held */
+bool stepper_jogging(const struct stepper *axis);
 bool stepper_moving(const struct stepper *axis);
 int stepper_way(const struct stepper_state *state, u8 lines);
 u32 stepper_flags(const struct stepper *axis);
 void stepper_poll(struct stepper *axis);
+void stepper_serve_now(struct databoard_card *card);
 void stepper_update(struct stepper *axis);
 void stepper_send(struct stepper *axis);
 void stepper_set_lines(struct stepper *axis, u8 lines);

@@ -2,7 +2,8 @@
 /*
  * Taking turns at a card that takes a command a byte at a time. The card's
  * service sends the bytes and enforces the timeout, so a command is finished
- * whatever becomes of its caller. All of this is under the bus lock.
+ * whatever becomes of its caller. If the service thread gets no CPU, a caller that
+ * waits does that work itself. All of this is under the bus lock.
  */
 #ifndef _MOTOR_TURN_H
 #define _MOTOR_TURN_H
@@ -12,6 +13,11 @@
 
 /* Ready may take some tens of microseconds to fall after a byte, and means nothing until then. */
 #define MOTOR_BLIND_NS	(150 * NSEC_PER_USEC)
+/* A caller leaves the card to the service for this long, and then serves it at that pace. */
+#define MOTOR_PATIENCE_NS	(10 * NSEC_PER_MSEC)
+#define MOTOR_PACE_NS		(500 * NSEC_PER_USEC)
+/* How long a caller waits for a card that is mute */
+#define MOTOR_MUTE_NS		NSEC_PER_SEC
 
 struct motor_caller {
 	bool waiting;
@@ -20,7 +26,10 @@ struct motor_caller {
 
 struct motor_turn {
 	bool busy;
+	bool mute;			/* it stays busy until the card answers again */
 	struct motor_caller *caller;	/* on its stack; NULL if it has left */
+	void (*serve)(struct databoard_card *card);
+	u64 served_at;			/* other than by a caller */
 };
 
 /* Without the bus lock */
@@ -34,23 +43,31 @@ static inline bool motor_must_wait(struct databoard_file *file, const bool *cond
 }
 
 /* Drops the bus lock while it sleeps. */
-static inline int motor_sleep_while(struct databoard_file *file, unsigned long *flags,
-				    const bool *condition, unsigned int state)
+static inline int motor_sleep_while(struct motor_turn *turn, struct databoard_file *file,
+				    unsigned long *flags, const bool *condition, unsigned int state)
 	__must_hold(file->bus)
 {
+	u64 began = ktime_get_ns();
 	DEFINE_WAIT(wait);
-	int err;
 
 	for (;;) {
-		err = databoard_may_change(file);
+		u64 now = ktime_get_ns();
+		bool alone = now >= max(began, turn->served_at) + MOTOR_PATIENCE_NS;
+		ktime_t nap = alone ? MOTOR_PACE_NS : MOTOR_PATIENCE_NS;
+		int err = databoard_may_change(file);
+
+		if (!err && *condition && alone)
+			turn->serve(file->card);
 		if (err || !*condition)
 			return err;
+		if (turn->mute && now - began >= MOTOR_MUTE_NS)
+			return -ETIMEDOUT;
 		if (signal_pending_state(state, current))
 			return -ERESTARTSYS;
 		databoard_unlock(file->bus, *flags);
 		prepare_to_wait(&file->wait, &wait, state);
 		if (motor_must_wait(file, condition))
-			schedule();
+			schedule_hrtimeout(&nap, HRTIMER_MODE_REL);
 		finish_wait(&file->wait, &wait);
 		*flags = databoard_lock(file->bus);
 	}
@@ -59,7 +76,7 @@ static inline int motor_sleep_while(struct databoard_file *file, unsigned long *
 static inline int motor_await_turn(struct motor_turn *turn, struct databoard_file *file,
 				   unsigned long *flags)
 {
-	return motor_sleep_while(file, flags, &turn->busy, TASK_INTERRUPTIBLE);
+	return motor_sleep_while(turn, file, flags, &turn->busy, TASK_INTERRUPTIBLE);
 }
 
 /* Only a fatal signal ends this wait: a restarted call would move the motor twice. */
@@ -70,7 +87,7 @@ static inline int motor_await_result(struct motor_turn *turn, struct databoard_f
 	int err;
 
 	turn->caller = &caller;
-	err = motor_sleep_while(file, flags, &caller.waiting, TASK_KILLABLE);
+	err = motor_sleep_while(turn, file, flags, &caller.waiting, TASK_KILLABLE);
 	if (turn->caller == &caller)
 		turn->caller = NULL;
 	return err ?: caller.result;
@@ -82,6 +99,7 @@ static inline void motor_end_turn(struct motor_turn *turn, struct databoard_card
 		*turn->caller = (struct motor_caller){ .result = result };
 	turn->caller = NULL;
 	turn->busy = false;
+	turn->mute = false;
 	databoard_wake_all(&card->node);
 }
 

@@ -124,6 +124,8 @@ static const char *why_stopped(__u64 cause)
 		return "another program";
 	case DATABOARD_STOP_SAFE:
 		return "a watchdog, or a failure or reset of the rack";
+	case DATABOARD_STOP_TIMEOUT:
+		return "a fault: check the rack's power and cable, and see dmesg";
 	default:
 		return "a fault; see dmesg";
 	}

@@ -43,7 +43,8 @@ enum databoard_motor_event {
  * @DATABOARD_STOP_LIMIT: a limit switch that stops it closed, or one that it was
  *	to leave did not open
  * @DATABOARD_STOP_SAFE: a watchdog, or a failure or reset of the rack
- * @DATABOARD_STOP_TIMEOUT: the card stopped taking characters
+ * @DATABOARD_STOP_TIMEOUT: the card stopped answering, or its answer cannot be true.
+ *	The axis is reset.
  */
 enum databoard_stepper_cause {
 	DATABOARD_STOP_ASKED	= 1,
@@ -337,6 +338,9 @@ struct databoard_stepper_status {
  *	after the card's own abort, so an axis that runs one is reset.
  * ``DATABOARD_IOC_STEPPER_RESET``
  *	Stops the motor and resets the axis, which forgets all its settings.
+ *
+ * Both give ``ETIMEDOUT`` if the card has not confirmed the stop in a second. The
+ * driver then goes on resetting it until it does.
  */
 #define DATABOARD_IOC_STEPPER_MOVE \
 	_IOWR(DATABOARD_IOC_MAGIC, 0x60, struct databoard_stepper_move)
@@ -458,6 +462,9 @@ enum databoard_servo_status {
  *	needs a file open for writing, since it may take that reply away.
  * ``DATABOARD_IOC_SERVO_RESET``
  *	Resets the card, which is the only way known to stop it.
+ *
+ * A call that finds the card reading as all ones gives ``ETIMEDOUT``. A reset is
+ * then sent again as soon as the card answers.
  */
 #define DATABOARD_IOC_SERVO_COMMAND \
 	_IOWR(DATABOARD_IOC_MAGIC, 0x70, struct databoard_servo_command)
