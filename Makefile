@@ -6,7 +6,7 @@
 #   make test		the kselftests; TESTS="bus clock" runs those folders alone
 #   make test-main	those of the main job and of safety
 #   make test-long	all of them, with the long runs, and on the other kernels
-#   make test-released	the programs of the last release, on today's modules
+#   make test-released	the programs of each release, on today's modules
 #   make test-fresh	make demo, make test and DKMS in a new Debian 13
 #   make test-debug	the kselftests on a debug kernel that it builds, with line coverage
 #   make bench		access counts, latencies and rates, in guest time

@@ -15,7 +15,31 @@ test_every_released_file_parameter_command_and_flag_is_there() {
 
 test_recordings_have_the_form_that_was_released() {
 	store_samples
-	same_recordings_as_stored
+	same_recordings_as_stored recording
+}
+
+test_a_released_plant_file_means_the_same_and_gives_the_same_recordings() {
+	store_plant_samples
+	diff "$STORED/plant.txt" plant.txt
+	same_recordings_as_stored named
+}
+
+test_released_state_files_give_a_clocks_drift_and_show_that_it_has_gone_back() {
+	local seen now error
+
+	rack_load cards=4:4011
+	cp "$STORED"/{seen,adjtime}-hd146818 .
+	export STATE_DIRECTORY=$PWD
+	seen=$(<seen-hd146818) now=$(date +%s)
+	# In ten days it has gained 20 seconds.
+	sim_set rack0/clock/time $((seen + 864020))
+	databoard clock --hctosys hd146818
+	error=$(($(date +%s) - seen - 864000))
+	date -us "@$now" >/dev/null
+	[[ $error -ge -3 && $error -le 5 ]] || fail "the system's time is $error s off"
+
+	sim_set rack0/clock/time $((seen - 3600))
+	refused 1 'gone back' databoard clock --restore hd146818
 }
 
 test_a_released_state_file_gives_the_year() {

@@ -1,17 +1,35 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
-# The command and the examples of the last release, on today's modules.
+# The command and the examples of each release, on today's modules.
 # Needs git. Needs 64-bit programs. Machine: timed-released
 # shellcheck source=selftests/lib/tap.sh
 . "$DATABOARD_TOP/selftests/lib/tap.sh"
 # shellcheck source=selftests/lib/stored.sh
 . "$DATABOARD_TOP/selftests/lib/stored.sh"
 
-PATH=/released:$PATH
+# with_release COMMIT FUNCTION: in a directory and on a rack of its own
+with_release() {
+	local PATH=/released/$1:$PATH
 
-test_it_finds_and_examines_the_rack() {
+	echo "with the programs of $1"
+	same "/released/$1/databoard" "$(command -v databoard)"
+	mkdir "$1"
+	cd "$1" || return
+	"$2"
+	cd ..
+	rack_unload
+}
+
+with_each_release() {
+	local commit
+
+	for commit in $(cut -c1-7 "$DATABOARD_TOP/selftests/install/released-commits"); do
+		with_release "$commit" "$1"
+	done
+}
+
+finds_and_examines_the_rack() {
 	rack_load clocks=1
-	same /released/databoard "$(command -v databoard)"
 	has "$(databoard list)" 'databoard0.12  4115   databoard-analog'
 	has "$(databoard scan --json)" '{"address":5,"state":"bound","type":"4103"}'
 	has "$(databoard triggers)" databoard0-timer
@@ -20,7 +38,11 @@ test_it_finds_and_examines_the_rack() {
 	databoard blink -t 1s 21
 }
 
-test_it_reads_switches_and_watches_lines() {
+test_each_finds_and_examines_the_rack() {
+	with_each_release finds_and_examines_the_rack
+}
+
+reads_switches_and_watches_lines() {
 	rack_load
 	databoard sim 4 inputs=0xfffe
 	same '0 1' "$(databoard get 4 in0 in1)"
@@ -36,15 +58,23 @@ test_it_reads_switches_and_watches_lines() {
 	same 0x0 "$(sim_get rack0/5/outputs)"
 }
 
-test_it_converts_and_records() {
+test_each_reads_switches_and_watches_lines() {
+	with_each_release reads_switches_and_watches_lines
+}
+
+converts_and_records() {
 	store_samples
-	same_recordings_as_stored
+	same_recordings_as_stored recording
 	cmp "$STORED/base_year-4012" base_year-4012
 	has "$(databoard analog 12 2)" -1.25
 	same 5 "$(acquire /dev/databoard0.12 /dev/databoard0.4 8 5 | grep -c volts)"
 }
 
-test_it_drives_the_motors() {
+test_each_converts_and_records() {
+	with_each_release converts_and_records
+}
+
+drives_the_motors() {
 	rack_load
 	databoard move 16 --init --home
 	databoard move 16 --to 120 --speed 400 --wait
@@ -57,13 +87,44 @@ test_it_drives_the_motors() {
 	same 0x9 "$(sim_get rack0/19/outputs)"
 }
 
-test_it_reads_the_clocks_and_reaches_the_other_cards() {
+test_each_drives_the_motors() {
+	with_each_release drives_the_motors
+}
+
+reads_the_clocks_and_reaches_the_other_cards() {
 	rack_load clocks=1
 	same 4 "$(databoard clock --json | grep -c offset_s)"
 	databoard serial 20 out2=1
 	same $((0x10)) $(($(sim_get rack0/20/c2) & 0x10))
 	databoard raw 24 data=0x5a
 	same 0x5a "$(sim_get rack0/24/data)"
+}
+
+test_each_reads_the_clocks_and_reaches_the_other_cards() {
+	with_each_release reads_the_clocks_and_reaches_the_other_cards
+}
+
+applies_the_plant_file() {
+	store_plant_samples
+	diff "$STORED/plant.txt" plant.txt
+	same_recordings_as_stored named
+}
+
+test_d3f9fb4_applies_its_plant_file_and_records_by_name() {
+	with_release d3f9fb4 applies_the_plant_file
+}
+
+keeps_a_clocks_state() {
+	local file
+
+	store_clock_samples
+	for file in {seen,adjtime}-hd146818; do
+		diff <(sed -E 's/[0-9]+/9/g' "$STORED/$file") <(sed -E 's/[0-9]+/9/g' "$file")
+	done
+}
+
+test_d3f9fb4_keeps_a_clocks_state() {
+	with_release d3f9fb4 keeps_a_clocks_state
 }
 
 run_tests "$@"
