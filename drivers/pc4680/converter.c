@@ -217,6 +217,8 @@ static int pc4680_resume(struct device *dev)
 
 	pc4680_ic15_set_mode(pc, pc->ic15_mode);
 	databoard_unlock(pc->bus, flags);
+	if (IS_ENABLED(CONFIG_X86))
+		pc4680_nmi_resume();
 	return databoard_bus_reset(pc->bus);
 }
 

@@ -12,6 +12,9 @@
 #include "pc4680.h"
 
 static ATOMIC_NOTIFIER_HEAD(pc4680_nmi_chain);
+static bool pc4680_nmi_claimed;
+/* Firmware often leaves the check disabled, and the kernel does not enable it. */
+static bool pc4680_nmi_was_held;
 
 /* Raising this bit of port 0x61 clears the latch, and keeps it clear. */
 static void pc4680_nmi_hold(bool hold)
@@ -21,13 +24,19 @@ static void pc4680_nmi_hold(bool hold)
 	outb(control | (hold ? NMI_REASON_CLEAR_IOCHK : 0), NMI_REASON_PORT);
 }
 
-/* The kernel rearms the line only when no handler claims it. */
-static void pc4680_nmi_rearm(struct work_struct *work)
+/* The check is armed for as long as it is ours, and afterwards is as it was found. */
+static void pc4680_nmi_settle(void)
 {
 	/* The speaker has the port's other bits. */
 	raw_spin_lock_irq(&i8253_lock);
-	pc4680_nmi_hold(false);
+	pc4680_nmi_hold(!READ_ONCE(pc4680_nmi_claimed) && pc4680_nmi_was_held);
 	raw_spin_unlock_irq(&i8253_lock);
+}
+
+/* The kernel rearms the line only when no handler claims it. */
+static void pc4680_nmi_rearm(struct work_struct *work)
+{
+	pc4680_nmi_settle();
 }
 
 static DECLARE_DELAYED_WORK(pc4680_rearm_work, pc4680_nmi_rearm);
@@ -51,14 +60,29 @@ static int pc4680_nmi(unsigned int type, struct pt_regs *regs)
 /* The line does not tell converters apart, so one handler serves them all. */
 struct atomic_notifier_head *pc4680_nmi_claim(void)
 {
-	if (!register_nmi_handler(NMI_IO_CHECK, pc4680_nmi, 0, KBUILD_MODNAME))
-		return &pc4680_nmi_chain;
-	pr_err("power_fail: cannot claim the I/O-check NMI\n");
-	return NULL;
+	pc4680_nmi_was_held = inb(NMI_REASON_PORT) & NMI_REASON_CLEAR_IOCHK;
+	if (register_nmi_handler(NMI_IO_CHECK, pc4680_nmi, 0, KBUILD_MODNAME)) {
+		pr_err("power_fail: cannot claim the I/O-check NMI\n");
+		return NULL;
+	}
+	WRITE_ONCE(pc4680_nmi_claimed, true);
+	pc4680_nmi_settle();
+	return &pc4680_nmi_chain;
+}
+
+/* The firmware has run again, and may have disabled the check again. */
+void pc4680_nmi_resume(void)
+{
+	if (READ_ONCE(pc4680_nmi_claimed))
+		pc4680_nmi_settle();
 }
 
 void pc4680_nmi_release(void)
 {
+	/* First, so that a check which is to be disabled never finds the handler gone */
+	WRITE_ONCE(pc4680_nmi_claimed, false);
+	if (pc4680_nmi_was_held)
+		pc4680_nmi_settle();
 	unregister_nmi_handler(NMI_IO_CHECK, KBUILD_MODNAME);
 	irq_work_sync(&pc4680_seen_work);
 	flush_delayed_work(&pc4680_rearm_work);

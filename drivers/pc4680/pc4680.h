@@ -100,6 +100,7 @@ int pc4680_spare_register(struct pc4680 *pc);
 
 /* nmi.c */
 struct atomic_notifier_head *pc4680_nmi_claim(void);
+void pc4680_nmi_resume(void);
 void pc4680_nmi_release(void);
 
 #endif
