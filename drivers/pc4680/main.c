@@ -190,6 +190,10 @@ static int __init pc4680_add_devices(void)
 		if (IS_ERR(pdev))
 			return PTR_ERR(pdev);
 		pc4680_devices[i] = pdev;
+		/* This is no error, since an ISA bridge may really route the pin elsewhere. */
+		if (irq[i] && irq[i] != 2 && irq[i] != 9)
+			pr_warn("irq=%u: jumper S1 reaches only IRQ 9, unless a bridge routes it elsewhere; if the clock's ticks come on IRQ 9, the kernel may give up that line, which ACPI needs\n",
+				irq[i]);
 	}
 	return 0;
 }

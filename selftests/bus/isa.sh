@@ -41,6 +41,14 @@ test_irq_2_means_9_and_with_no_tick_it_is_given_back() {
 	same acpi "$(awk '$1 == "9:" { print $NF }' /proc/interrupts)"
 }
 
+test_a_line_that_jumper_s1_does_not_reach_is_warned_of() {
+	modprobe pc4680 io=0x320 irq=5
+	same 1 "$(logged 'irq=5: jumper S1 reaches only IRQ 9')"
+	rmmod pc4680
+	modprobe pc4680 io=0x320 irq=2
+	same 1 "$(logged 'reaches only')"
+}
+
 load_and_raise_irq_9() {
 	rm -f ready
 	# Not before the handler is there, or ACPI's alone would face the line.
