@@ -25,7 +25,7 @@ static int mm58174_read_span(struct mm58174 *mm, u8 first, u8 last, u8 *digits, 
 /* Digits with no mark among them belong together, unless a break may have swallowed one. */
 static int mm58174_try_fetch(struct mm58174 *mm, u8 last, u8 *digits)
 {
-	s64 began = ktime_get_boottime_ns();
+	s64 began = databoard_crystal_ns();
 	u8 again[MM58174_TENTHS + 1];
 	bool broken = false;
 	int ret;
@@ -35,7 +35,7 @@ static int mm58174_try_fetch(struct mm58174 *mm, u8 last, u8 *digits)
 		return ret;
 	if (mm58174_read_span(mm, MM58174_TENTHS, MM58174_TENTHS, again, &broken) ||
 	    again[MM58174_TENTHS] != digits[MM58174_TENTHS] ||
-	    ktime_get_boottime_ns() - began > 8 * PHASE_TICK_NS)
+	    databoard_crystal_ns() - began > 8 * PHASE_TICK_NS)
 		return -EAGAIN;
 	return 0;
 }
@@ -94,11 +94,11 @@ int mm58174_read_date(struct mm58174 *mm, struct mm58174_date *date)
 	u8 digits[MM58174_LAST_DIGIT + 1] = {};
 	int err;
 
-	date->began = ktime_get_boottime_ns();
+	date->began = databoard_crystal_ns();
 	err = mm58174_fetch(mm, MM58174_LAST_DIGIT, digits);
 	if (err)
 		return err == -ENXIO ? -ENODEV : err;
-	date->ended = ktime_get_boottime_ns();
+	date->ended = databoard_crystal_ns();
 	second = mm58174_pair(digits, MM58174_SECONDS);
 	minute = mm58174_pair(digits, MM58174_MINUTES);
 	hour = mm58174_pair(digits, MM58174_HOURS);
@@ -144,7 +144,7 @@ int mm58174_read_back(struct mm58174 *mm, const u8 *wanted, s64 began)
 
 	if (err && err != -EINVAL)
 		return err == -ENXIO ? -ENODEV : err;
-	if (!err && (tenths - 1) * PHASE_TICK_NS < (s64)ktime_get_boottime_ns() - began &&
+	if (!err && (tenths - 1) * PHASE_TICK_NS < databoard_crystal_ns() - began &&
 	    !memcmp(digits + MM58174_MINUTES, wanted + MM58174_MINUTES,
 		    sizeof(digits) - MM58174_MINUTES))
 		return 0;

@@ -16,12 +16,13 @@ struct mm58174_date {
 	s64 began, ended;
 };
 
-/* Under rtc_lock(). Times of the machine are CLOCK_BOOTTIME. */
+/* Under rtc_lock(). Times of the machine are from databoard_crystal_ns(). */
 struct mm58174 {
 	struct mm58174_config config;
 	struct device *dev;
 	struct rtc_device *rtc;
 	struct hrtimer timer;
+	s64 next_look;			/* the timer may end before it */
 	struct work_struct work;
 	bool stopped;
 	bool lost;			/* until the next set */

@@ -204,7 +204,7 @@ int mm58174_read(struct mm58174 *mm)
 	bool moved;
 
 	while (!mm->lost) {
-		s64 now = ktime_get_boottime_ns();
+		s64 now = databoard_crystal_ns();
 
 		tick = mm58174_read_tick(mm, &reading);
 		if (tick < 0)
@@ -238,7 +238,7 @@ time64_t mm58174_next_due(const struct mm58174 *mm)
 
 int mm58174_glance(struct mm58174 *mm)
 {
-	s64 tick, began = ktime_get_boottime_ns();
+	s64 tick, began = databoard_crystal_ns();
 	u8 digits[MM58174_LAST_DIGIT + 1];
 	struct rtc_phase reading;
 
@@ -246,7 +246,7 @@ int mm58174_glance(struct mm58174 *mm)
 	    mm58174_fetch(mm, MM58174_TENTHS, digits))
 		return mm58174_read(mm);
 	tick = phase_tick_of_digit(&mm->phase, began, digits[MM58174_TENTHS]);
-	reading = phase_of_reading(tick, began, ktime_get_boottime_ns());
+	reading = phase_of_reading(tick, began, databoard_crystal_ns());
 	if (tick >= mm58174_next_due(mm) * 10 || phase_narrow(&mm->phase, &reading))
 		return mm58174_read(mm);
 	mm58174_note_tick(mm, tick);
@@ -268,7 +268,7 @@ int mm58174_load(struct mm58174 *mm, time64_t time)
 {
 	struct mm58174_write writes[16] = { { MM58174_TEST, 0 }, { MM58174_START, 0 } };
 	time64_t minute = mm58174_minute(time + 30);
-	s64 began = ktime_get_boottime_ns(), started;
+	s64 began = databoard_crystal_ns(), started;
 	u8 reg, count = 2, digits[MM58174_START + 1];
 	struct rtc_time tm;
 	int err;
@@ -285,7 +285,7 @@ int mm58174_load(struct mm58174 *mm, time64_t time)
 		writes[count++] = (struct mm58174_write){ reg, digits[reg] };
 
 	err = mm58174_write(mm, writes, count);
-	started = ktime_get_boottime_ns();
+	started = databoard_crystal_ns();
 	if (err == -ETIMEDOUT) {
 		mm58174_lose(mm->dev, "the CPU was taken away too often while the chip was loaded");
 		return -EIO;
@@ -314,7 +314,7 @@ int mm58174_load(struct mm58174 *mm, time64_t time)
 void mm58174_reload(struct mm58174 *mm)
 {
 	time64_t minute = mm58174_minute(mm58174_time(mm));
-	s64 late = ktime_get_boottime_ns() - (minute - mm->carry) * NSEC_PER_SEC - mm->phase.early;
+	s64 late = databoard_crystal_ns() - (minute - mm->carry) * NSEC_PER_SEC - mm->phase.early;
 
 	mm->reload = minute + 60;
 	if (late < mm->reload_margin)

@@ -14,9 +14,17 @@
 #define MM58174_READ_PAUSE_US	5000
 #define MM58174_READ_BURST	100
 
+static void mm58174_look_at(struct mm58174 *mm, s64 when)
+{
+	s64 left = max(when - databoard_crystal_ns(), 0LL);
+
+	mm->next_look = when;
+	hrtimer_start(&mm->timer, databoard_crystal_wait(left), HRTIMER_MODE_REL);
+}
+
 static void mm58174_schedule(struct mm58174 *mm, int err)
 {
-	s64 when = KTIME_MAX, now = ktime_get_boottime_ns();
+	s64 when = KTIME_MAX, now = databoard_crystal_ns();
 	time64_t time = mm58174_time(mm), due;
 
 	if (mm->stopped || mm->lost || mm->doubt) {
@@ -26,7 +34,7 @@ static void mm58174_schedule(struct mm58174 *mm, int err)
 	if (err || !mm->tick) {
 		/* With nobody waiting, a chip that is out of reach is left until the next read. */
 		if (mm->alarm_enabled || mm->carry)
-			hrtimer_start(&mm->timer, now + NSEC_PER_SEC, HRTIMER_MODE_ABS);
+			mm58174_look_at(mm, now + NSEC_PER_SEC);
 		return;
 	}
 
@@ -37,27 +45,37 @@ static void mm58174_schedule(struct mm58174 *mm, int err)
 	else if (mm->alarm_enabled)
 		due = min(due, mm->alarm - mm->carry);
 	when = min(when, mm->tick >= due * 10 ? now : phase_next_look(&mm->phase, due * 10, now));
-	hrtimer_start(&mm->timer, when, HRTIMER_MODE_ABS);
+	mm58174_look_at(mm, when);
 }
 
-static void mm58174_work(struct work_struct *work)
+static void mm58174_look(struct mm58174 *mm)
 {
-	struct mm58174 *mm = container_of(work, struct mm58174, work);
+	int err = mm58174_glance(mm);
 	s64 now;
-	int err;
 
-	rtc_lock(mm->rtc);
-	err = mm->stopped ? -ENODEV : mm58174_glance(mm);
 	if (!err && mm->carry && mm58174_time(mm) >= mm->reload)
 		mm58174_reload(mm);
 
 	/* The rtc core gives up if it cannot read the time, so ring until it answers. */
-	now = ktime_get_boottime_ns();
+	now = databoard_crystal_ns();
 	if (!err && mm->alarm_enabled && mm58174_time(mm) >= mm->alarm && now >= mm->ring_at) {
 		mm->ring_at = now + NSEC_PER_SEC;
 		rtc_update_irq(mm->rtc, 1, RTC_IRQF | RTC_AF);
 	}
 	mm58174_schedule(mm, err);
+}
+
+static void mm58174_work(struct work_struct *work)
+{
+	struct mm58174 *mm = container_of(work, struct mm58174, work);
+
+	rtc_lock(mm->rtc);
+	if (!mm->stopped) {
+		if (databoard_crystal_ns() < mm->next_look)
+			mm58174_look_at(mm, mm->next_look);
+		else
+			mm58174_look(mm);
+	}
 	rtc_unlock(mm->rtc);
 }
 
@@ -71,7 +89,7 @@ static int mm58174_read_time(struct device *dev, struct rtc_time *tm)
 {
 	const s64 pause = MM58174_READ_PAUSE_US * NSEC_PER_USEC;
 	struct mm58174 *mm = dev_get_drvdata(dev);
-	s64 now = ktime_get_boottime_ns();
+	s64 now = databoard_crystal_ns();
 	int err;
 
 	mm->rested_at = max(mm->rested_at, now) + pause;
@@ -244,7 +262,7 @@ struct mm58174 *devm_mm58174_register(struct device *parent, const char *name,
 		return ERR_PTR(-ENOMEM);
 	mm->config = *config;
 	mm->base_year = config->base_year;
-	hrtimer_setup(&mm->timer, mm58174_timer, CLOCK_BOOTTIME, HRTIMER_MODE_ABS);
+	hrtimer_setup(&mm->timer, mm58174_timer, CLOCK_BOOTTIME, HRTIMER_MODE_REL);
 	INIT_WORK(&mm->work, mm58174_work);
 
 	mm->rtc = devm_databoard_rtc_allocate(parent, name, mm);

@@ -2,7 +2,7 @@
 /*
  * When does a chip that only shows tenths of a second tick?
  *
- * Each reading bounds the difference between CLOCK_BOOTTIME and the chip's time,
+ * Each reading bounds the difference between the PC's time and the chip's,
  * and drift loosens the bounds again. Readings taken where they tell most keep
  * them a millisecond apart, at about three a second.
  */

@@ -159,6 +159,7 @@ const struct sim_model sim_4012 = {
 	.size = sizeof(struct sim_4012),
 	.attrs = card_attrs,
 	.addresses = BIT_ULL(0),
+	.has_crystal = true,
 	.create = sim_mm58174_create,
 	.destroy = sim_mm58174_destroy,
 	.init = card_init,

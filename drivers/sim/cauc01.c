@@ -44,6 +44,7 @@ static bool card_interrupting(struct sim_part *part)
 const struct sim_model sim_cauc01 = {
 	.type = "cauc01",
 	.size = sizeof(struct sim_cauc01),
+	.has_crystal = true,
 	.driver = "rtc-cauc01",
 	.io = 0x2b0,
 	.ports = 2,

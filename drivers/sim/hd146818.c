@@ -390,6 +390,7 @@ const struct sim_model sim_hd146818 = {
 	.type = "hd146818",
 	.size = sizeof(struct hd),
 	.attrs = hd_attrs,
+	.has_crystal = true,
 	.init = hd_init,
 	.run = hd_run,
 	.interrupting = hd_interrupting,

@@ -285,7 +285,7 @@ static s64 get_offset(struct sim_part *part)
 	struct sim_icm7170 *chip = to_chip(part);
 
 	return get_time(part) * NSEC_PER_SEC + chip->counter[HUNDREDTHS] * TICK_NS + chip->phase -
-	       ktime_get_real_ns() + (ktime_get_boottime_ns() - part->now);
+	       ktime_get_real_ns() + (sim_crystal_time(ktime_get_boottime_ns()) - part->now);
 }
 
 /* As if the machine had been off meanwhile. There is no flag, so let the month show it. */
@@ -337,6 +337,7 @@ const struct sim_model sim_icm7170 = {
 	.type = "icm7170",
 	.size = sizeof(struct sim_icm7170),
 	.attrs = chip_attrs,
+	.has_crystal = true,
 	.driver = "rtc-icm7170",
 	.io = 0x2a0,
 	.ports = 2,

@@ -258,7 +258,7 @@ static s64 get_offset(struct sim_part *part)
 	struct sim_mm58174 *chip = to_chip(part);
 
 	return get_time(part) * NSEC_PER_SEC + chip->reg[TENTHS] * TICK_NS + chip->phase -
-	       ktime_get_real_ns() + (ktime_get_boottime_ns() - part->now);
+	       ktime_get_real_ns() + (sim_crystal_time(ktime_get_boottime_ns()) - part->now);
 }
 
 /* As if the machine had been off meanwhile. There is no flag: only the digits tell. */

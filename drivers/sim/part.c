@@ -17,10 +17,15 @@ struct dentry *sim_root;
 DEFINE_RAW_SPINLOCK(sim_lock);
 static LIST_HEAD(sim_parts);
 
+static u64 sim_own_time(const struct sim_part *part, u64 boottime)
+{
+	return part->model->has_crystal ? sim_crystal_time(boottime) : boottime;
+}
+
 void sim_enter(struct sim_part *part, u64 now)
 {
 	lockdep_assert_held(&sim_lock);
-	part->now = max(part->now, now);
+	part->now = max(part->now, sim_own_time(part, now));
 	if (part->model->run)
 		part->model->run(part);
 }
@@ -46,8 +51,11 @@ void sim_leave(struct sim_part *part)
 	u64 next = model->run ? model->run(part) : SIM_NEVER;
 
 	sim_set_asserting(part, model->interrupting && model->interrupting(part));
-	if (next == part->expires)
+	if (next == part->due)
 		return;
+	part->due = next;
+	if (next != SIM_NEVER && model->has_crystal)
+		next = sim_crystal_timer(part->now, next);
 	part->expires = next;
 	if (next == SIM_NEVER)
 		hrtimer_try_to_cancel(&part->timer);
@@ -62,6 +70,7 @@ static enum hrtimer_restart sim_part_timer(struct hrtimer *timer)
 
 	raw_spin_lock_irqsave(&sim_lock, flags);
 	if (!list_empty(&part->node)) {
+		part->due = SIM_NEVER;
 		part->expires = SIM_NEVER;
 		sim_enter(part, ktime_get_boottime_ns());
 		sim_leave(part);
@@ -192,6 +201,7 @@ struct sim_part *sim_part_create(const struct sim_model *model, const char *name
 		return ERR_PTR(-ENOMEM);
 	part->model = model;
 	part->parent = parent;
+	part->due = SIM_NEVER;
 	part->expires = SIM_NEVER;
 	INIT_LIST_HEAD(&part->all_files);
 	strscpy(part->name, name, sizeof(part->name));
@@ -207,7 +217,7 @@ struct sim_part *sim_part_create(const struct sim_model *model, const char *name
 
 	raw_spin_lock_irq(&sim_lock);
 	list_add_tail(&part->node, &sim_parts);
-	part->now = ktime_get_boottime_ns();
+	part->now = sim_own_time(part, ktime_get_boottime_ns());
 	if (model->init)
 		model->init(part);
 	sim_leave(part);

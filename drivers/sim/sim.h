@@ -50,6 +50,7 @@ struct sim_attr {
  * @attrs: what the side channel shows and sets; ends with an empty entry
  * @addresses: for a card, where the default rack has one
  * @c4_only_enables: for a card, C4 holds interrupt enables and nothing else
+ * @has_crystal: it counts time by itself, and NTP does not slew it
  * @driver: for a board in the PC, the name of its platform device and module
  * @io: for a board, its first port
  * @ports: for a board, how many it has
@@ -73,6 +74,7 @@ struct sim_model {
 	const struct sim_attr *attrs;
 	u64 addresses;
 	bool c4_only_enables;
+	bool has_crystal;
 	const char *driver;
 	unsigned int io;
 	unsigned int ports;
@@ -104,7 +106,7 @@ static inline u8 sim_misread(struct sim_misreading *misreading, unsigned int reg
 struct sim_part {
 	const struct sim_model *model;
 	char name[16];
-	u64 now;			/* CLOCK_BOOTTIME, in ns */
+	u64 now;			/* CLOCK_BOOTTIME or sim_crystal_time(), in ns */
 	bool upper;			/* a card was selected with CS bit 7 */
 	struct dentry *dir;
 	struct sim_part *parent;	/* takes its interrupt */
@@ -112,7 +114,8 @@ struct sim_part {
 	bool asserting;
 	unsigned int children_asserting;
 	struct hrtimer timer;
-	u64 expires;
+	u64 due;			/* when it must run, in its own time */
+	u64 expires;			/* its timer, in CLOCK_BOOTTIME */
 	struct list_head node;
 	struct sim_file *files;
 	struct list_head all_files;	/* with those that its model or its board has added */
@@ -169,6 +172,10 @@ int sim_board_create(struct sim_part *part, enum sim_wiring wiring, const char *
 int sim_board_attach(struct sim_board *board);
 void sim_board_detach(struct sim_board *board);
 void sim_board_destroy(struct sim_board *board);
+
+/* crystal.c, under sim_lock */
+u64 sim_crystal_time(u64 boottime);
+u64 sim_crystal_timer(u64 now, u64 due);
 
 /* line.c */
 int sim_line_create(struct sim_line *line, bool level);

@@ -8,12 +8,14 @@
  * A clock chip has one flag for any number of ticks, so the count comes from the
  * time. A tick is never noticed before it happens, which keeps "phase" close
  * behind the true one. It creeps forward by 1/4096, more than a crystal can be
- * slow, so that drift never looks like a loss.
+ * slow, so that drift never looks like a loss. The time is the raw clock's, since
+ * NTP slews the others far more than that.
  */
-static u32 databoard_ticks_missed(struct databoard_trigger *trigger, u64 now)
+static u32 databoard_ticks_missed(struct databoard_trigger *trigger)
 {
+	/* The flag was cleared just now, not when the interrupt began. */
+	u64 ticks, now = ktime_get_raw_ns();
 	u32 period;
-	u64 ticks;
 
 	if (!trigger->hz || !trigger->phase || now <= trigger->phase) {
 		trigger->phase = now;
@@ -124,8 +126,7 @@ void databoard_trigger_note(struct databoard_trigger *trigger, u64 timestamp, bo
 	if (next && (!trigger->wake || next->node.expires <= timestamp)) {
 		if (trigger->wake)
 			ticks = databoard_ticks_by(next, timestamp) - next->seen;
-		/* The flag was cleared just now, not when the interrupt began. */
-		ticks = ticks ?: databoard_ticks_missed(trigger, ktime_get_ns()) + 1;
+		ticks = ticks ?: databoard_ticks_missed(trigger) + 1;
 		atomic64_add(ticks, &trigger->ticks);
 		atomic64_add(ticks - 1, &trigger->unnoticed);
 		trigger->timestamp = timestamp;

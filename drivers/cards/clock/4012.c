@@ -41,13 +41,13 @@ struct db4012 {
 
 static bool db4012_is_open(u64 opened)
 {
-	return ktime_get_ns() - opened < DB4012_WINDOW_NS;
+	return ktime_get_raw_ns() - opened < DB4012_WINDOW_NS;
 }
 
 /* Even with interrupts off, an SMI or a hypervisor can take the CPU and let the window close. */
 static int db4012_read_digits(struct databoard_card *card, u8 reg, u8 *digits, unsigned int count)
 {
-	u64 opened = ktime_get_ns();
+	u64 opened = ktime_get_raw_ns();
 	unsigned int got = 0;
 
 	databoard_write(card, DATABOARD_OUT_DATA, reg << 4);
@@ -76,7 +76,7 @@ static int db4012_read(void *data, u8 reg, u8 *digits, unsigned int count)
 
 static bool db4012_write_digit(struct databoard_card *card, const struct mm58174_write *write)
 {
-	u64 opened = ktime_get_ns();
+	u64 opened = ktime_get_raw_ns();
 
 	databoard_write(card, DATABOARD_OUT_DATA, write->reg << 4 | write->digit);
 	if (!db4012_is_open(opened))
@@ -134,13 +134,13 @@ static int db4012_measure(struct databoard_card *card)
 			udelay(DB4012_CLOSE_LOOK_US);
 		else
 			usleep_range(2000, 2500);
-		before = ktime_get_ns();
+		before = ktime_get_raw_ns();
 		status = db4012_status(card);
 		if (status < 0)
 			return status;
 		/* Only close looks can see 1 ms, so they begin again if the CPU was taken away. */
 		if (look && look < DB4012_CLOSE_LOOKS && restarts &&
-		    ktime_get_ns() - last_before >= NSEC_PER_MSEC) {
+		    ktime_get_raw_ns() - last_before >= NSEC_PER_MSEC) {
 			restarts--;
 			look = 0;
 			interval_ms = 0;
@@ -148,7 +148,7 @@ static int db4012_measure(struct databoard_card *card)
 		if (!look || (status ^ last) != DB4012_STAT_INTERVAL)
 			continue;
 
-		span = ktime_get_ns() - before_flip;
+		span = ktime_get_raw_ns() - before_flip;
 		if (interval_ms && span < 90 * NSEC_PER_MSEC)
 			return span < 9 * NSEC_PER_MSEC ? 1 : 10;
 		interval_ms = 100;

@@ -73,7 +73,7 @@ static void cauc01_finish_service(struct twoport *card, unsigned int reads)
 
 	for (tries = 0; reads && tries < 2 * CAUC01_SERVICE_READS; tries++)
 		reads -= (twoport_read(card, MM58174_INTERRUPT) & 0xf) != MM58174_MARK;
-	to_cauc01(card)->started = ktime_get_ns();
+	to_cauc01(card)->started = ktime_get_raw_ns();
 }
 
 static void cauc01_set_interval(struct twoport *card, int index)
@@ -88,7 +88,7 @@ static void cauc01_set_interval(struct twoport *card, int index)
 static unsigned int cauc01_service(struct twoport *card)
 {
 	struct cauc01 *cauc = to_cauc01(card);
-	u64 ran = ktime_get_ns() - cauc->started;
+	u64 ran = ktime_get_raw_ns() - cauc->started;
 	u8 status = card->interval_ms ? cauc01_read_status(card) : 0;
 
 	if (status == MM58174_MARK) {

@@ -46,7 +46,7 @@ MODULE_PARM_DESC(hour12, "The chip counts 12 hours, not 24 (default: no)");
 
 struct icm7170_reading {
 	s64 chip;	/* ns since 1970 */
-	s64 boottime;
+	s64 pc;		/* databoard_crystal_ns() */
 };
 
 struct icm7170 {
@@ -120,9 +120,9 @@ static int icm7170_sample(struct icm7170 *icm, struct icm7170_reading *reading)
 
 	do {
 		spin_lock_irq(&icm->card.lock);
-		reading->boottime = ktime_get_boottime_ns();
+		reading->pc = databoard_crystal_ns();
 		reading->chip = icm7170_latch(icm);
-		took = ktime_get_boottime_ns() - reading->boottime;
+		took = databoard_crystal_ns() - reading->pc;
 		spin_unlock_irq(&icm->card.lock);
 	} while ((took > ICM7170_TICK_NS / 2 || reading->chip == -EINVAL) && --tries);
 
@@ -135,7 +135,7 @@ static int icm7170_sample(struct icm7170 *icm, struct icm7170_reading *reading)
 static bool icm7170_agree(const struct icm7170_reading *first, const struct icm7170_reading *second,
 			  unsigned int tolerance_shift)
 {
-	s64 elapsed = second->boottime - first->boottime;
+	s64 elapsed = second->pc - first->pc;
 
 	return abs(second->chip - first->chip - elapsed) <=
 	       3 * ICM7170_TICK_NS / 2 + (elapsed >> tolerance_shift);
@@ -194,7 +194,7 @@ static int icm7170_read(struct icm7170 *icm, s64 *time)
 		if (!icm7170_keeps_time(icm))
 			return icm7170_lose_count(icm);
 		now = icm->last;
-	} else if (now.boottime - icm->last.boottime > NSEC_PER_SEC) {
+	} else if (now.pc - icm->last.pc > NSEC_PER_SEC) {
 		icm->last = now;
 	}
 	*time = now.chip;
@@ -229,7 +229,7 @@ static int icm7170_load(struct icm7170 *icm, s64 time)
 	regs[ICM7170_HUNDREDTHS] = ns / (s32)ICM7170_TICK_NS;
 
 	spin_lock_irq(&icm->card.lock);
-	wanted.boottime = ktime_get_boottime_ns();
+	wanted.pc = databoard_crystal_ns();
 	twoport_write(&icm->card, ICM7170_COMMAND, icm->command & ~ICM7170_RUN);
 	for (reg = 0; reg < ICM7170_COUNTERS; reg++)
 		twoport_write(&icm->card, reg, regs[reg]);
@@ -326,7 +326,7 @@ static u64 icm7170_alarm_wait(struct twoport *card)
 	time = icm7170_latch(icm);
 	left = icm->alarm - time;
 	if (time >= 0 && left > 2 * ICM7170_TICK_NS)
-		return left - (left >> 10) - ICM7170_TICK_NS;
+		return databoard_crystal_wait(left - ICM7170_TICK_NS);
 	if (time >= 0 && left > 0 && ++icm->alarm_polls < 50)
 		return ICM7170_ALARM_POLL_NS;
 	rtc_update_irq(icm->rtc, 1, RTC_IRQF | RTC_AF);
@@ -462,7 +462,7 @@ static int icm7170_check_crystal(struct icm7170 *icm)
 			continue;
 		dev_warn(icm->card.dev, "crystal=%u contradicts the chip's rate; using crystal=%u\n",
 			 crystal, icm7170_crystals[given ^ other]);
-		return icm7170_load(icm, found.chip + ktime_get_boottime_ns() - found.boottime);
+		return icm7170_load(icm, found.chip + databoard_crystal_ns() - found.pc);
 	}
 	icm7170_try_crystal(icm, given);
 	return icm7170_lose_count(icm);

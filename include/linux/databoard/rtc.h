@@ -5,6 +5,24 @@
 
 #include <linux/rtc.h>
 
+/*
+ * What to measure a chip against: the PC's own crystal. NTP slews CLOCK_BOOTTIME by up to a
+ * tenth, so this is the raw clock, with the time that the machine has slept.
+ */
+static inline s64 databoard_crystal_ns(void)
+{
+	return ktime_to_ns(ktime_mono_to_any(ktime_get_raw(), TK_OFFS_BOOT));
+}
+
+/*
+ * Timers are slewed too. This is the longest wait that surely ends before so much of the
+ * crystal's time has passed; the caller then measures what is left.
+ */
+static inline s64 databoard_crystal_wait(s64 ns)
+{
+	return ns > NSEC_PER_MSEC ? ns - (ns >> 3) : ns;
+}
+
 /**
  * struct databoard_rtc_chip - a kind of clock; all is called under rtc_lock()
  * @ops: as for the rtc core. Only read_alarm is optional, and ioctl gets only ``RTC_VL_READ``.

@@ -50,7 +50,8 @@ struct databoard_tick {
  * @users: private: how many there are
  * @lock: private: covers all below, and is held through a tick
  * @listeners: private: in the order in which they are due
- * @phase: private: the latest that the last tick can have come, or 0; a timer's start
+ * @phase: private: by the raw clock, the latest that the last tick can have come, or 0;
+ *	for a timer, its start by ``CLOCK_MONOTONIC``
  * @ticks: private: all so far, with the unnoticed ones
  * @unnoticed: private
  * @timestamp: private: of the last tick
