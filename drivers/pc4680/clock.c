@@ -209,5 +209,8 @@ const char *pc4680_clock_setup(struct pc4680 *pc, unsigned int irq)
 		pc4680_try_irq(clock, irq);
 	if (!err)
 		err = devm_hd146818_register(&clock->chip);
-	return err ? ERR_PTR(err) : clock->name;
+	if (err)
+		return ERR_PTR(err);
+	pc->clock = &clock->chip;
+	return clock->name;
 }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* One converter: finding it, and joining its rack to the bus driver. */
+#include <linux/databoard/hd146818.h>
 #include <linux/pm.h>
 
 #include "pc4680.h"
@@ -207,6 +208,8 @@ static int pc4680_suspend(struct device *dev)
 	struct pc4680 *pc = dev_get_drvdata(dev);
 
 	databoard_bus_halt(pc->bus);
+	if (IS_ENABLED(CONFIG_DATABOARD_RTC) && pc->clock)
+		hd146818_suspend(pc->clock);
 	return 0;
 }
 
@@ -219,6 +222,8 @@ static int pc4680_resume(struct device *dev)
 	databoard_unlock(pc->bus, flags);
 	if (IS_ENABLED(CONFIG_X86))
 		pc4680_nmi_resume();
+	if (IS_ENABLED(CONFIG_DATABOARD_RTC) && pc->clock)
+		hd146818_resume(pc->clock);
 	return databoard_bus_reset(pc->bus);
 }
 

@@ -52,10 +52,13 @@ struct pc4680_config {
 	unsigned int prom_size;
 };
 
+struct hd146818;
+
 struct pc4680 {
 	struct device *dev;
 	const struct databoard_ports *ports;
 	struct databoard_bus *bus;
+	struct hd146818 *clock;		/* NULL if there is none */
 	unsigned int number;
 	unsigned int prom_size;
 	struct notifier_block io_check;

@@ -65,11 +65,12 @@ static void hd146818_set_rate(struct hd146818 *chip, u32 hz) __must_hold(&chip->
 
 static void hd146818_write_b(struct hd146818 *chip) __must_hold(&chip->lock)
 {
-	u32 period_us = chip->enabled ? HD_POLL_US : 0;
+	u8 enabled = chip->asleep ? 0 : chip->enabled;
+	u32 period_us = enabled ? HD_POLL_US : 0;
 
 	/* The flags are set even when they may not interrupt, so polling needs no enable. */
-	chip->write(chip, HD_B, chip->b | (chip->has_irq ? chip->enabled : 0));
-	if (chip->enabled & HD_PERIODIC)
+	chip->write(chip, HD_B, chip->b | (chip->has_irq ? enabled : 0));
+	if (enabled & HD_PERIODIC)
 		period_us = min_t(u32, period_us, USEC_PER_SEC / 2 / hd146818_hz(chip->a));
 	chip->want(chip, period_us);
 }
@@ -188,14 +189,14 @@ static int hd146818_read_guarded(struct hd146818 *chip, const u8 *regs, u8 *valu
 	size_t i;
 
 	for (tries = 0; tries < HD_TRIES; tries++) {
-		began = ktime_get();
+		began = ktime_get_raw();
 		if (chip->read(chip, HD_A) & HD_A_UIP) {
 			usleep_range(HD_GUARD_US, 2 * HD_GUARD_US);
 			continue;
 		}
 		for (i = 0; i < count; i++)
 			values[i] = chip->read(chip, regs[i]);
-		if (ktime_us_delta(ktime_get(), began) < HD_GUARD_US ||
+		if (ktime_us_delta(ktime_get_raw(), began) < HD_GUARD_US ||
 		    (have_last && !memcmp(last, values, count)))
 			return 0;
 		memcpy(last, values, count);
@@ -226,10 +227,15 @@ static int hd146818_lose(struct device *dev, const char *why)
 	return hd146818_invalid(chip, why);
 }
 
+static s64 hd146818_lead_ms(time64_t time)
+{
+	return time * MSEC_PER_SEC - ktime_to_ms(databoard_crystal_ns());
+}
+
 /* The check takes a millisecond, so it is made only when the clock seems to have lost time. */
 static bool hd146818_has_stopped(struct hd146818 *chip, time64_t time)
 {
-	s64 lead = time * MSEC_PER_SEC - ktime_to_ms(ktime_get_boottime());
+	s64 lead = hd146818_lead_ms(time);
 
 	if (lead < chip->lead_ms - MSEC_PER_SEC) {
 		chip->lead_ms = lead;
@@ -332,7 +338,7 @@ static int hd146818_set_time(struct device *dev, struct rtc_time *wanted)
 	chip->battery_failed = false;
 	chip->stopped = false;
 	chip->complained = false;
-	chip->lead_ms = time * MSEC_PER_SEC - ktime_to_ms(ktime_get_boottime());
+	chip->lead_ms = hd146818_lead_ms(time);
 	if (!hd146818_oscillates(chip)) {
 		hd146818_lose(dev, "its crystal has stopped");
 		return -EIO;
@@ -507,6 +513,65 @@ static int hd146818_ram_write(void *chip_, unsigned int offset, void *buf, size_
 	return 0;
 }
 
+/* Learn what a loss of power or other software has left in the chip. */
+static void hd146818_take_over(struct hd146818 *chip) __must_hold(&chip->lock)
+{
+	chip->battery_failed |= !(chip->read(chip, HD_D) & HD_D_VALID);
+	chip->a = chip->read(chip, HD_A) & ~HD_A_UIP;
+	chip->b = chip->read(chip, HD_B) & ~(HD_PERIODIC | HD_ALARM | HD_UPDATE);
+	/*
+	 * Reading D has wiped out the sign of a lost time, and the trigger needs the
+	 * divider running. Holding the time still keeps it known as wrong until it
+	 * is set, even if the driver is loaded anew.
+	 */
+	if (chip->battery_failed || (chip->a & HD_A_DIVIDER) != HD_A_32KHZ)
+		chip->b |= HD_B_SET;
+	chip->why_held = chip->battery_failed ? "its battery failed, and must be replaced" :
+						"it was stopped";
+}
+
+/**
+ * hd146818_suspend() - leave no interrupt on a line that nobody serves
+ * @chip: a registered chip
+ */
+void hd146818_suspend(struct hd146818 *chip)
+{
+	spin_lock_irq(&chip->lock);
+	chip->asleep = true;
+	hd146818_write_b(chip);
+	spin_unlock_irq(&chip->lock);
+}
+EXPORT_SYMBOL_GPL(hd146818_suspend);
+
+/**
+ * hd146818_resume() - restore what the PC's reset clears: the enables and the square wave
+ * @chip: after hd146818_suspend()
+ */
+void hd146818_resume(struct hd146818 *chip)
+{
+	u32 hz;
+	u8 ours;
+
+	databoard_trigger_resync(&chip->trigger);
+	rtc_lock(chip->rtc);
+	spin_lock_irq(&chip->lock);
+	hz = hd146818_hz(chip->a);
+	ours = chip->b & (HD_B_SET | HD_B_SQUARE);
+	hd146818_take_over(chip);
+	chip->b = (chip->b & ~HD_B_SQUARE) | ours;
+	hd146818_write_b(chip);
+	hd146818_set_rate(chip, hz);
+	hd146818_take_flags(chip);
+	chip->asleep = false;
+	hd146818_write_b(chip);
+	/* The reset also clears the flag of an alarm that rang. The rtc core checks the time. */
+	if (chip->enabled & HD_ALARM)
+		rtc_update_irq(chip->rtc, 1, RTC_IRQF | RTC_AF);
+	spin_unlock_irq(&chip->lock);
+	rtc_unlock(chip->rtc);
+}
+EXPORT_SYMBOL_GPL(hd146818_resume);
+
 /**
  * devm_hd146818_init() - take a chip over as it is, and offer its trigger
  * @chip: the chip
@@ -520,24 +585,13 @@ int devm_hd146818_init(struct hd146818 *chip)
 		return -ENODEV;
 
 	spin_lock_irq(&chip->lock);
-	chip->battery_failed = !(chip->read(chip, HD_D) & HD_D_VALID);
-	chip->a = chip->read(chip, HD_A) & ~HD_A_UIP;
-	chip->b = chip->read(chip, HD_B) & ~(HD_PERIODIC | HD_ALARM | HD_UPDATE);
+	hd146818_take_over(chip);
 	if (!hd146818_hz(chip->a))
 		chip->b &= ~HD_B_SQUARE;
-	/*
-	 * Reading D has wiped out the sign of a lost time, and the trigger needs the
-	 * divider running. Holding the time still keeps it known as wrong until it
-	 * is set, even if the driver is loaded anew.
-	 */
-	if (chip->battery_failed || (chip->a & HD_A_DIVIDER) != HD_A_32KHZ)
-		chip->b |= HD_B_SET;
 	hd146818_write_b(chip);
 	hd146818_set_rate(chip, chip->b & HD_B_SQUARE ? hd146818_hz(chip->a) : HD_USUAL_HZ);
 	spin_unlock_irq(&chip->lock);
 	chip->stopped = !hd146818_oscillates(chip);
-	chip->why_held = chip->battery_failed ? "its battery failed, and must be replaced" :
-						"it was stopped";
 
 	strscpy(chip->trigger.name, chip->name, sizeof(chip->trigger.name));
 	chip->trigger.hz = hd146818_hz(chip->a);

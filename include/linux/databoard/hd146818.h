@@ -24,12 +24,13 @@ struct rtc_device;
  * @a: what register A holds
  * @b: what register B holds, but for the interrupt enables
  * @enabled: the interrupts that are wanted, as in register B
+ * @asleep: the machine is suspended, so none of them is enabled
  * @periods: how often the periodic flag was seen
  * @battery_failed: since the time was last set; under the rtc's lock, as the rest are
  * @complained: of an invalid time, since it was last valid
  * @stopped: the crystal did not run as the chip was taken over, and there was no set since
  * @why_held: the reason, while register B holds the time still
- * @lead_ms: the most that it has been ahead of CLOCK_BOOTTIME since its crystal was checked
+ * @lead_ms: the most that it has been ahead of the PC since its crystal was checked
  */
 struct hd146818 {
 	struct device *dev;
@@ -46,6 +47,7 @@ struct hd146818 {
 	u8 a;
 	u8 b;
 	u8 enabled;
+	bool asleep;
 	unsigned int periods;
 	bool battery_failed;
 	bool complained;
@@ -56,6 +58,8 @@ struct hd146818 {
 
 int devm_hd146818_init(struct hd146818 *chip);
 int devm_hd146818_register(struct hd146818 *chip);
+void hd146818_suspend(struct hd146818 *chip);
+void hd146818_resume(struct hd146818 *chip);
 bool hd146818_service(struct hd146818 *chip, u64 timestamp, bool polled);
 
 #endif
