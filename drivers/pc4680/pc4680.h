@@ -4,6 +4,7 @@
 
 #include <linux/databoard.h>
 #include <linux/databoard/ports.h>
+#include <linux/delay.h>
 
 #define PC4680_PORTS		16
 
@@ -30,6 +31,8 @@ enum { I8255_A, I8255_B, I8255_C, I8255_CONTROL };
 #define I8255_C_HIGH_IN		BIT(3)
 #define I8255_B_IN		BIT(1)
 #define I8255_C_LOW_IN		BIT(0)
+/* An 8255A-5 needs this long between two accesses, and an ISA bridge leaves less. */
+#define I8255_RECOVERY_NS	850
 
 /* IC14's port A is the clock's bus, and the high half of port C its control lines. */
 #define PC4680_IC14_DRIVE	(I8255_MODE | I8255_B_IN | I8255_C_LOW_IN)
@@ -67,17 +70,28 @@ struct pc4680 {
 	u8 ic15_latch[I8255_CONTROL];
 };
 
+static inline void pc4680_recover(unsigned int port)
+{
+	if (port >= PC4680_IC15)
+		ndelay(I8255_RECOVERY_NS);
+}
+
 /* The converter's own chips, which share the bus lock with the rack */
 static inline u8 pc4680_in(struct pc4680 *pc, unsigned int port)
 {
+	u8 value;
+
 	databoard_count_access(pc->bus);
-	return pc->ports->read(pc->ports, port);
+	value = pc->ports->read(pc->ports, port);
+	pc4680_recover(port);
+	return value;
 }
 
 static inline void pc4680_out(struct pc4680 *pc, unsigned int port, u8 value)
 {
 	databoard_count_access(pc->bus);
 	pc->ports->write(pc->ports, port, value);
+	pc4680_recover(port);
 }
 
 /* converter.c */

@@ -2,6 +2,16 @@
 /* The Intel 8255 in mode 0. */
 #include "i8255.h"
 
+void sim_i8255_select(struct sim_part *part, struct sim_i8255 *chip, u32 recovery_ns)
+{
+	/* A kernel whose clock counts jiffies shows no time between them, and cannot tell. */
+	if (part->now < chip->recovered && part->now != chip->accessed)
+		sim_violation(part, "an 8255 was accessed %llu ns before it had recovered",
+			      chip->recovered - part->now);
+	chip->accessed = part->now;
+	chip->recovered = part->now + sim_access_ns + recovery_ns;
+}
+
 void sim_i8255_write(struct sim_part *part, struct sim_i8255 *chip, unsigned int port, u8 value)
 {
 	u8 bit = BIT((value >> 1) & 7);

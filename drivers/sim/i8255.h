@@ -11,8 +11,14 @@ enum { SIM_PORT_A, SIM_PORT_B, SIM_PORT_C, SIM_PORT_CONTROL };
 struct sim_i8255 {
 	u8 latch[3];
 	u8 driven[3];
+	u64 accessed, recovered;	/* when its last access began, and when the next may */
 };
 
+/* The 8255A-5's least time from the end of one access to the start of the next */
+#define SIM_I8255_RECOVERY_NS	850
+
+/* Call for each read or write of any of its four ports. */
+void sim_i8255_select(struct sim_part *part, struct sim_i8255 *chip, u32 recovery_ns);
 void sim_i8255_write(struct sim_part *part, struct sim_i8255 *chip, unsigned int port, u8 value);
 
 /* The levels on a port's pins, given what the outside puts on those that are inputs */

@@ -10,7 +10,7 @@ struct converter {
 	struct sim_part *clock;
 	struct sim_i8255 ic14, ic15;
 	u8 clock_bus;
-	s64 prom_size, s3, spare_inputs, foreign;
+	s64 prom_size, s3, spare_inputs, foreign, recovery_ns;
 	s64 forwarded;	/* bit N: a bridge passes port N on to the ISA bus */
 };
 
@@ -72,6 +72,13 @@ static u8 prom_data(struct converter *conv)
 	return address + (address >> 8);
 }
 
+static void select_8255(struct converter *conv, unsigned int port)
+{
+	if (port >= 8)
+		sim_i8255_select(&conv->part, port >= 12 ? &conv->ic14 : &conv->ic15,
+				 conv->recovery_ns);
+}
+
 static u8 converter_read(struct sim_part *part, unsigned int port)
 {
 	struct converter *conv = to_converter(part);
@@ -81,6 +88,7 @@ static u8 converter_read(struct sim_part *part, unsigned int port)
 		return SIM_FLOATING;
 	if (conv->foreign)
 		return 0;
+	select_8255(conv, port);
 	switch (port) {
 	case 0 ... 2:
 		return sim_rack_read(&conv->rack, port);
@@ -132,6 +140,7 @@ static void converter_write(struct sim_part *part, unsigned int port, u8 value)
 	sim_fault_count_access(&conv->rack);
 	if (!(conv->forwarded & BIT(port)))
 		return;
+	select_8255(conv, port);
 	if (conv->foreign)
 		sim_violation(part, "a write to some other card's port %u", port);
 	else if (port <= 5)
@@ -155,6 +164,7 @@ static int converter_create(struct sim_part *part)
 	struct sim_part *clock;
 
 	conv->forwarded = 0xffff;
+	conv->recovery_ns = SIM_I8255_RECOVERY_NS;
 	conv->s3 = 1;
 	conv->spare_inputs = 0x7ff;
 	sim_rack_create(&conv->rack, part);
@@ -206,6 +216,7 @@ static const struct sim_attr converter_attrs[] = {
 	{ SIM_KNOB(struct converter, foreign, 0, 1) },
 	{ SIM_KNOB(struct converter, forwarded, 0, 0xffff), .hex = true },
 	{ SIM_KNOB(struct converter, prom_size, 0, 0x8000) },
+	{ SIM_KNOB(struct converter, recovery_ns, 0, NSEC_PER_SEC) },
 	{ SIM_KNOB(struct converter, s3, 0, 1) },
 	{ SIM_KNOB(struct converter, spare_inputs, 0, 0x7ff), .hex = true },
 	{ "spare_pins", .hex = true, .get = spare_pins_get },

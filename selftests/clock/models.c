@@ -119,4 +119,17 @@ RACK_TEST(icm7170_counts_what_its_article_forbids)
 	expect_violation("there is no register 0x12");
 }
 
+/* Every other test holds the driver to the 850 ns of the data sheet. */
+RACK_TEST(an_8255_that_is_not_left_to_recover_counts_a_violation)
+{
+	rack_load("attach=0 cards=4:4011");
+	EXPECT_EQ(850, sim_get("rack0/recovery_ns"));
+	sim_set(SECOND, "rack0/recovery_ns");
+	port_in("rack0", 8);
+	port_in("rack0", 12);
+	EXPECT_EQ(0, sim_get("violations"));
+	port_in("rack0", 9);
+	expect_violation("before it had recovered");
+}
+
 TEST_HARNESS_MAIN
