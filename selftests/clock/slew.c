@@ -24,7 +24,7 @@ static void slew(int ppm)
 	struct timex request = { .modes = ADJ_TICK, .tick = 10000 + ppm / 100 };
 
 	if (adjtimex(&request) < 0)
-		fail("cannot slew the system's time: %m");
+		fail("cannot steer the system's time: %m");
 }
 
 /* A case that fails must not leave the guest slewed for other tests. */
@@ -77,7 +77,7 @@ RACK_TEST(a_slew_neither_makes_up_a_loss_nor_hides_one)
 			EXPECT_LT(0, lost);
 			/* A tick may count twice if the stall parts its flag from its time. */
 			if (timed())
-				EXPECT_NEAR(llround((raw_ns() - began) * 1e-9 * hz), counted, 1);
+				EXPECT_NEAR(llround((raw_ns() - began) / 1e9 * hz), counted, 1);
 			close(fd);
 		}
 	}
