@@ -18,18 +18,22 @@ static int real_root = -1;
 static void load(const char *parameters)
 {
 	if (!exists(MEMORY)) {
-		run("mkdir -p -m700 " MEMORY "/run && cd " MEMORY " && mkdir bin dev etc sys");
+		run("mkdir -p -m700 " MEMORY "/run && cd " MEMORY " && mkdir bin dev etc proc sys");
 		run("cp /bin/sh /selftests/kernel-rtctest $(which %s) " MEMORY "/bin",
 		    "hwclock chronyd chronyc databoard");
 		run("cp --parents $(ldd %s/bin/* | grep -o '/[^ ]*[.]so[^ ]*' | sort -u) %s",
 		    MEMORY, MEMORY);
 		run("cp $DATABOARD_TOP/tools/systemd/*clock-sync@.service " MEMORY "/etc/unit");
+		run("cp $DATABOARD_TOP/tools/systemd/*clock@.service " MEMORY "/etc/first");
+		run("grep '^   rtc' $DATABOARD_TOP/Documentation/clocks.rst >%s/etc/recipe",
+		    MEMORY);
 		run("echo root:x:0:0::/: >" MEMORY "/etc/passwd");
 	}
 	run("rm -rf " MEMORY "/run/state " MEMORY "/etc/adjtime");
 	clocks_load(parameters);
 	real_root = unshare(CLONE_NEWNS) ? -1 : open("/", O_RDONLY | O_CLOEXEC);
 	if (real_root < 0 || mount("/dev", MEMORY "/dev", NULL, MS_BIND, NULL) ||
+	    mount("proc", MEMORY "/proc", "proc", 0, NULL) ||
 	    mount("/sys", MEMORY "/sys", NULL, MS_BIND | MS_REC, NULL) || chroot(MEMORY) ||
 	    chdir("/"))
 		fail("cannot enter " MEMORY ": %m");
@@ -121,6 +125,58 @@ RACK_TEST(chrony_with_rtcfile_reports_the_offset_and_gain_of_each_clock)
 	sleep_ns(2 * SECOND);
 	for_each_clock()
 		EXPECT_HAS(file_text("/run/%s.rtc", clock->name), "1 ");
+}
+
+/* As after a power cut, with a dead clock in the PC. Return the status of the boot's command. */
+static int boot(const struct clock *clock)
+{
+	time_t now = time(NULL);
+	char command[256];
+
+	clock_attach(clock, false);
+	clock_attach(clock, true);
+	set_system_time(utc("1990-01-01 00:00:00") + now % DAY);
+	if (sscanf(strstr(file_text("/etc/first"), "ExecStart="), "%*[^-]-%255[^%]",
+		   command) != 1)
+		fail("the unit has no command");
+	return sh("%s%s", command, clock->name);
+}
+
+/* The manual's lines, with each clock's own paths. "local" stands in for a server. */
+RACK_TEST(chronys_recipe_corrects_a_clock_for_the_next_boot)
+{
+	char recipe[256];
+	long long began;
+
+	load("");
+	snprintf(recipe, sizeof(recipe), "%s", file_text("/etc/recipe"));
+	for_each_clock() {
+		sim_set(time(NULL) + 120, "%s/time", clock->chip);
+		run("databoard clock --save %s", clock->name);
+		run("N=/run/%s; printf '%%s\\n' '%s' 'rtcdevice /dev/%s' %s %s >$N.conf",
+		    clock->name, recipe, rtc_name(clock->name), "\"rtcfile $N.rtc\" local",
+		    "\"pidfile $N.pid\" 'cmdport 0' 'bindcmdaddress /'");
+		run("chronyd -x -u root -f /run/%1$s.conf -l /run/%1$s.log", clock->name);
+	}
+	for (int waited = 0; waited < 1200; waited += 10) {
+		bool all_set = true;
+
+		sleep_ns(10 * SECOND);
+		for_each_clock()
+			all_set &= !!*file_text("%s", clock_file(clock, "last_set"));
+		if (all_set)
+			break;
+	}
+	for_each_clock()
+		kill(file_number("/run/%s.pid", clock->name), SIGTERM);
+	sleep_ns(2 * SECOND);
+	run("databoard clock --save --wait");
+
+	began = realtime_ns() - now_ns();
+	for_each_clock() {
+		EXPECT_EQ(0, boot(clock));
+		EXPECT_NEAR(began, realtime_ns() - (long long)now_ns(), (timed() ? 2 : 5) * SECOND);
+	}
 }
 
 RACK_TEST(hwclock_shows_each_clock_and_sets_the_system_from_it)
@@ -324,6 +380,80 @@ RACK_TEST(databoard_clock_keeps_base_year_over_a_reload)
 	ASSERT_EQ(0, declare_4012("year=jumpers"));
 	run("echo 2041 >" KEPT "; databoard clock --restore 4012");
 	EXPECT_EQ(2026, clock_number(clock, "base_year"));
+}
+
+#define DRIFT	"/run/state/adjtime-icm7170"
+
+/* Return the status, and expect the system's time to be so far ahead of the clock's. */
+static int expect_correction(int seconds, const char *format, long long days_ago)
+{
+	int status;
+
+	run("printf -- '%s' %lld >" DRIFT, format, utc(START) - days_ago * DAY);
+	status = sh("databoard clock --hctosys --save icm7170");
+	if (llabs(sim_get("icm7170/offset_ns") / (long long)SECOND + seconds) > 2)
+		fail("'%s' gave the time %lld: %s", format, (long long)time(NULL), output());
+	return status;
+}
+
+RACK_TEST(a_drift_is_taken_off_only_if_it_is_understood_and_credible)
+{
+	static const char *const faulty[] = {
+		"-2,5 %s 0,0\\n0\\nUTC\\n", "-2.5%.0s", "%.0s", "nan %s 0\\n0\\nUTC\\n",
+		"-250 %s 0\\n0\\nUTC\\n", "-2.5 %s 9999\\n0\\nUTC\\n", "-2 5 %s 0\\n0\\nUTC\\n",
+	};
+
+	load("");
+	run("databoard clock --save icm7170");
+	EXPECT_EQ(0, expect_correction(-25, "-2.5 %s 0.0\\n0\\nUTC\\n", 10));
+	EXPECT_EQ(0, expect_correction(25, "\\357\\273\\2772.5 %s 0\\r\\n0\\r\\nUTC\\r\\n", 10));
+	for (size_t i = 0; i < ARRAY_SIZE(faulty); i++) {
+		EXPECT_EQ(1, expect_correction(0, faulty[i], 10));
+		EXPECT_HAS(output(), DRIFT " must hold");
+	}
+	EXPECT_EQ(1, expect_correction(0, "-20 %s 0\\n0\\nUTC\\n", 200));
+	EXPECT_HAS(output(), DRIFT " is not taken off");
+	EXPECT_EQ(1, expect_correction(0, "-0.1 %s 0\\n0\\nUTC\\n", 20000));
+}
+
+RACK_TEST(a_file_that_is_not_understood_is_named_and_stays_until_a_set)
+{
+	static const char *const kinds[] = { "seen", "base_year", "adjtime" };
+	const struct clock *clock = &clocks[CAUC01];
+	char path[64];
+
+	load("");
+	run("databoard clock --save cauc01");
+	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++) {
+		snprintf(path, sizeof(path), "/run/state/%s-cauc01", kinds[i]);
+		run("echo 20,27 >%s", path);
+		EXPECT_EQ(1, boot(clock));
+		EXPECT_HAS(output(), path);
+		/* Only without its drift is the clock still believed. */
+		EXPECT_EQ(i == 2, time(NULL) >= utc(START));
+		set_system_time(chip_time(clock, utc(START)));
+		EXPECT_EQ(1, sh("databoard clock --save cauc01"));
+		EXPECT_EQ(1, sh("databoard doctor"));
+		EXPECT_HAS(output(), path);
+		EXPECT_STREQ("20,27", file_text("%s", path));
+
+		if (i)
+			run("databoard clock --systohc cauc01");
+		else
+			clock_set(clock, time(NULL));
+		run("databoard clock --save --wait cauc01");
+		EXPECT_STREQ("20,27", file_text("%s.bad", path));
+		EXPECT_EQ(0, boot(clock));
+	}
+}
+
+RACK_TEST(doctor_warns_of_a_clock_that_is_far_from_the_system)
+{
+	load("");
+	EXPECT_EQ(NULL, strstr(run("databoard doctor --json"), "\"topic\":\"time\""));
+	sim_set(time(NULL) + 3600, "icm7170/time");
+	EXPECT_HAS(run("databoard doctor"), " s ahead of the system; set the one");
+	EXPECT_HAS(output(), "warning  icm7170");
 }
 
 TEST_HARNESS_MAIN

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* databoard clock: the board clocks, and how they compare with the system's time. */
+#include <errno.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 
 #include "clock.h"
@@ -24,6 +26,27 @@ static size_t choose_clocks(struct clock *clocks, int specs, char **spec)
 		if (!specs || wanted[i])
 			clocks[kept++] = clocks[i];
 	return kept;
+}
+
+/* What its error means, and what to do */
+static const char *clock_trouble(const struct clock *clock)
+{
+	switch (clock->error) {
+	case EINVAL:
+		return "it has lost its time; see the kernel's log, and set it with hwclock -w";
+	case ESTALE:
+		return "it has gone back since it was last seen; set it with hwclock -w";
+	case EBADMSG:
+		return "its time cannot be checked, since a file of its state is not understood";
+	case ETIMEDOUT:
+		return "it does not tick; check its crystal";
+	case ENODEV:
+		return "its chip does not answer; see the kernel's log";
+	case EIO:
+		return "it cannot be read; has the rack's power failed?";
+	default:
+		return strerror(clock->error);
+	}
 }
 
 static const char *time_text(const struct clock *clock, const char *format)
@@ -75,17 +98,28 @@ static void print_json(const struct clock *clocks, size_t count, bool drift)
 	puts("]");
 }
 
-static int complain(const struct clock *clocks, size_t count)
+static int complain(const struct clock *clock, const char *trouble)
 {
+	if (!trouble)
+		return EXIT_SUCCESS;
+	fprintf(stderr, "databoard: %s: %s\n", clock->name, trouble);
+	return EXIT_FAILURE;
+}
+
+static int tell_troubles(const struct clock *clocks, size_t count)
+{
+	const struct clock *clock;
 	int status = EXIT_SUCCESS;
-	size_t i;
+	enum state_kind kind;
 
 	fflush(stdout);
-	for (i = 0; i < count; i++) {
-		if (!clocks[i].error)
-			continue;
-		fprintf(stderr, "databoard: %s: %s\n", clocks[i].name, clock_trouble(&clocks[i]));
-		status = EXIT_FAILURE;
+	for (clock = clocks; clock < clocks + count; clock++) {
+		if (clock->error)
+			status |= complain(clock, clock_trouble(clock));
+		if (clock->uncorrected)
+			status |= complain(clock, why_uncorrected(clock));
+		for (kind = 0; kind < STATE_KINDS; kind++)
+			status |= complain(clock, state_fault(clock, kind));
 	}
 	return status;
 }
@@ -108,8 +142,10 @@ static void look_after(struct clock *clocks, size_t count, unsigned int jobs)
 	if (jobs != WAIT)
 		lock_state();
 	for (clock = clocks; clock < clocks + count; clock++) {
-		if (jobs & (TO_SYSTEM | TO_CLOCK | SAVE))
+		if (jobs & (TO_SYSTEM | TO_CLOCK | SAVE)) {
+			move_faults_aside(clock);
 			note_foreign_set(clock);
+		}
 		if (jobs & RESTORE)
 			restore_state(clock);
 		if (jobs & TO_SYSTEM)
@@ -153,7 +189,7 @@ static int run(int argc, char **argv)
 		look_after(clocks, count, jobs);
 	else
 		report(clocks, count, period_ns);
-	return complain(clocks, count);
+	return tell_troubles(clocks, count);
 }
 
 static const struct command command = {

@@ -19,12 +19,13 @@ struct clock {
 	char kernel_name[DATABOARD_NAME_SIZE];
 	char rtc[8];
 	const char *battery;
-	int error;		/* ESTALE if it has gone back since it was last seen */
+	int error;		/* an errno, or what check_against_state() returns */
 	int fd;
 	bool shared;		/* read through sysfs, since the device could not be opened */
 	int edges_left;
 	struct edge edge;
 	double drift_ppm;
+	bool uncorrected;	/* its drift was too large to be taken off */
 };
 
 /* find.c */
@@ -34,8 +35,8 @@ bool is_named(const struct clock *clock, const char *name);
 long long clock_seconds(const struct clock *clock);
 /* -1 if the clock has no such attribute, or it is empty */
 long long clock_attribute(const struct clock *clock, const char *name);
-/* What its error means, and what to do */
-const char *clock_trouble(const struct clock *clock);
+/* Since its driver was loaded */
+bool was_set(const struct clock *clock);
 /* Whether /etc/adjtime says that clocks keep local time */
 bool clocks_are_local(void);
 long long to_utc(long long shown);
@@ -46,19 +47,42 @@ void measure_drift(struct clock *clocks, size_t count, __u64 period_ns);
 /* How many seconds it was ahead of the system then */
 double offset_of(const struct clock *clock);
 
-/* state.c */
-/* The path of the file KIND-NAME, in a buffer that the next call reuses */
-const char *state_file(const char *kind, const struct clock *clock);
-__printf(2, 3) void replace_file(const char *path, const char *format, ...);
+/* store.c */
+enum state_kind { SEEN, BASE_YEAR, ADJTIME, STATE_KINDS };
+
+/* What a file holds. The rest is 0 if it is missing or faulty. */
+struct stored {
+	bool faulty;
+	long long number;		/* SEEN and BASE_YEAR */
+	bool lost;			/* SEEN */
+	double factor;			/* ADJTIME: the seconds to add for each day */
+	long long adjusted, calibrated;
+};
+
+/* Its path, in a buffer that the next call reuses */
+const char *state_file(const struct clock *clock, enum state_kind kind);
 /* Until the command exits */
 void lock_state(void);
-bool has_gone_back(const struct clock *clock, long long shown);
+struct stored read_stored(const char *path, enum state_kind kind);
+struct stored read_state(const struct clock *clock, enum state_kind kind);
+/* It leaves a faulty file as it is. */
+__printf(3, 4)
+void write_state(const struct clock *clock, enum state_kind kind, const char *format, ...);
+/* What is wrong with the file, and what to do; or NULL */
+const char *state_fault(const struct clock *clock, enum state_kind kind);
+/* Only if the clock was set */
+void move_faults_aside(const struct clock *clock);
+
+/* state.c */
+/* 0, ESTALE if it has gone back since it was last seen, or EBADMSG if that is not known */
+int check_against_state(const struct clock *clock, long long shown);
 void restore_state(struct clock *clock);
 void save_state(const struct clock *clock);
 void wait_for_set(const struct clock *clock);
 
 /* hwclock.c */
 void clock_to_system(struct clock *clock);
+const char *why_uncorrected(const struct clock *clock);
 void system_to_clock(struct clock *clock);
 void note_foreign_set(const struct clock *clock);
 

@@ -75,22 +75,9 @@ long long clock_attribute(const struct clock *clock, const char *name)
 	return text ? atoll(text) : -1;
 }
 
-const char *clock_trouble(const struct clock *clock)
+bool was_set(const struct clock *clock)
 {
-	switch (clock->error) {
-	case EINVAL:
-		return "it has lost its time; see the kernel's log, and set it with hwclock -w";
-	case ESTALE:
-		return "it has gone back since it was last seen; set it with hwclock -w";
-	case ETIMEDOUT:
-		return "it does not tick; check its crystal";
-	case ENODEV:
-		return "its chip does not answer; see the kernel's log";
-	case EIO:
-		return "it cannot be read; has the rack's power failed?";
-	default:
-		return strerror(clock->error);
-	}
+	return clock_attribute(clock, "last_set") >= 0;
 }
 
 bool clocks_are_local(void)

@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* hwclock(8) on a board clock, with an adjtime file of that clock's own for its drift. */
-#include <errno.h>
-#include <limits.h>
+/*
+ * hwclock(8) on a board clock, with an adjtime file of that clock's own for its drift.
+ *
+ * hwclock does not check that file, and a power cut can catch it writing. So it gets a
+ * copy in memory of what we understood.
+ */
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
+#include <sys/mman.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
@@ -16,83 +19,105 @@
 /* An offset beyond these two is not drift. */
 #define NOISE_S		0.1
 #define MOST_DRIFT	0.0005
+/* A correction beyond these two is more likely a wrong file than a drift. */
+#define MOST_CORRECTION_S	3600
+#define MOST_DAYS		3653
 
-/* As in adjtime_config(5) */
-struct adjtime {
-	double factor;
-	long long adjusted, calibrated;
-};
-
-static struct adjtime read_adjtime(const struct clock *clock)
+static const char *adjtime_text(const struct stored *adjtime)
 {
-	FILE *file = fopen(state_file("adjtime", clock), "re");
-	struct adjtime adjtime = {};
-
-	if (!file)
-		return adjtime;
-	if (fscanf(file, "%lf %lld %*f %lld", &adjtime.factor, &adjtime.adjusted,
-		   &adjtime.calibrated) != 3)
-		adjtime = (struct adjtime){};
-	fclose(file);
-	return adjtime;
+	return textf("%f %lld 0.000000\n%lld\n%s\n", adjtime->factor, adjtime->adjusted,
+		     adjtime->calibrated, clocks_are_local() ? "LOCAL" : "UTC");
 }
 
-static void run_hwclock(const struct clock *clock, const char *job, const char *option)
+/* Return what hwclock has made of "adjtime". */
+static struct stored run_hwclock(const struct clock *clock, struct stored adjtime, const char *job,
+				 const char *option)
 {
-	char device[32];
-	int status;
+	int status, copy = memfd_create("adjtime", 0);
+	char device[32], path[32];
 	pid_t child;
 
 	snprintf(device, sizeof(device), "--rtc=/dev/%s", clock->rtc);
+	snprintf(path, sizeof(path), "/proc/self/fd/%d", copy);
+	if (copy < 0 || dprintf(copy, "%s", adjtime_text(&adjtime)) < 0 || access(path, W_OK))
+		die("%s: cannot give hwclock the drift in %s: %m", clock->name, path);
 	child = fork();
 	if (!child) {
 		execlp("hwclock", "hwclock", job, device, "--delay=0",
-		       clocks_are_local() ? "--localtime" : "--utc",
-		       "--adjfile", state_file("adjtime", clock), option, NULL);
+		       clocks_are_local() ? "--localtime" : "--utc", "--adjfile", path, option,
+		       NULL);
 		perror("databoard: cannot run hwclock, of the package util-linux-extra");
 		_exit(EXIT_FAILURE);
 	}
 	if (child < 0 || waitpid(child, &status, 0) < 0 || status)
 		die("%s: hwclock %s failed", clock->name, job);
+	adjtime = read_stored(path, ADJTIME);
+	close(copy);
+	return adjtime;
 }
 
+static bool is_credible(const struct stored *adjtime, long long now)
+{
+	double days = llabs(now - adjtime->adjusted) / 86400.0;
+
+	return !adjtime->factor ||
+	       (days <= MOST_DAYS && days * fabs(adjtime->factor) <= MOST_CORRECTION_S);
+}
+
+const char *why_uncorrected(const struct clock *clock)
+{
+	return textf("the drift in %s is not taken off, since %s; set the clock",
+		     state_file(clock, ADJTIME),
+		     "it is over ten years old or comes to over an hour");
+}
+
+/* With no drift that can be believed, the clock's own time is still better than none. */
 void clock_to_system(struct clock *clock)
 {
+	struct stored adjtime = read_state(clock, ADJTIME);
 	long long shown = clock_seconds(clock);
 
-	if (shown < 0)
-		clock->error = -shown;
-	else if (has_gone_back(clock, shown))
-		clock->error = ESTALE;
-	else
-		run_hwclock(clock, "--hctosys", NULL);
+	if (!clock->error)
+		clock->error = shown < 0 ? -shown : check_against_state(clock, shown);
+	if (clock->error)
+		return;
+	clock->uncorrected = !is_credible(&adjtime, to_utc(shown));
+	if (clock->uncorrected)
+		adjtime.factor = 0;
+	run_hwclock(clock, adjtime, "--hctosys", NULL);
 }
 
 /* Each write starts the measuring anew, so a clock that has only drifted waits until it is due. */
 void system_to_clock(struct clock *clock)
 {
-	long long calibrated = read_adjtime(clock).calibrated, age = time(NULL) - calibrated;
+	struct stored adjtime = read_state(clock, ADJTIME);
+	long long age = time(NULL) - adjtime.calibrated;
 	struct clock measured = *clock;
 	bool has_only_drifted = false;
 
-	if (calibrated) {
+	if (adjtime.calibrated && !read_state(clock, BASE_YEAR).faulty) {
 		measure_offsets(&measured, 1);
 		has_only_drifted = !measured.error && age >= 0 &&
 				   fabs(offset_of(&measured)) < NOISE_S + age * MOST_DRIFT;
 	}
-	if (!has_only_drifted)
-		run_hwclock(clock, "--systohc", NULL);
-	else if (age >= CALIBRATION_S)
-		run_hwclock(clock, "--systohc", "--update-drift");
+	if (has_only_drifted && age < CALIBRATION_S)
+		return;
+	adjtime = run_hwclock(clock, adjtime, "--systohc",
+			      has_only_drifted ? "--update-drift" : NULL);
+	move_faults_aside(clock);
+	write_state(clock, ADJTIME, "%s", adjtime_text(&adjtime));
 }
 
 /* Drift counts from the last set, whoever made it. How good that set was is not known. */
 void note_foreign_set(const struct clock *clock)
 {
 	long long set = clock_attribute(clock, "last_set");
-	struct adjtime adjtime = read_adjtime(clock);
+	struct stored adjtime = read_state(clock, ADJTIME);
 
-	if (set >= 0 && adjtime.adjusted && llabs(to_utc(set) - adjtime.adjusted) > 2)
-		replace_file(state_file("adjtime", clock), "%f %lld 0.000000\n0\n%s\n",
-			     adjtime.factor, to_utc(set), clocks_are_local() ? "LOCAL" : "UTC");
+	if (set < 0 || (!adjtime.adjusted && !adjtime.factor) ||
+	    llabs(to_utc(set) - adjtime.adjusted) <= 2)
+		return;
+	adjtime.adjusted = to_utc(set);
+	adjtime.calibrated = 0;
+	write_state(clock, ADJTIME, "%s", adjtime_text(&adjtime));
 }

@@ -41,11 +41,9 @@ static void begin(struct clock *clock, int edges)
 		read_battery(clock);
 
 	clock->edge.second = clock_seconds(clock);
-	if (clock->edge.second < 0)
-		clock->error = -clock->edge.second;
-	else if (has_gone_back(clock, clock->edge.second))
-		clock->error = ESTALE;
-	else if (!clock->shared && ioctl(clock->fd, RTC_UIE_ON, 0))
+	clock->error = clock->edge.second < 0 ? -clock->edge.second :
+						check_against_state(clock, clock->edge.second);
+	if (!clock->error && !clock->shared && ioctl(clock->fd, RTC_UIE_ON, 0))
 		clock->error = errno;
 	clock->edges_left = clock->error ? 0 : edges;
 }

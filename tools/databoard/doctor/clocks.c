@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/rtc.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <time.h>
@@ -12,6 +13,8 @@
 #include "doctor.h"
 
 #define TICK_PATIENCE_NS 2500000000ULL
+/* An MM58174 whose set was cut short is up to 30 s off. */
+#define MOST_OFFSET_S	60
 
 static void check_battery(const struct clock *clock)
 {
@@ -32,6 +35,27 @@ static void check_battery(const struct clock *clock)
 		close(fd);
 }
 
+static void check_files(const struct clock *clock)
+{
+	enum state_kind kind;
+	const char *fault;
+
+	for (kind = 0; kind < STATE_KINDS; kind++) {
+		fault = state_fault(clock, kind);
+		if (fault)
+			finding(FAILED, clock->name, "state", "%s", fault);
+	}
+}
+
+static void check_offset(const struct clock *clock, long long offset)
+{
+	if (llabs(offset) > MOST_OFFSET_S)
+		finding(WARNING, clock->name, "time",
+			"is %lld s %s the system; set the one that is wrong, or see whether /etc/adjtime should say %s",
+			llabs(offset), offset > 0 ? "ahead of" : "behind",
+			clocks_are_local() ? "UTC" : "LOCAL");
+}
+
 /* Through sysfs, which works while another program has the clock open */
 static void check_ticking(const struct clock *clock, __u64 deadline)
 {
@@ -45,7 +69,7 @@ static void check_ticking(const struct clock *clock, __u64 deadline)
 		now = clock_seconds(clock);
 	} while (now >= 0 && now == clock->edge.second && !late && !usleep(50000));
 
-	if (now < 0 || has_gone_back(clock, now)) {
+	if (now < 0 || check_against_state(clock, now) == ESTALE) {
 		finding(FAILED, clock->name, "clock",
 			"has no valid time; %s; run 'hwclock -w -f /dev/%s'",
 			now < 0 ? "the log says why" : "it went back since it was last seen",
@@ -65,6 +89,7 @@ static void check_ticking(const struct clock *clock, __u64 deadline)
 	strftime(date, sizeof(date), "%F %T", gmtime(&value));
 	finding(OBSERVED, clock->name, "calendar", "%s UTC, %+lld s from the system", date,
 		(long long)(value - time(NULL)));
+	check_offset(clock, value - time(NULL));
 }
 
 size_t examine_clocks(void)
@@ -78,6 +103,7 @@ size_t examine_clocks(void)
 	deadline = monotonic_ns() + TICK_PATIENCE_NS;
 	for (i = 0; i < count; i++) {
 		check_ticking(&clocks[i], deadline);
+		check_files(&clocks[i]);
 		/* The other chips have no flag. */
 		if (strstr(clocks[i].name, "hd146818"))
 			check_battery(&clocks[i]);
