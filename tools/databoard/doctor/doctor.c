@@ -8,18 +8,21 @@
 static int doctor(int argc, char **argv)
 {
 	unsigned int number, boards = 0;
+	bool can_load;
 
 	no_options(argc, argv);
 	need_operands(argc, argv, 0, 0);
 	for (number = 0; number < MAX_BUSES; number++)
 		boards += examine_bus(number);
 	boards += examine_clocks();
-	if (!examine_partial_window() && !boards && !have_plant())
+	/* A PC may have clock cards alone. */
+	can_load = (boards && !have_plant()) || !examine_obstacle();
+	if (!examine_partial_window() && can_load && !boards && !have_plant())
 		finding(FAILED, "pc4680", "window",
 			"no converter; run '%s' with the port on switches 1 to 5, and with every card: a 4005 that is left out conducts on all outputs; an ISA bridge must forward all 16 ports",
 			LOAD_HINT);
 	examine_parameters();
-	examine_plant();
+	examine_plant(can_load);
 	return print_report() ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 

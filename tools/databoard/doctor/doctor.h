@@ -30,9 +30,11 @@ void examine_card(const char *name);
 
 /* parameters.c */
 void examine_parameters(void);
+/* Report it, and return true, if this kernel cannot load the driver. */
+bool examine_obstacle(void);
 
 /* plant.c */
-void examine_plant(void);
+void examine_plant(bool can_load);
 
 /* clocks.c: return how many there are. */
 size_t examine_clocks(void);

@@ -8,6 +8,7 @@
 
 #include "doctor.h"
 #include "modprobe.h"
+#include "plant/compare.h"
 
 #define MAX_WORDS	64
 
@@ -69,6 +70,15 @@ static void check_option(const char *name, char *value, void *named)
 			"modprobe.d has '%s', which the driver never sees; %s", name,
 			*name == '#' ? "give a comment a line of its own" :
 				       "put no blank in cards=");
+}
+
+bool examine_obstacle(void)
+{
+	const char *obstacle = bus_exists(0) ? NULL : load_obstacle();
+
+	if (obstacle)
+		finding(FAILED, "pc4680", "driver", "%s", obstacle);
+	return obstacle;
 }
 
 void examine_parameters(void)

@@ -26,7 +26,7 @@ static void compare(const struct plant *plant)
 	free(cards);
 }
 
-void examine_plant(void)
+void examine_plant(bool can_load)
 {
 	const struct plant *plant;
 	unsigned int i;
@@ -44,6 +44,6 @@ void examine_plant(void)
 		return;
 	if (bus_exists(0))
 		compare(plant);
-	else
+	else if (can_load)
 		finding(FAILED, plant->path, "plant", "the driver is not loaded; " ADVICE);
 }

@@ -5,6 +5,7 @@
 #include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/utsname.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -33,6 +34,9 @@ void each_modprobe_option(void (*take)(const char *name, char *value, void *data
 	size_t size;
 
 	while (config && getline(&line, &size, config) > 0) {
+		/* Some 40,000 aliases follow. */
+		if (strstr(line, "# End of configuration files") == line)
+			break;
 		if (strncmp(line, prefix, strlen(prefix)))
 			continue;
 		for (text = line + strlen(prefix); (word = next_option_word(&text));) {
@@ -58,6 +62,22 @@ bool run_modprobe(const char *const *arguments)
 	if (error)
 		die("cannot run modprobe: %s", strerror(error));
 	return waitpid(pid, &status, 0) == pid && !status;
+}
+
+const char *load_obstacle(void)
+{
+	/* The shell's status for a missing modprobe is not 1. */
+	int status = system("PATH=$PATH:/usr/sbin:/sbin modprobe -qn pc4680 2>/dev/null");
+	const char *lockdown = read_line("/sys/kernel/security/lockdown");
+	struct utsname kernel;
+
+	if (WIFEXITED(status) && WEXITSTATUS(status) == 1 && !uname(&kernel))
+		return textf("Linux %1$s has no module pc4680; install linux-headers-%1$s, %2$s",
+			     kernel.release, "and have DKMS build it with 'dkms autoinstall'");
+	if (lockdown && !strstr(lockdown, "[none]"))
+		return textf("the kernel is in lockdown, as under Secure Boot, and %s",
+			     "refuses io= and irq= even for a signed driver; turn Secure Boot off");
+	return NULL;
 }
 
 const char *converter_parameter(const char *name, unsigned int bus)

@@ -8,6 +8,8 @@
 void each_modprobe_option(void (*take)(const char *name, char *value, void *data), void *data);
 /* Returns whether it succeeded. The arguments end with NULL. */
 bool run_modprobe(const char *const *arguments);
+/* Why this kernel cannot load the module, whatever the rack, and what to do; or NULL */
+const char *load_obstacle(void);
 /* A converter's entry in one of the loaded module's lists; "" if it has none */
 const char *converter_parameter(const char *name, unsigned int bus);
 /* The kernel's log, the oldest first. It may be for root alone. */

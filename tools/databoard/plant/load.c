@@ -60,6 +60,17 @@ static void add_converters(struct command_line *line, const struct plant *plant)
 	add_word(line, "power_fail=%d", plant->power_fail);
 }
 
+static void __noreturn load_failed(const struct plant *plant)
+{
+	const char *obstacle = load_obstacle();
+
+	if (obstacle)
+		die("the driver did not load: %s", obstacle);
+	die("the driver did not load, and dmesg says why; %s",
+	    plant->converter_count ? "check the file's converter line" :
+	    "the file may need a line such as 'converter io=0x300 irq=9'");
+}
+
 void load_converters(const struct plant *plant)
 {
 	struct command_line line = { { "modprobe", "--first-time", "pc4680" }, .count = 3 };
@@ -81,7 +92,5 @@ void load_converters(const struct plant *plant)
 		}
 	}
 	if (!run_modprobe(line.words))
-		die("the driver did not load, and dmesg says why; %s",
-		    plant->converter_count ? "check the file's converter line" :
-		    "the file may need a line such as 'converter io=0x300 irq=9'");
+		load_failed(plant);
 }
