@@ -57,6 +57,30 @@ test_the_group_may_use_the_rack_and_nobody_else() {
 	databoard raw 24 stat
 }
 
+# With its link gone, the chip of the spare pins stands in for one of the PC's own.
+test_libgpiod_works_for_the_group_beside_a_chip_that_is_roots() {
+	local example=$DATABOARD_TOP/tools/examples/gpiod_by_name.py command
+
+	plant_load
+	udevadm settle
+	chown root:root /dev/databoard/gpiochip-0
+	rm /dev/databoard/gpiochip-0
+	command=$(sed -n "s/^ *[$] \\(gpioset.*\\)# libgpiod $(gpiod version)$/\\1/p" \
+		"$DATABOARD_TOP/Documentation/digital.rst")
+	sim_set rack0/5/output_edges 0
+	# shellcheck disable=SC2086
+	member $command
+	[ "$(sim_get rack0/5/output_edges)" -gt 0 ]
+
+	# command/examples has the case of a binding that is too old for the kernel.
+	if [ "$(gpiod version)" = 1 ] || ! python3 -c 'from gpiod import find_line' 2>/dev/null; then
+		setpriv --reuid nobody --regid nogroup --groups databoard \
+			python3 - door <"$example" >said &
+		await grep -qx 'door 1' said
+		kill $! && wait
+	fi
+}
+
 test_recorder_unit_records() {
 	load_installed_rack
 	recorder_unit_records
@@ -71,6 +95,18 @@ test_apply_unit_loads_the_driver_and_the_group_reads_the_lines() {
 	member databoard set pump=on
 	same '0xffff 0x8 0x0008' "$(pins 1) $(pins 5) $(member cat "$BUS.5/outputs")"
 	refused 1 'Permission denied' outsider cat "$BUS.4/inputs"
+}
+
+# A package's files are unpacked before its group is made.
+test_a_group_that_is_made_after_udev_read_the_rules_has_the_rack() {
+	groupdel databoard
+	touch /usr/local/lib/udev/rules.d/60-databoard.rules
+	udevadm control --reload
+	udevadm trigger --settle /dev/null
+	systemd-sysusers databoard.conf
+	load_installed_rack
+	opto_is_read_by_the_group_alone
+	same 'databoard databoard' "$(stat -Lc %G /dev/databoard/{gpiochip-0.4,iio-0.12} | xargs)"
 }
 
 run_tests "$@"

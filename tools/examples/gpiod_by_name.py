@@ -17,14 +17,23 @@ import gpiod
 CONSUMER = os.path.basename(sys.argv[0])
 
 
+def chips() -> list[str]:
+    """The rack's chips, by udev's links. The PC's own chips are for root alone."""
+    return glob.glob("/dev/databoard/gpiochip-*") or glob.glob("/dev/gpiochip*")
+
+
 def levels_version_1(name: str) -> Iterator[int]:
-    try:
-        line = gpiod.find_line(name)
-    except OSError as error:
-        if error.errno != errno.EINVAL:
-            raise
-        sys.exit(f"{CONSUMER}: this kernel lacks CONFIG_GPIO_CDEV_V1, and so needs libgpiod 2")
-    if line is None:
+    for path in chips():
+        try:
+            chip = gpiod.Chip(path, gpiod.Chip.OPEN_BY_PATH)
+            line = chip.find_line(name)
+        except OSError as error:
+            if error.errno != errno.EINVAL:
+                raise
+            sys.exit(f"{CONSUMER}: this kernel lacks CONFIG_GPIO_CDEV_V1, and so needs libgpiod 2")
+        if line is not None:
+            break
+    else:
         return
     line.request(consumer=CONSUMER, type=gpiod.LINE_REQ_EV_BOTH_EDGES)
     yield line.get_value()
@@ -34,7 +43,7 @@ def levels_version_1(name: str) -> Iterator[int]:
 
 def levels_version_2(name: str) -> Iterator[int]:
     settings = gpiod.LineSettings(edge_detection=gpiod.line.Edge.BOTH)
-    for path in glob.glob("/dev/gpiochip*"):
+    for path in chips():
         try:
             with gpiod.Chip(path) as chip:
                 offset = chip.line_offset_from_id(name)
