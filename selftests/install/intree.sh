@@ -27,6 +27,7 @@ symbols() {
 configure() {
 	local tristates bools
 
+	"$top/tools/vm/setup" packages intree
 	if [ ! -e "$tree/unpacked" ]; then
 		mkdir -p "$tree"
 		tar -xf "$cache"/source/root/usr/src/linux-source-*.tar.xz -I 'xz -T0' -C "$tree" \

@@ -58,4 +58,9 @@ test_the_newest_kernel_with_both_an_image_and_headers_is_fetched() {
 		linux-binary-7.11.1+deb13-amd64 linux-{image,headers}-6.12.117+deb13-amd64)"
 }
 
+# A -dev package wants the very version of its library, which headers from the backports replace.
+test_the_two_commands_install_no_headers_but_the_c_librarys() {
+	same libc6-dev "$(cat "$DATABOARD_TOP"/tools/vm/packages/{demo,test}*.host | grep -o '[^ ]*-dev\b')"
+}
+
 run_tests "$@"
