@@ -65,7 +65,9 @@ bool is_name(const char *word)
 
 bool begins_with_name(const char *word)
 {
-	return is_name(strndupa(word, strcspn(word, "=")));
+	char *name = strdupa(word);
+
+	return is_name(strsep(&name, "="));
 }
 
 static const struct plant_name *find_name(const char *word)

@@ -81,13 +81,14 @@ static void __noreturn write_failed(struct recording *rec, size_t written, int e
 void output_flush(struct recording *rec)
 {
 	struct output *out = &rec->output;
-	size_t written = 0;
+	/* Not every C library brings out->size up to date after a rewind. */
+	size_t written = 0, size = ftello(out->stream);
 	ssize_t now;
 
 	if (fflush(out->stream) || ferror(out->stream))
 		write_failed(rec, 0, ENOMEM);
-	while (written < out->size) {
-		now = write(out->fd, out->buffer + written, out->size - written);
+	while (written < size) {
+		now = write(out->fd, out->buffer + written, size - written);
 		if (now >= 0)
 			written += now;
 		else if (errno == EAGAIN && !out_of_patience)
