@@ -13,6 +13,8 @@ UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
 UNITDIR ?= $(PREFIX)/lib/systemd/system
 # DKMS looks nowhere else, whatever the prefix.
 SOURCEDIR := /usr/src/databoard-$(VERSION)
+# Those that run already, whose devices the new rules must reach
+CONVERTERS = $(wildcard /sys/devices/platform/pc4680.[0-7])
 
 # SOURCE:DESTINATION
 into = $(foreach file,$(2),$(file):$(1)/$(notdir $(file)))
@@ -24,7 +26,8 @@ DATA_FILES := tools/databoard/databoard.1:$(PREFIX)/share/man/man1/databoard.1 \
 	$(call into,$(UNITDIR),$(wildcard tools/systemd/*)) \
 	$(foreach file,$(UAPI),$(file):$(file:include/uapi/%=$(PREFIX)/include/%))
 CONFIG_FILES := tools/modprobe.d/databoard.conf:$(SYSCONFDIR)/modprobe.d/databoard.conf \
-	tools/packaging/modules-load.conf:$(SYSCONFDIR)/modules-load.d/databoard.conf
+	tools/packaging/modules-load.conf:$(SYSCONFDIR)/modules-load.d/databoard.conf \
+	tools/packaging/dracut.conf:$(SYSCONFDIR)/dracut.conf.d/databoard.conf
 DRIVER_FILES = Kbuild VERSION config.mk dkms.conf tools/packaging/modules.mk \
 	$(shell find drivers include -type f \( -name '*.[ch]' ! -name '*.mod.c' -o -name Kbuild \
 		-o -name probe \))
@@ -49,6 +52,7 @@ install-tools: tool
 	@$(call each,$(CONFIG_FILES),[ -e "$$to" ] || install -D -m644 $$from "$$to")
 	@$(call live,systemd-sysusers,$(PREFIX)/lib/sysusers.d/databoard.conf)
 	@$(reload)
+	@$(if $(wildcard /run/udev/control),$(if $(CONVERTERS),$(call live,udevadm,trigger $(CONVERTERS))))
 
 install-source:
 	@rm -rf "$(DESTDIR)$(SOURCEDIR)"
