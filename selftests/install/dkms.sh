@@ -37,7 +37,7 @@ unload() {
 }
 
 leftovers() {
-	ls -d /etc/databoard /etc/{modprobe,modules-load}.d/databoard* /etc/systemd/system/*/databoard* \
+	ls -d /etc/databoard /etc/{modprobe,modules-load,dracut.conf}.d/databoard* /etc/systemd/system/*/databoard* \
 		/usr/{,local/}{bin,include/linux,share/doc,share/man/man1}/databoard* \
 		/usr/{,local/}{lib/{sysusers.d,systemd/system,udev/rules.d},share/bash-completion/*}/*databoard* \
 		/usr/src/databoard* /var/lib/{,dkms/,dpkg/info/}databoard* /dev/databoard* \
@@ -65,6 +65,33 @@ test_packages_install_work_and_purge_without_a_trace() {
 	for file in $files; do
 		[ ! -e "$file" ] || fail "$file is left"
 	done
+}
+
+test_packages_replace_those_of_an_earlier_release_under_a_running_rack() {
+	local version
+
+	dpkg --ignore-depends=dkms -i /vm/dkms/earlier/*.deb
+	same 'databoard 0.1.0' "$(databoard --version)"
+	echo '# edited' >>/etc/modprobe.d/databoard.conf
+	load_installed_rack
+	databoard set 5 out1=1
+
+	# As apt does, this passes over a package that is no later than the one installed.
+	dpkg --ignore-depends=dkms --skip-same-version --refuse-downgrade -i /vm/dkms/*.deb
+	version=$(dpkg-deb -f /vm/dkms/databoard-dkms_*.deb Version)
+	same "databoard $version" "$(databoard --version)"
+	same "databoard/$version, $release, x86_64: installed" "$(dkms status databoard)"
+	same "/usr/src/databoard-$version" "$(echo /usr/src/databoard*)"
+	same '# edited' "$(tail -n1 /etc/modprobe.d/databoard.conf)"
+	same 0x2 "$(sim_get rack0/5/outputs)"
+	opto_is_read_by_the_group_alone
+
+	unload
+	it_all_works
+	rm -r /var/lib/databoard
+	dpkg --purge databoard-dkms databoard-tools
+	unload
+	same '' "$(leftovers)"
 }
 
 test_clone_installs_works_and_uninstalls() {

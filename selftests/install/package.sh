@@ -22,7 +22,7 @@ dkms_modules() (
 	export kernel_source_dir kernelver dkms_tree
 	# shellcheck source=dkms.conf
 	. "$1/dkms.conf"
-	same "$version" "$PACKAGE_VERSION"
+	same "$(<"$1/VERSION")" "$PACKAGE_VERSION"
 	for i in "${!BUILT_MODULE_NAME[@]}"; do
 		echo "${BUILT_MODULE_LOCATION[i]}/${BUILT_MODULE_NAME[i]}"
 	done | sort
@@ -89,10 +89,45 @@ test_units_are_valid_and_confined() {
 	done
 }
 
+# later: the version has grown since the last call
+later() {
+	local now
+
+	now=$(tools/packaging/version)
+	dpkg --compare-versions "$now" gt "$before" || fail "line ${BASH_LINENO[0]}: $now after $before"
+	before=$now
+}
+
+test_each_change_of_a_checkout_gives_a_later_version() {
+	local before=0.1.0 commit=(git -c user.name=a -c user.email=a@localhost commit -qam change)
+
+	git init -q
+	install -D "$top/tools/packaging/version" tools/packaging/version
+	echo 0.2.0 | tee VERSION >file
+	git add .
+	export GIT_COMMITTER_DATE=2026-01-01T00:00:00Z
+	"${commit[@]}"
+	later
+	same 0.2.0 "$before"
+	for _ in 1 2; do
+		echo more >>file
+		"${commit[@]}"
+		later
+	done
+	echo edited >>file
+	later
+	echo 0.2.1 >VERSION
+	"${commit[@]}"
+	later
+	rm -rf .git
+	same 0.2.1 "$(tools/packaging/version)"
+}
+
 # lintian takes as long as all the rest, and so waits for the long run.
 test_debian_packages_build() {
-	local dkms tools
+	local dkms tools version
 
+	version=$("$top/tools/packaging/version")
 	make -s -C "$top" deb
 	dkms=$build/databoard-dkms_${version}_all.deb
 	tools=$build/databoard-tools_${version}_$(dpkg --print-architecture).deb
