@@ -16,8 +16,9 @@ passes_host_tests() {
 	mkdir copy
 	tar -c -C "$top" --anchored --exclude=./{build,.git,tools/databoard/databoard} . | tar -x -C copy
 	make -s -C copy -j"$(nproc)" tool CFLAGS='-O2 -Werror' "$@"
-	for test in help plant-file settings; do
-		DATABOARD_TOP=$PWD/copy bash "copy/selftests/command/$test.sh"
+	# The last case of help.sh lists the options by a message that only glibc's getopt has.
+	for test in help:{version,every,man} plant-file: settings:; do
+		DATABOARD_TOP=$PWD/copy bash "copy/selftests/command/${test%:*}.sh" -t "${test#*:}"
 	done
 }
 

@@ -137,7 +137,7 @@ static void change_call(const struct change *change, unsigned long request, cons
  */
 static void plan_pulse(struct change *change)
 {
-	__u64 now, to_on = (change->outputs.value ^ change->off) & change->outputs.mask;
+	__u64 now = 0, to_on = (change->outputs.value ^ change->off) & change->outputs.mask;
 
 	if (change->toggle)
 		usage_error("a pulse needs a level, not toggle");
@@ -168,7 +168,7 @@ static void pulse_cards(struct change *changes, size_t count, __u32 us)
 
 static struct databoard_outputs with_toggles(const struct change *change)
 {
-	__u64 now;
+	__u64 now = 0;
 
 	change_call(change, DATABOARD_IOC_GET_OUTPUTS, &now, "read the outputs back");
 	return (struct databoard_outputs){
