@@ -7,7 +7,8 @@
 
 #include "sim.h"
 
-#define SIM_MAX_IDS	8
+#define SIM_MAX_IDS		8
+#define SIM_MAX_NEIGHBOUR_HZ	20000
 
 u32 sim_access_ns = NSEC_PER_USEC;
 static DEFINE_MUTEX(sim_attach_lock);
@@ -130,6 +131,28 @@ static int sim_attached_set(void *data, u64 value)
 }
 DEFINE_DEBUGFS_ATTRIBUTE(sim_attached_fops, sim_attached_get, sim_attached_set, "%llu\n");
 
+static int sim_neighbour_get(void *data, u64 *hz)
+{
+	struct sim_board *board = data;
+
+	*hz = READ_ONCE(board->line.neighbour_hz);
+	return 0;
+}
+
+static int sim_neighbour_set(void *data, u64 hz)
+{
+	struct sim_board *board = data;
+	int err;
+
+	if (hz > SIM_MAX_NEIGHBOUR_HZ)
+		return -ERANGE;
+	mutex_lock(&sim_attach_lock);
+	err = sim_line_share(&board->line, hz);
+	mutex_unlock(&sim_attach_lock);
+	return err;
+}
+DEFINE_DEBUGFS_ATTRIBUTE(sim_neighbour_fops, sim_neighbour_get, sim_neighbour_set, "%llu\n");
+
 static void sim_board_io_check(struct irq_work *work)
 {
 	struct sim_board *board = container_of(work, struct sim_board, io_check_work);
@@ -177,6 +200,7 @@ int sim_board_create(struct sim_part *part, enum sim_wiring wiring, const char *
 
 	debugfs_create_file("ports", 0600, part->dir, board, &sim_ports_fops);
 	debugfs_create_file_unsafe("attached", 0600, part->dir, board, &sim_attached_fops);
+	debugfs_create_file_unsafe("neighbour_hz", 0600, part->dir, board, &sim_neighbour_fops);
 	board->files = sim_files_create(part, board, sim_board_attrs);
 	return board->files ? err : -ENOMEM;
 }

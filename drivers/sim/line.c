@@ -10,13 +10,18 @@
 
 #include "sim.h"
 
+static bool sim_line_is_asserted(const struct sim_line *line)
+{
+	return READ_ONCE(line->asserted) || READ_ONCE(line->neighbour_asserts);
+}
+
 static void sim_line_deliver(struct irq_work *work)
 {
 	struct sim_line *line = container_of(work, struct sim_line, work);
 
 	if (READ_ONCE(line->masked))
 		return;
-	if (line->level ? !READ_ONCE(line->asserted) : !test_and_clear_bit(0, &line->latched))
+	if (line->level ? !sim_line_is_asserted(line) : !test_and_clear_bit(0, &line->latched))
 		return;
 	line->deliveries++;
 	generic_handle_irq(line->irq);
@@ -38,6 +43,49 @@ void sim_line_set(struct sim_line *line, bool asserted)
 		sim_line_raise(line);
 }
 
+static enum hrtimer_restart sim_neighbour_tick(struct hrtimer *timer)
+{
+	struct sim_line *line = container_of(timer, struct sim_line, neighbour);
+
+	WRITE_ONCE(line->neighbour_asserts, true);
+	sim_line_raise(line);
+	hrtimer_forward_now(timer, NSEC_PER_SEC / line->neighbour_hz);
+	return HRTIMER_RESTART;
+}
+
+static irqreturn_t sim_neighbour_interrupt(int irq, void *data)
+{
+	struct sim_line *line = data;
+	bool ours = READ_ONCE(line->neighbour_asserts);
+
+	if (ours)
+		WRITE_ONCE(line->neighbour_asserts, false);
+	return IRQ_RETVAL(ours);
+}
+
+/* Have another device, with a handler of its own, interrupt so often; 0 removes it. */
+int sim_line_share(struct sim_line *line, u32 hz)
+{
+	int err;
+
+	if (!line->irq)
+		return -ENXIO;
+	if (line->neighbour_hz) {
+		hrtimer_cancel(&line->neighbour);
+		WRITE_ONCE(line->neighbour_asserts, false);
+		free_irq(line->irq, line);
+		line->neighbour_hz = 0;
+	}
+	if (!hz)
+		return 0;
+	err = request_irq(line->irq, sim_neighbour_interrupt, IRQF_SHARED, "neighbour", line);
+	if (err)
+		return err;
+	line->neighbour_hz = hz;
+	hrtimer_start(&line->neighbour, NSEC_PER_SEC / hz, HRTIMER_MODE_REL_HARD);
+	return 0;
+}
+
 static void sim_line_mask(struct irq_data *data)
 {
 	struct sim_line *line = irq_data_get_irq_chip_data(data);
@@ -51,7 +99,7 @@ static void sim_line_unmask(struct irq_data *data)
 
 	/* Orders the unmasking against a delivery on another CPU that saw the mask */
 	smp_store_mb(line->masked, false);
-	if (line->level ? READ_ONCE(line->asserted) : test_bit(0, &line->latched))
+	if (line->level ? sim_line_is_asserted(line) : test_bit(0, &line->latched))
 		irq_work_queue(&line->work);
 }
 
@@ -90,6 +138,7 @@ int sim_line_create(struct sim_line *line, bool level)
 	line->level = level;
 	line->masked = true;
 	line->work = IRQ_WORK_INIT_HARD(sim_line_deliver);
+	hrtimer_setup(&line->neighbour, sim_neighbour_tick, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);
 	irq_set_chip_data(irq, line);
 	irq_set_chip_and_handler_name(irq, &sim_line_chip,
 				      level ? handle_level_irq : handle_edge_irq,
@@ -103,6 +152,7 @@ void sim_line_destroy(struct sim_line *line)
 {
 	if (!line->irq)
 		return;
+	sim_line_share(line, 0);
 	irq_work_sync(&line->work);
 	irq_dispose_mapping(line->irq);
 	irq_domain_remove(line->domain);

@@ -132,6 +132,9 @@ struct sim_line {
 	unsigned long latched;
 	struct irq_work work;
 	s64 deliveries;
+	struct hrtimer neighbour;	/* another device on the line */
+	u32 neighbour_hz;
+	bool neighbour_asserts;
 };
 
 struct sim_board {
@@ -179,6 +182,7 @@ u64 sim_crystal_timer(u64 now, u64 due);
 
 /* line.c */
 int sim_line_create(struct sim_line *line, bool level);
+int sim_line_share(struct sim_line *line, u32 hz);
 void sim_line_destroy(struct sim_line *line);
 void sim_line_set(struct sim_line *line, bool asserted);
 

@@ -7,23 +7,35 @@
 
 #include "twoport.h"
 
+/* This many events in a row, all found by interrupts or all by polls, settle how it is wired. */
+#define TWOPORT_PROOFS		3
+/* While the line works, these bound the polls that find out if it stops. */
+#define TWOPORT_SLOW_POLL_MS	700U
+#define TWOPORT_SLOW_ALARM_NS	(100ULL * NSEC_PER_MSEC)
+
 /**
  * twoport_rearm() - choose the time of the next poll, as after a change of the alarm
  * @card: the card; its lock held
  *
- * A strap may be missing, so a card is polled until an interrupt has come.
+ * A strap may be missing, so a card is polled closely until its line is proven. Even
+ * then it is looked at once between two ticks, so that a line that fails loses none.
  */
 void twoport_rearm(struct twoport *card)
 {
-	u64 wait = 0, poll = clamp(card->interval_ms / 10, 2U, 50U) * NSEC_PER_MSEC;
+	bool proven = card->announced == TWOPORT_PROOFS;
+	u32 poll_ms = proven ? min(card->interval_ms * 2 / 3, TWOPORT_SLOW_POLL_MS) :
+			       clamp(card->interval_ms / 10, 2U, 50U);
+	u64 wait = 0;
 
 	lockdep_assert_held(&card->lock);
-	if (card->line_works || card->silenced)
+	if (card->silenced)
 		return;
 	if (card->chip->alarm_wait)
 		wait = card->chip->alarm_wait(card);
+	if (wait && proven)
+		wait = max(wait, TWOPORT_SLOW_ALARM_NS);
 	if (card->interval_ms)
-		wait = min_not_zero(wait, poll);
+		wait = min_not_zero(wait, (u64)poll_ms * NSEC_PER_MSEC);
 	if (wait)
 		hrtimer_start(&card->timer, wait, HRTIMER_MODE_REL);
 	else
@@ -31,20 +43,42 @@ void twoport_rearm(struct twoport *card)
 }
 EXPORT_SYMBOL_GPL(twoport_rearm);
 
+/*
+ * The kernel calls us for a neighbour's interrupts too, and some of those find the chip
+ * pending. But a slow neighbour is overtaken by polls, and a fast one often finds nothing.
+ */
+static void twoport_judge_line(struct twoport *card, bool found, bool polled)
+{
+	if (!polled) {
+		card->announced = found ? min(card->announced + 1, TWOPORT_PROOFS) : 0;
+		if (found)
+			card->unannounced = 0;
+		if (card->announced == TWOPORT_PROOFS)
+			card->warned = false;
+	} else if (found && card->ports->irq) {
+		card->announced = 0;
+		if (card->warned || ++card->unannounced < TWOPORT_PROOFS)
+			return;
+		card->warned = true;
+		dev_warn_ratelimited(card->dev,
+				     "IRQ %u does not come, so the card is polled; is it strapped?\n",
+				     card->ports->irq);
+	}
+}
+
 static bool twoport_serve(struct twoport *card, bool polled)
 {
 	u64 now = ktime_get_ns();
 	unsigned int events;
 	unsigned long flags;
+	bool was_proven;
 
 	spin_lock_irqsave(&card->lock, flags);
 	events = card->silenced ? 0 : card->chip->service(card);
-	if (events && !polled)
-		card->line_works = true;
-	else if (events && card->ports->irq && !card->line_works && ++card->polled_events == 3)
-		dev_warn(card->dev, "IRQ %u does not come, so the card is polled; is it strapped?\n",
-			 card->ports->irq);
-	if (polled)
+	was_proven = card->announced == TWOPORT_PROOFS;
+	twoport_judge_line(card, events, polled);
+	/* A neighbour's interrupts must not put the next poll off. */
+	if (polled || was_proven || card->announced == TWOPORT_PROOFS)
 		twoport_rearm(card);
 	spin_unlock_irqrestore(&card->lock, flags);
 

@@ -47,9 +47,10 @@ struct twoport {
 	spinlock_t lock;		/* the ports, and all down to the timer */
 	const struct twoport_chip *chip;
 	u32 interval_ms;		/* in force, or 0 */
-	bool line_works;
 	bool silenced;
-	unsigned int polled_events;
+	bool warned;
+	int announced;			/* events in a row that an interrupt found */
+	int unannounced;		/* and that a poll found */
 	struct hrtimer timer;
 
 	struct databoard_trigger trigger;

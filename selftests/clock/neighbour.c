@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* A clock whose line is not wired, while another device interrupts on it. Machine: timed */
+#include "acquisition.h"
+#include "clocks.h"
+#include "harness.h"
+
+#define PERIODIC	"rtc-icm7170.0-periodic"
+#define DOES_NOT_COME	"does not come, so the card is polled"
+
+/* Return how many ticks were counted and not told, and how many of the rest a poll found. */
+static long long lost_of(int fd, int ticks, int *polled)
+{
+	struct databoard_event first, event;
+
+	while (has_event(fd, 0))
+		next_event(fd);
+	first = next_event(fd);
+	*polled = 0;
+	for (int i = 0; i < ticks; i++) {
+		event = next_event(fd);
+		*polled += !!(event.flags & DATABOARD_EVENT_F_POLLED);
+	}
+	return timed() ? event.value - first.value - ticks : 0;
+}
+
+RACK_TEST(an_icm7170_loses_no_tick_to_a_neighbour_that_comes_and_goes)
+{
+	static const int rates[] = { 7, 50, 95, 100, 230, 3000 };
+	int fd, polled;
+
+	clocks_load("line=level");
+	sim_set(0, "icm7170/strapped");
+	fd = bus_open(O_RDONLY);
+	trigger_start(fd, PERIODIC, 100);
+	for (size_t i = 0; i < ARRAY_SIZE(rates); i++) {
+		sim_set(rates[i], "icm7170/neighbour_hz");
+		EXPECT_EQ(0, lost_of(fd, rates[i] > 1000 ? 10 : 60, &polled))
+			TH_LOG("beside %d Hz", rates[i]);
+		sim_set(0, "icm7170/neighbour_hz");
+		EXPECT_EQ(0, lost_of(fd, 10, &polled));
+	}
+	EXPECT_LE(1, logged(DOES_NOT_COME));
+}
+
+RACK_TEST(a_card_whose_line_falls_silent_is_polled_until_it_is_back)
+{
+	int fd, polled;
+
+	clocks_load("line=level");
+	for_each_of(CAUC01, ICM7170) {
+		bool icm = clock == &clocks[ICM7170];
+		struct databoard_event before;
+
+		fd = bus_open(O_RDONLY);
+		trigger_start(fd, icm ? PERIODIC : "rtc-cauc01.0-interval", icm ? 100 : 0);
+		for (int tick = 0; tick < 5; tick++)
+			before = next_event(fd);
+		log_forget();
+		sim_set(0, "%s/strapped", clock->board);
+		if (timed())
+			EXPECT_EQ(before.value + 1, next_event(fd).value);
+		EXPECT_EQ(0, lost_of(fd, 5, &polled));
+		EXPECT_EQ(5, polled);
+		EXPECT_EQ(1, logged(DOES_NOT_COME));
+
+		sim_set(1, "%s/strapped", clock->board);
+		EXPECT_EQ(0, lost_of(fd, 5, &polled));
+		if (timed())
+			EXPECT_EQ(0, polled);
+		close(fd);
+	}
+}
+
+RACK_TEST(an_alarm_rings_after_the_line_has_fallen_silent)
+{
+	int fd;
+
+	clocks_load("line=level");
+	fd = rtc_open("icm7170");
+	for (int alarm = 0; alarm < 5; alarm++) {
+		sim_set(alarm < 4, "icm7170/strapped");
+		ASSERT_EQ(0, rtc_set_alarm(fd, rtc_get(fd) + 2));
+		EXPECT_TRUE(rtc_wait(fd, (timed() ? 2200 : 10000) * MS) & RTC_AF);
+	}
+}
+
+TEST_HARNESS_MAIN
