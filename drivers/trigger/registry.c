@@ -105,6 +105,7 @@ static void databoard_listener_unlink(struct databoard_listener *listener)
 	timerqueue_del(&trigger->listeners, &listener->node);
 	spin_unlock_irq(&trigger->lock);
 	list_del(&listener->admitted);
+	cpu_latency_qos_remove_request(&listener->latency);
 	WRITE_ONCE(trigger->users, trigger->users - 1);
 	listener->trigger = NULL;
 }
@@ -116,6 +117,15 @@ static void databoard_listener_leave(struct databoard_listener *listener)
 	databoard_listener_unlink(listener);
 	if (!trigger->users)
 		trigger->stop(trigger);
+}
+
+/* A tick may be a twentieth of its period late. The card that gives an edge asks for itself. */
+static s32 databoard_wake_us(const struct databoard_listener *listener)
+{
+	if (!listener->millihz)
+		return PM_QOS_DEFAULT_VALUE;
+	return max_t(s32, div64_u64(MILLI * USEC_PER_SEC / 20, listener->millihz),
+		     DATABOARD_WAKE_US);
 }
 
 static int databoard_listener_join(struct databoard_listener *listener,
@@ -130,6 +140,7 @@ static int databoard_listener_join(struct databoard_listener *listener,
 		if (databoard_in_step(&mate->sampling, &listener->sampling))
 			place = &mate->admitted;
 	list_add_tail(&listener->admitted, place);
+	cpu_latency_qos_add_request(&listener->latency, databoard_wake_us(listener));
 	databoard_listener_begin(listener, trigger);
 
 	err = trigger->users == 1 && trigger->start ? trigger->start(trigger) : 0;

@@ -5,6 +5,7 @@
 
 #include <linux/atomic.h>
 #include <linux/list.h>
+#include <linux/pm_qos.h>
 #include <linux/spinlock.h>
 #include <linux/string.h>
 #include <linux/timerqueue.h>
@@ -14,6 +15,8 @@ struct class_interface;
 struct device;
 
 #define DATABOARD_TRIGGER_MAX_HZ	20000
+/* How soon an idle CPU must wake for whoever is in the greatest hurry. A deep sleep takes 10 ms. */
+#define DATABOARD_WAKE_US		20
 
 /**
  * struct databoard_tick - one firing of a trigger
@@ -101,6 +104,7 @@ struct databoard_load {
  * @trigger: private
  * @node: private: in the trigger's listeners, by its next tick's number, or time on a timer
  * @admitted: private: among all listeners, beside those that get the same ticks
+ * @latency: private: keeps the CPUs from a sleep that is too deep for its rate
  * @first: private: the ticks that had passed as it attached
  * @seen: private: and as it was last served
  */
@@ -113,6 +117,7 @@ struct databoard_listener {
 	struct databoard_trigger *trigger;
 	struct timerqueue_node node;
 	struct list_head admitted;
+	struct pm_qos_request latency;
 	u64 first;
 	u64 seen;
 };
