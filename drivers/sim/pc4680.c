@@ -155,7 +155,10 @@ static void converter_write(struct sim_part *part, unsigned int port, u8 value)
 
 static u64 converter_run(struct sim_part *part)
 {
-	return sim_rack_run(&to_converter(part)->rack);
+	struct sim_rack *rack = &to_converter(part)->rack;
+	u64 fault_ends = sim_fault_run(rack);
+
+	return min(fault_ends, sim_rack_run(rack));
 }
 
 static int converter_create(struct sim_part *part)
@@ -168,6 +171,7 @@ static int converter_create(struct sim_part *part)
 	conv->s3 = 1;
 	conv->spare_inputs = 0x7ff;
 	sim_rack_create(&conv->rack, part);
+	sim_fault_init(&conv->rack);
 	clock = sim_part_create(&sim_hd146818, "clock", part);
 	if (!IS_ERR(clock))
 		conv->clock = clock;

@@ -147,7 +147,7 @@ void sim_rack_cut_power(struct sim_rack *rack)
 u64 sim_rack_run(struct sim_rack *rack)
 {
 	struct sim_board *board = rack->converter->board;
-	u64 halves, now = rack->converter->now, next = sim_fault_run(rack);
+	u64 halves, now = rack->converter->now, next = SIM_NEVER;
 	u32 half_ns;
 
 	if (!rack->mains && !rack->warned && now >= rack->mains_lost + NMI_NS) {
@@ -259,7 +259,6 @@ void sim_rack_create(struct sim_rack *rack, struct sim_part *converter)
 	rack->int_wires = -1;
 	rack->cable = 1;
 	rack->mains = 1;
-	sim_fault_init(rack);
 	debugfs_create_file("fit", 0200, converter->dir, rack, &fit_fops);
 }
 
