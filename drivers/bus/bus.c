@@ -20,6 +20,7 @@ static void databoard_bus_put(void *data)
 {
 	struct databoard_bus *bus = data;
 
+	databoard_power_stop(bus);
 	databoard_bus_free_irq(bus);
 	mutex_lock(&bus->cards_lock);
 	databoard_cards_remove(bus, U64_MAX);
@@ -54,7 +55,6 @@ struct databoard_bus *devm_databoard_bus_alloc(struct device *parent, unsigned i
 	bus->number = number;
 	bus->ops = ops;
 	bus->converter = converter;
-	bus->selected = -1;
 	bus->poll_period_us = 5 * USEC_PER_MSEC;
 	raw_spin_lock_init(&bus->lock);
 	rt_mutex_init(&bus->write_lock);
@@ -78,10 +78,13 @@ EXPORT_SYMBOL_GPL(devm_databoard_bus_alloc);
 static void databoard_bus_unregister(void *data)
 {
 	struct databoard_bus *bus = data;
+	unsigned long flags = databoard_lock(bus);
 
+	databoard_retire_cards(bus, U64_MAX);
+	databoard_unlock(bus, flags);
+	databoard_service_demote(bus);
 	databoard_node_close(&bus->node);
-	irq_work_sync(&bus->power_irq_work);
-	flush_work(&bus->power_work);
+	databoard_power_stop(bus);
 	mutex_lock(&bus->cards_lock);
 	bus->open = false;
 	databoard_cards_remove(bus, U64_MAX);

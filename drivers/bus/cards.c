@@ -31,14 +31,27 @@ static ssize_t modalias_show(struct device *dev, struct device_attribute *attr, 
 }
 static DEVICE_ATTR_RO(modalias);
 
+static ssize_t interrupt_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	static const char *const words[] = { "unproven", "proven", "silent" };
+
+	return sysfs_emit(buf, "%s\n", words[READ_ONCE(to_databoard_node(dev)->card->client.proof)]);
+}
+static DEVICE_ATTR_RO(interrupt);
+
 static struct attribute *databoard_card_attrs[] = {
 	&dev_attr_type.attr,
 	&dev_attr_address.attr,
 	&dev_attr_options.attr,
 	&dev_attr_modalias.attr,
+	&dev_attr_interrupt.attr,
 	NULL
 };
-ATTRIBUTE_GROUPS(databoard_card);
+
+static const struct attribute_group databoard_card_group = { .attrs = databoard_card_attrs };
+static const struct attribute_group *databoard_card_groups[] = {
+	&databoard_card_group, &databoard_watchdog_group, NULL
+};
 
 static void databoard_card_release(struct device *dev)
 {
@@ -59,6 +72,8 @@ static void databoard_set_slot(struct databoard_bus *bus, u8 address, struct dat
 	unsigned long flags = databoard_lock(bus);
 
 	bus->cards[address] = card;
+	bus->witnesses &= ~BIT_ULL(address);
+	bus->refresh.cards &= ~BIT_ULL(address);
 	databoard_unlock(bus, flags);
 }
 
@@ -144,6 +159,8 @@ static int databoard_create_list(struct databoard_bus *bus, const struct databoa
  * @cards: a list of declarations, for this bus and perhaps for others
  * @default_bus: the bus of those that name none
  *
+ * The cards' drivers are loaded first, so that the reset and all safe values are one step.
+ *
  * Return: 0, or an error before anything was reset.
  */
 int databoard_bus_start(struct databoard_bus *bus, const char *cards, unsigned int default_bus)
@@ -155,21 +172,26 @@ int databoard_bus_start(struct databoard_bus *bus, const char *cards, unsigned i
 	if (IS_ERR(list))
 		return PTR_ERR(list);
 	mutex_lock(&bus->cards_lock);
-	err = databoard_create_list(bus, list, default_bus, &added);
+	err = databoard_create_list(bus, list, default_bus, &added) ?:
+	      devm_databoard_panic_register(bus);
 	if (!err)
-		databoard_reset_rack(bus);
+		databoard_power_start(bus);
 	mutex_unlock(&bus->cards_lock);
 	kfree(list);
 	return err;
 }
 EXPORT_SYMBOL_GPL(databoard_bus_start);
 
-/* Unless "strict", a card that is absent or broken is no reason to give up the others. */
+/*
+ * Unless "strict", a card that is absent or broken is no reason to give up the others.
+ * Nor is it on a failed bus, where the next reset has it probed again.
+ */
 int databoard_cards_register(struct databoard_bus *bus, u64 addresses, bool strict)
 {
 	unsigned int address;
 	int err;
 
+	databoard_power_watch(bus);
 	for (address = 0; address < DATABOARD_ADDRESSES; address++) {
 		struct databoard_card *card = bus->cards[address];
 
@@ -180,8 +202,9 @@ int databoard_cards_register(struct databoard_bus *bus, u64 addresses, bool stri
 			return err;
 		if (!card->id)
 			dev_warn(databoard_dev(card),
-				 "no driver knows type %s; the card stays unbound\n", card->type);
-		if (strict && card->probe_error)
+				 "no driver knows type %s; the card stays unbound, and gets no safe value\n",
+				 card->type);
+		if (strict && card->probe_error && !READ_ONCE(bus->failed))
 			return card->probe_error;
 	}
 	return 0;
@@ -189,34 +212,54 @@ int databoard_cards_register(struct databoard_bus *bus, u64 addresses, bool stri
 
 static int databoard_add_list(struct databoard_bus *bus, const struct databoard_list *list)
 {
-	u64 added;
-	int err;
+	int err = -ENODEV;
+	u64 added = 0;
 
-	if (READ_ONCE(bus->failed))
-		return -EIO;
-	err = databoard_create_list(bus, list, bus->number, &added) ?:
-	      databoard_cards_register(bus, added, true);
+	mutex_lock(&bus->cards_lock);
+	if (bus->open)
+		err = databoard_create_list(bus, list, bus->number, &added) ?:
+		      databoard_cards_register(bus, added, true);
 	if (err)
 		databoard_cards_remove(bus, added);
+	mutex_unlock(&bus->cards_lock);
 	return err;
+}
+
+/* Make the cards of a list safe and return NULL, or return an entry that is not declared. */
+static const struct databoard_entry *databoard_retire_list(struct databoard_bus *bus,
+							   const struct databoard_list *list,
+							   u64 *addresses)
+{
+	const struct databoard_entry *entry, *wrong = NULL;
+	unsigned long flags = databoard_lock(bus);
+
+	for (entry = list->entry; entry < list->entry + list->count && !wrong; entry++) {
+		const struct databoard_card *card = bus->cards[entry->address];
+
+		*addresses |= BIT_ULL(entry->address);
+		if (!card || (entry->type && strcmp(entry->type, card->type)))
+			wrong = entry;
+	}
+	if (!wrong)
+		databoard_retire_cards(bus, *addresses);
+	databoard_unlock(bus, flags);
+	return wrong;
 }
 
 static int databoard_delete_list(struct databoard_bus *bus, const struct databoard_list *list)
 {
-	const struct databoard_entry *entry;
+	const struct databoard_entry *wrong;
 	u64 addresses = 0;
 
-	for (entry = list->entry; entry < list->entry + list->count; entry++) {
-		struct databoard_card *card = bus->cards[entry->address];
-
-		addresses |= BIT_ULL(entry->address);
-		if (!card || (entry->type && strcmp(entry->type, card->type))) {
-			dev_err(&bus->node.dev, "no %s is declared at address %u\n",
-				entry->type ?: "card", entry->address);
-			return -ENOENT;
-		}
+	wrong = databoard_retire_list(bus, list, &addresses);
+	if (wrong) {
+		dev_err(&bus->node.dev, "no %s is declared at address %u\n", wrong->type ?: "card",
+			wrong->address);
+		return -ENOENT;
 	}
+	mutex_lock(&bus->cards_lock);
 	databoard_cards_remove(bus, addresses);
+	mutex_unlock(&bus->cards_lock);
 	return 0;
 }
 
@@ -233,15 +276,11 @@ int databoard_cards_change(struct databoard_bus *bus, const char *text, bool add
 		if (list->entry[i].bus >= 0 && list->entry[i].bus != bus->number)
 			break;
 
-	mutex_lock(&bus->cards_lock);
 	/* A shell writes a file's comments one by one. */
 	if ((!list->count && !strchr(text, '#')) || i < list->count)
 		dev_err(&bus->node.dev, "expected one or more cards, all on bus %u\n", bus->number);
-	else if (!bus->open)
-		err = -ENODEV;
 	else
 		err = add ? databoard_add_list(bus, list) : databoard_delete_list(bus, list);
-	mutex_unlock(&bus->cards_lock);
 	kfree(list);
 	return err;
 }

@@ -7,12 +7,15 @@
 /* Other jobs get their turn after this many polls. */
 #define DATABOARD_POLL_BATCH	15
 
-static bool databoard_is_polled(const struct databoard_client *client)
-{
-	const struct databoard_line *line = &client->bus->line;
+/* A client that relies on its interrupt is polled this often, to find out if that fails. */
+#define DATABOARD_BACKSTOP_NS	(100 * NSEC_PER_MSEC)
 
-	return (client->wants & DATABOARD_WANT_POLL) ||
-	       ((client->wants & DATABOARD_WANT_IRQ) && (!line->irq || line->degraded));
+/* It wants interrupts, and cannot rely on them. */
+static bool databoard_is_unheard(const struct databoard_client *client)
+{
+	return (client->wants & DATABOARD_WANT_IRQ) &&
+	       (client->proof != DATABOARD_IRQ_PROVEN || !client->bus->line.irq ||
+		client->bus->line.degraded);
 }
 
 /* A rack without power reads as nonsense, which must not become events. */
@@ -21,19 +24,25 @@ bool databoard_is_served(const struct databoard_client *client)
 	return !client->bus->failed || client->source == DATABOARD_SOURCE_LOCAL;
 }
 
+/* How often it depends on being polled, or 0 if it does not */
 static u32 databoard_period_ns(const struct databoard_client *client)
 {
-	return (client->period_us ?: client->bus->poll_period_us) * NSEC_PER_USEC;
+	const struct databoard_bus *bus = client->bus;
+	u32 period_us = client->period_us ?: bus->poll_period_us;
+
+	/* Where there is a line, a driver may have chosen a long period because it counts on it. */
+	if (databoard_is_unheard(client))
+		return (bus->line.irq ? min(period_us, bus->poll_period_us) : period_us) *
+		       NSEC_PER_USEC;
+	return client->wants & DATABOARD_WANT_POLL ? period_us * NSEC_PER_USEC : 0;
 }
 
 /* Polls come at multiples of the period, so that clients with the same one share a wake-up. */
 static inline void databoard_plan(struct databoard_client *client, u64 now)
 {
-	u32 period = databoard_period_ns(client);
+	u32 period = client->period_ns ?: DATABOARD_BACKSTOP_NS;
 
-	client->polled_at = now;
-	client->due = databoard_is_polled(client) ? (div_u64(now, period) + 1) * period :
-						    DATABOARD_NEVER;
+	client->due = client->wants ? (div_u64(now, period) + 1) * period : DATABOARD_NEVER;
 }
 
 static void databoard_schedule(struct databoard_bus *bus, u64 when)
@@ -42,18 +51,47 @@ static void databoard_schedule(struct databoard_bus *bus, u64 when)
 		databoard_job_queue(bus, &bus->poller, when);
 }
 
+static void databoard_restart(struct databoard_client *client, u64 now)
+{
+	client->period_ns = databoard_period_ns(client);
+	databoard_expect_looks(client, client->period_ns, now);
+	databoard_plan(client, now);
+	databoard_schedule(client->bus, client->due);
+}
+
+/* For when its wants or its proof have changed */
+static void databoard_replan(struct databoard_client *client)
+{
+	u64 now;
+
+	if (client->period_ns == databoard_period_ns(client) &&
+	    !client->wants == (client->due == DATABOARD_NEVER))
+		return;
+	now = ktime_get_ns();
+	if (now > client->look_by)
+		client->late++;
+	databoard_restart(client, now);
+}
+
+void databoard_set_proof(struct databoard_client *client, enum databoard_proof proof)
+{
+	client->proof = proof;
+	databoard_replan(client);
+	/* While interrupts keep coming, there is nothing for the backstop to find. */
+	if (client->wants && !client->period_ns)
+		client->due = ktime_get_ns() + DATABOARD_BACKSTOP_NS;
+}
+
 static void databoard_account(struct databoard_client *client, u64 now)
 {
-	u32 period = databoard_period_ns(client);
 	struct databoard_bus *bus = client->bus;
 
-	bus->polls += client->due != bus->last_poll;
-	bus->last_poll = client->due;
-	if ((client->wants & DATABOARD_WANT_POLL) && now >= client->due + period)
+	if (client->period_ns) {
+		bus->polls += client->due != bus->last_poll;
+		bus->last_poll = client->due;
+	}
+	if ((client->wants & DATABOARD_WANT_POLL) && now >= client->due + client->period_ns)
 		bus->poll_overruns++;
-	if (now > client->polled_at + period + period / 2 ||
-	    ((client->wants & DATABOARD_WANT_IRQ) && bus->line.degraded))
-		client->late++;
 	databoard_plan(client, now);
 }
 
@@ -62,7 +100,7 @@ void databoard_poll(struct databoard_job *job, u64 now)
 	struct databoard_bus *bus = container_of(job, struct databoard_bus, poller);
 	struct databoard_client *client, *batch[DATABOARD_POLL_BATCH];
 	unsigned long flags = databoard_lock(bus);
-	unsigned int i, count = 0;
+	unsigned int i, count = 0, wants = 0;
 	u64 next = DATABOARD_NEVER;
 
 	list_for_each_entry(client, &bus->clients, node) {
@@ -70,6 +108,7 @@ void databoard_poll(struct databoard_job *job, u64 now)
 			continue;
 		if (min(client->due, client->kicked) <= now && count < ARRAY_SIZE(batch)) {
 			batch[count++] = client;
+			wants |= client->wants;
 			if (client->due <= now)
 				databoard_account(client, now);
 			if (client->kicked <= now)
@@ -82,6 +121,9 @@ void databoard_poll(struct databoard_job *job, u64 now)
 	for (i = 0; i < count; i++)
 		list_move_tail(&batch[i]->node, &bus->clients);
 	databoard_schedule(bus, max(next, now));
+	/* What is asserted now must have interrupted by the time that its client is read. */
+	if ((wants & DATABOARD_WANT_IRQ) && bus->line.irq && !bus->line.disabled)
+		bus->line.unannounced = databoard_pending(bus);
 	databoard_unlock(bus, flags);
 
 	for (i = 0; i < count; i++)
@@ -96,26 +138,22 @@ void databoard_poll(struct databoard_job *job, u64 now)
  */
 void databoard_want(struct databoard_client *client, unsigned int wants, u32 period_us)
 {
-	bool was_polled, same_period;
-
 	if (period_us)
 		period_us = clamp_t(u32, period_us, DATABOARD_POLL_MIN_US, DATABOARD_POLL_MAX_US);
-	same_period = period_us == client->period_us;
-	if (!client->bus || list_empty(&client->node) || (wants == client->wants && same_period))
+	if (!client->bus || list_empty(&client->node) ||
+	    (wants == client->wants && period_us == client->period_us))
 		return;
 	lockdep_assert_held(&client->bus->lock);
 
-	if (!(wants & DATABOARD_WANT_IRQ))
+	if (!(wants & DATABOARD_WANT_IRQ)) {
 		list_del_init(&client->irq_node);
-	else if (list_empty(&client->irq_node))
+	} else if (list_empty(&client->irq_node)) {
 		list_add(&client->irq_node, &client->bus->line.clients);
-	was_polled = databoard_is_polled(client);
+		client->heard_at = ktime_get_ns();
+	}
 	client->wants = wants;
 	client->period_us = period_us;
-	if (was_polled != databoard_is_polled(client) || !same_period) {
-		databoard_plan(client, ktime_get_ns());
-		databoard_schedule(client->bus, client->due);
-	}
+	databoard_replan(client);
 }
 EXPORT_SYMBOL_GPL(databoard_want);
 
@@ -133,6 +171,18 @@ void databoard_kick(struct databoard_client *client, u64 delay_ns)
 }
 EXPORT_SYMBOL_GPL(databoard_kick);
 
+/**
+ * databoard_look_again() - databoard_kick(), for a client that may miss something if that is late
+ * @client: the client, which wants to be polled; bus lock held
+ * @delay_ns: after this long
+ */
+void databoard_look_again(struct databoard_client *client, u64 delay_ns)
+{
+	databoard_kick(client, delay_ns);
+	databoard_expect_look_at(client, ktime_get_ns() + delay_ns);
+}
+EXPORT_SYMBOL_GPL(databoard_look_again);
+
 /* For when the period, the state of the line or that of the rack has changed */
 void databoard_clients_restart(struct databoard_bus *bus)
 {
@@ -140,8 +190,8 @@ void databoard_clients_restart(struct databoard_bus *bus)
 	u64 now = ktime_get_ns();
 
 	list_for_each_entry(client, &bus->clients, node) {
-		databoard_plan(client, now);
-		if (databoard_is_polled(client))
+		databoard_restart(client, now);
+		if (client->period_ns)
 			client->kicked = now;
 	}
 	databoard_schedule(bus, now);
@@ -181,6 +231,7 @@ void databoard_client_add(struct databoard_bus *bus, struct databoard_client *cl
 	client->bus = bus;
 	client->source = source;
 	client->due = DATABOARD_NEVER;
+	client->look_by = DATABOARD_NEVER;
 	client->kicked = DATABOARD_NEVER;
 	INIT_LIST_HEAD(&client->irq_node);
 	list_add_tail(&client->node, &bus->clients);
@@ -190,12 +241,17 @@ void databoard_client_add(struct databoard_bus *bus, struct databoard_client *cl
 /* Afterwards its service has ended, and what it wants is ignored. */
 void databoard_client_remove(struct databoard_client *client)
 {
-	unsigned long flags = databoard_lock(client->bus);
+	struct databoard_bus *bus = client->bus;
+	unsigned long flags = databoard_lock(bus);
 
 	list_del_init(&client->node);
 	list_del_init(&client->irq_node);
-	databoard_unlock(client->bus, flags);
-	databoard_service_sync(client->bus);
+	client->wants = 0;
+	if (bus->line.claimant == client)
+		bus->line.claimant = NULL;
+	databoard_unlock(bus, flags);
+	databoard_job_sync(bus, &bus->poller);
+	databoard_job_sync(bus, &bus->line.job);
 }
 
 static void databoard_remove_local(void *client)

@@ -41,6 +41,7 @@ static int databoard_declare(struct device_driver *drv, void *data)
 	struct databoard_card *card = data;
 	const struct databoard_id *id = databoard_match_id(driver, card->type);
 	unsigned long flags;
+	unsigned int i;
 	int err;
 
 	if (!id)
@@ -53,6 +54,9 @@ static int databoard_declare(struct device_driver *drv, void *data)
 
 	flags = databoard_lock(card->bus);
 	card->safe_writes = writes;
+	memset(card->written, 0, sizeof(card->written));
+	for (i = 0; i < writes.count; i++)
+		card->written[writes.output[i]] = writes.value[i];
 	databoard_unlock(card->bus, flags);
 	return 1;
 }
@@ -81,11 +85,13 @@ void databoard_activate(struct databoard_card *card, void *drvdata)
 	unsigned long flags;
 
 	dev_set_drvdata(databoard_dev(card), drvdata);
+	card->activated = true;
 	card->client.service = driver->service;
 	databoard_client_add(card->bus, &card->client, DATABOARD_SOURCE_RACK);
 
 	flags = databoard_lock(card->bus);
 	card->driver = driver;
+	card->bus->has_worked |= !card->bus->failed;
 	databoard_unlock(card->bus, flags);
 }
 EXPORT_SYMBOL_GPL(databoard_activate);
@@ -93,20 +99,17 @@ EXPORT_SYMBOL_GPL(databoard_activate);
 static void databoard_deactivate(struct device *dev)
 {
 	struct databoard_card *card = to_databoard_node(dev)->card;
-	const struct databoard_driver *driver = card ? card->driver : NULL;
+	const struct databoard_driver *driver = to_databoard_driver(dev->driver);
 	unsigned long flags;
 
-	if (!driver)
+	if (!card || !card->activated)
 		return;
-	databoard_node_close(&card->node);
-
-	/* One critical section, so that no write can follow the safe value */
+	card->activated = false;
 	flags = databoard_lock(card->bus);
-	if (driver->make_safe)
-		driver->make_safe(card);
-	card->driver = NULL;
+	databoard_retire_card(card);
 	databoard_unlock(card->bus, flags);
 
+	databoard_node_close(&card->node);
 	databoard_client_remove(&card->client);
 	if (driver->remove)
 		driver->remove(card);
@@ -122,9 +125,12 @@ static int databoard_probe(struct device *dev)
 	memset(&card->info, 0, sizeof(card->info));
 	memset(&card->client, 0, sizeof(card->client));
 	err = databoard_declare(dev->driver, card);
-	if (err >= 0)
+	if (err >= 0) {
+		/* If the driver has come after the card, its options are news. */
+		databoard_power_watch(card->bus);
 		err = driver->probe(card);
-	if (!err && WARN_ON(!card->driver))
+	}
+	if (!err && WARN_ON(!card->activated))
 		err = -EINVAL;
 
 	card->probe_error = err;
@@ -135,13 +141,35 @@ static int databoard_probe(struct device *dev)
 	return err;
 }
 
+/* If "driver" is not NULL, only its cards are meant. */
+static int databoard_retire_device(struct device *dev, void *driver)
+{
+	struct databoard_card *card = to_databoard_node(dev)->card;
+	unsigned long flags;
+
+	if (!card)
+		return 0;
+	flags = databoard_lock(card->bus);
+	if (!driver || card->driver == driver)
+		databoard_retire_card(card);
+	databoard_unlock(card->bus, flags);
+	return 0;
+}
+
+static void databoard_shutdown(struct device *dev)
+{
+	bus_for_each_dev(dev->bus, NULL, NULL, databoard_retire_device);
+	databoard_service_demote(to_databoard_node(dev)->bus);
+	databoard_deactivate(dev);
+}
+
 compat_bus_type databoard_bus_type = {
 	.name = "databoard",
 	.match = databoard_match,
 	.uevent = databoard_uevent,
 	.probe = databoard_probe,
 	.remove = databoard_deactivate,
-	.shutdown = databoard_deactivate,
+	.shutdown = databoard_shutdown,
 };
 
 int __databoard_driver_register(struct databoard_driver *driver, struct module *owner)
@@ -156,6 +184,7 @@ EXPORT_SYMBOL_GPL(__databoard_driver_register);
 
 void databoard_driver_unregister(struct databoard_driver *driver)
 {
+	bus_for_each_dev(&databoard_bus_type, NULL, driver, databoard_retire_device);
 	driver_unregister(&driver->driver);
 	databoard_holder_flush();
 }

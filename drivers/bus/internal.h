@@ -5,6 +5,7 @@
 
 #include <linux/databoard.h>
 #include <linux/irq_work.h>
+#include <linux/notifier.h>
 #include <linux/rtmutex.h>
 
 /* CS bit 7 picks the upper input group on the cards that have two. */
@@ -20,7 +21,12 @@ struct databoard_line {
 	unsigned int sources;		/* seen at "timestamp", and not yet served */
 	u64 timestamp;
 	bool polled;			/* the job has to look for itself */
+	bool in_handler;
 	bool disabled;
+	u64 disabled_at;
+	unsigned int unannounced;	/* the sources that a poll found, with no interrupt since */
+	unsigned int claims;		/* how many cards have a request for this interrupt */
+	struct databoard_client *claimant;	/* the last of them */
 	bool degraded;			/* not to be relied on: its clients are polled */
 	bool resin;
 	unsigned int pass;
@@ -33,6 +39,27 @@ struct databoard_line {
 	unsigned long faults;
 };
 
+/* The flags and times are under the bus lock. */
+struct databoard_power {
+	raw_spinlock_t lock;		/* held through a halt or a reset, outside the bus lock */
+	struct irq_work warning;
+	struct hrtimer timer;		/* reads the witnesses */
+	bool stopped;			/* no timer may touch the rack */
+	bool seen_dead;			/* by a driver; the timer is to act on that */
+	bool awaited;			/* it has failed, and has not been reset with power since */
+	u64 steady_at;			/* when the witnesses will have read 0 for long enough */
+	unsigned long failures;
+	unsigned long news;
+	struct work_struct news_work;
+	struct work_struct probe_work;
+};
+
+struct databoard_refresh {
+	struct hrtimer timer;
+	u64 cards;			/* the addresses that have bytes to write again */
+	u64 waiting;			/* those that have not had their turn in this round */
+};
+
 struct databoard_bus {
 	struct databoard_node node;
 	unsigned int number;
@@ -41,10 +68,10 @@ struct databoard_bus {
 	const char *clock, *timer;	/* the names of its triggers */
 	struct task_struct *thread;
 	struct rt_mutex job_lock;	/* held through each job */
-	struct irq_work power_irq_work;
-	struct work_struct power_work;
+	struct notifier_block panic;
+	struct databoard_power power;
 	struct rt_mutex write_lock;	/* held through a write to the whole rack */
-	struct mutex cards_lock;	/* "open", resets, and with the bus lock cards[] */
+	struct mutex cards_lock;	/* "open", and with the bus lock cards[] */
 	bool open;			/* cards may be declared */
 
 	raw_spinlock_t lock;		/* the bus lock: all below */
@@ -52,19 +79,20 @@ struct databoard_bus {
 	unsigned long accesses;
 	unsigned long hold_began;
 	unsigned long longest_hold;	/* in accesses */
-	int selected;			/* the last CS, or -1 if unknown */
-	unsigned long selected_at;
+	int selected;			/* the last CS of this hold, or -1 */
+	const struct databoard_card *last_read;	/* in this hold */
 	struct databoard_file *led_file;
 	u8 led_address;
 	bool failed;			/* calls are refused */
-	bool needs_reset;		/* and any card may be selected, so no write is sent */
+	bool needs_reset;		/* and no driver's write is sent */
+	bool has_worked;		/* some card has been usable */
+	u64 witnesses;			/* the addresses that have one */
+	struct databoard_refresh refresh;
 	u64 unsafe;			/* the addresses that a watchdog is making safe */
 	unsigned long resets;
-	unsigned long halts;
-	unsigned long power_failures;
-	size_t queue_bytes;
 
 	struct timerqueue_head jobs;
+	const struct databoard_job *running;
 	u64 asleep_until;		/* 0 if a new job need not wake the thread */
 	bool wake;			/* the thread, as the lock is dropped */
 
@@ -94,7 +122,15 @@ static inline int databoard_file_usable(struct databoard_file *file)
 	return file->bus->failed ? -EIO : 0;
 }
 
+/* late.c, with the bus lock held */
+void databoard_expect_looks(struct databoard_client *client, u32 period_ns, u64 now);
+void databoard_expect_look_at(struct databoard_client *client, u64 when);
+void databoard_note_heard(struct databoard_client *client, u64 now);
+void databoard_note_look(struct databoard_client *client);
+
 /* transfer.c, with the bus lock held */
+void databoard_light(struct databoard_bus *bus);
+void databoard_send(struct databoard_card *card, enum databoard_output output, u8 value);
 void databoard_relax(struct databoard_bus *bus);
 void databoard_send_reset(struct databoard_bus *bus);
 unsigned int databoard_pending(struct databoard_bus *bus);
@@ -102,7 +138,8 @@ u8 databoard_peek(struct databoard_bus *bus, u8 address, unsigned int port);
 
 /* service.c */
 int databoard_service_start(struct databoard_bus *bus);
-void databoard_service_sync(struct databoard_bus *bus);
+void databoard_service_demote(struct databoard_bus *bus);
+void databoard_job_sync(struct databoard_bus *bus, const struct databoard_job *job);
 void databoard_job_cancel(struct databoard_bus *bus, struct databoard_job *job);
 
 /* timer.c */
@@ -114,12 +151,21 @@ void databoard_log_flush(struct databoard_card *card);
 
 /* client.c */
 bool databoard_is_served(const struct databoard_client *client);
+void databoard_set_proof(struct databoard_client *client, enum databoard_proof proof);
 void databoard_poll(struct databoard_job *job, u64 now);
 void databoard_clients_restart(struct databoard_bus *bus);
 int databoard_set_poll_period(struct databoard_bus *bus, u32 period_us);
 void databoard_client_add(struct databoard_bus *bus, struct databoard_client *client,
 			  unsigned int source);
 void databoard_client_remove(struct databoard_client *client);
+
+/* proof.c */
+bool databoard_settle_claims(struct databoard_line *line, bool interrupted);
+
+/* dev/quota.c */
+int databoard_quota_charge(struct databoard_file *file);
+int databoard_quota_resize(struct databoard_file *file, size_t bytes);
+void databoard_quota_refund(struct databoard_file *file);
 
 /* dev/queue.c */
 void databoard_announce(struct databoard_node *node, u16 type, u64 value);
@@ -131,15 +177,39 @@ __poll_t databoard_queue_poll(struct file *filp, struct poll_table_struct *wait)
 /* interrupt.c */
 void databoard_serve_line(struct databoard_job *job, u64 now);
 
-/* safe.c */
-void databoard_power_init(struct databoard_bus *bus);
+/* safe.c, with the bus lock held */
 void databoard_make_safe(struct databoard_bus *bus, u64 addresses);
-bool databoard_reset_rack(struct databoard_bus *bus);
+void databoard_halt_cards(struct databoard_bus *bus);
+void databoard_reset_cards(struct databoard_bus *bus);
+void databoard_recover_cards(struct databoard_bus *bus);
+void databoard_shut_out_files(struct databoard_node *node);
+void databoard_retire_card(struct databoard_card *card);
+void databoard_retire_cards(struct databoard_bus *bus, u64 addresses);
+
+/* panic.c */
+int devm_databoard_panic_register(struct databoard_bus *bus);
+
+/* witness.c, with the bus lock held */
+bool databoard_rack_is_dead(struct databoard_bus *bus);
+bool databoard_recovers_by_itself(const struct databoard_bus *bus);
+
+/* refresh.c */
+void databoard_refresh_init(struct databoard_bus *bus);
+void databoard_refresh_start(struct databoard_bus *bus);
+
+/* power.c */
+void databoard_power_init(struct databoard_bus *bus);
+void databoard_power_start(struct databoard_bus *bus);
+void databoard_power_watch(struct databoard_bus *bus);
+void databoard_power_stop(struct databoard_bus *bus);
+int databoard_bus_reset(struct databoard_bus *bus);
 
 /* dev/watchdog.c */
+extern const struct attribute_group databoard_watchdog_group;
+void databoard_watchdog_log(struct work_struct *work);
 enum hrtimer_restart databoard_watchdogs_expired(struct hrtimer *timer);
 void databoard_watchdog_feed(struct databoard_file *file);
-void databoard_watchdog_close(struct databoard_file *file);
+bool databoard_watchdog_close(struct databoard_file *file);
 int databoard_watchdog_set(struct databoard_file *file, void *arg);
 int databoard_watchdog_ack(struct databoard_file *file, void *arg);
 

@@ -12,8 +12,6 @@
 
 #include "internal.h"
 
-/* A client that is asked later than this after an interrupt has been kept waiting. */
-#define DATABOARD_PROMISE_NS	(200 * NSEC_PER_USEC)
 /* An interrupt goes before the jobs that are less overdue than this. */
 #define DATABOARD_HEAD_START_NS	(5 * NSEC_PER_MSEC)
 
@@ -38,14 +36,20 @@ static unsigned int databoard_ask_urgent(struct databoard_bus *bus, unsigned int
 	struct databoard_client *client;
 	bool found = false;
 
+	bus->line.in_handler = true;
 	list_for_each_entry(client, &bus->line.clients, irq_node) {
 		if (!left || !client->urgent || !(client->source & sources))
 			continue;
 		found |= client->urgent(client);
 		left--;
 	}
+	bus->line.in_handler = false;
 	bus->line.unhandled -= found;
-	return found ? databoard_pending(bus) : sources;
+	if (found)
+		sources = databoard_pending(bus);
+	if (!(sources & DATABOARD_SOURCE_RACK) && !bus->line.disabled)
+		databoard_settle_claims(&bus->line, found);
+	return sources;
 }
 
 static irqreturn_t databoard_interrupt(int irq, void *data)
@@ -62,12 +66,14 @@ static irqreturn_t databoard_interrupt(int irq, void *data)
 		line->unhandled = 0;
 	}
 	line->interrupts += ours;
+	line->unannounced = 0;
 	line->unhandled++;
 	sources = databoard_ask_urgent(bus, sources);
 	chatter = line->irq && line->unhandled > DATABOARD_CHATTER;
 
 	if ((sources || chatter) && !line->disabled) {
 		line->disabled = true;
+		line->disabled_at = now;
 		disable_irq_nosync(irq);
 		line->sources = sources;
 		line->timestamp = now;
@@ -79,36 +85,36 @@ static irqreturn_t databoard_interrupt(int irq, void *data)
 	return IRQ_RETVAL(ours || chatter);
 }
 
-/* Ask every client that may be the cause, and return whether one was. Drops the bus lock. */
-static bool databoard_ask_clients(struct databoard_bus *bus, unsigned long *flags)
+/* Ask every client that may be the cause; return the sources of those that were. Drops the lock. */
+static unsigned int databoard_ask_clients(struct databoard_bus *bus, unsigned long *flags)
 	__must_hold(bus)
 {
 	struct databoard_line *line = &bus->line;
-	u64 timestamp = line->timestamp, waited;
+	u64 timestamp = line->timestamp;
 	struct databoard_client *client;
-	bool found, any = false, polled = line->polled;
+	bool found, polled = line->polled;
+	unsigned int owned = 0;
 
 	line->pass++;
 	for (;;) {
 		client = list_first_entry_or_null(&line->clients, typeof(*client), irq_node);
 		if (!client || client->pass == line->pass)
-			return any;
+			return owned;
 		client->pass = line->pass;
 		list_move_tail(&client->irq_node, &line->clients);
 		if (!(client->source & line->sources) || !databoard_is_served(client))
 			continue;
 
 		/* At the pace of its last two interrupts, another would have fitted in the wait. */
-		waited = ktime_get_ns() - timestamp;
-		if (line->backoff || waited > DATABOARD_PROMISE_NS ||
-		    waited > timestamp - client->found_at)
+		if (ktime_get_ns() - timestamp > timestamp - client->found_at)
 			client->late++;
 		databoard_unlock(bus, *flags);
 		found = client->service(client, timestamp, polled);
 		*flags = databoard_lock(bus);
-		if (found)
+		if (found) {
 			client->found_at = timestamp;
-		any |= found;
+			owned |= client->source;
+		}
 	}
 }
 
@@ -122,10 +128,28 @@ static void databoard_note_sources(struct databoard_bus *bus, unsigned int sourc
 	bus->line.sources = sources;
 }
 
+/* While the line is disabled, a request that comes and goes leaves no trace. */
 static void databoard_read_sources(struct databoard_bus *bus)
 {
-	bus->line.timestamp = ktime_get_ns();
+	struct databoard_line *line = &bus->line;
+	struct databoard_client *client;
+
+	line->timestamp = ktime_get_ns();
 	databoard_note_sources(bus, databoard_pending(bus));
+	list_for_each_entry(client, &line->clients, irq_node)
+		if (!(client->source & line->sources))
+			databoard_note_heard(client, line->timestamp);
+}
+
+/* INT was asserted. If no card owns up, its request was over before it could be read. */
+static void databoard_settle_rack(struct databoard_line *line, bool found)
+{
+	struct databoard_client *client;
+
+	if (databoard_settle_claims(line, !line->polled) || found)
+		return;
+	list_for_each_entry(client, &line->clients, irq_node)
+		client->late++;
 }
 
 /* Choose when to look again, and return what is wrong with the line, or NULL. */
@@ -160,7 +184,8 @@ void databoard_serve_line(struct databoard_job *job, u64 now)
 	struct databoard_bus *bus = container_of(job, struct databoard_bus, line.job);
 	struct databoard_line *line = &bus->line;
 	unsigned long flags = databoard_lock(bus);
-	bool found = false, fresh_fault, stuck, enable;
+	bool fresh_fault, stuck, enable;
+	unsigned int found = 0;
 	const char *fault;
 
 	if (line->polled)
@@ -169,6 +194,8 @@ void databoard_serve_line(struct databoard_job *job, u64 now)
 		databoard_note_sources(bus, line->sources);
 	if (line->sources) {
 		found = databoard_ask_clients(bus, &flags);
+		if (line->sources & DATABOARD_SOURCE_RACK)
+			databoard_settle_rack(line, found & DATABOARD_SOURCE_RACK);
 		databoard_read_sources(bus);
 	}
 

@@ -43,5 +43,5 @@ void databoard_log_job(struct databoard_job *job, u64 now)
 void databoard_log_flush(struct databoard_card *card)
 {
 	databoard_log_job(&card->log_job, 0);
-	databoard_service_sync(card->bus);
+	databoard_job_sync(card->bus, &card->log_job);
 }

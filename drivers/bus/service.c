@@ -53,9 +53,12 @@ void databoard_job_cancel(struct databoard_bus *bus, struct databoard_job *job)
 		timerqueue_del(&bus->jobs, &job->node);
 }
 
-/* Wait for the job that runs now, if one does. */
-void databoard_service_sync(struct databoard_bus *bus)
+/* Wait for a job if it runs now. A thread that is kept from the CPU may be in another. */
+void databoard_job_sync(struct databoard_bus *bus, const struct databoard_job *job)
 {
+	/* This pairs with the release in databoard_run_first(). */
+	if (smp_load_acquire(&bus->running) != job)
+		return;
 	rt_mutex_lock(&bus->job_lock);
 	rt_mutex_unlock(&bus->job_lock);
 }
@@ -72,7 +75,7 @@ void databoard_job_end(struct databoard_bus *bus, struct databoard_job *job)
 	job->ended = true;
 	databoard_job_cancel(bus, job);
 	databoard_unlock(bus, flags);
-	databoard_service_sync(bus);
+	databoard_job_sync(bus, job);
 }
 EXPORT_SYMBOL_GPL(databoard_job_end);
 
@@ -90,11 +93,14 @@ static u64 databoard_run_first(struct databoard_bus *bus, u64 now)
 		return due;
 	}
 	timerqueue_del(&bus->jobs, first);
+	job = container_of(first, struct databoard_job, node);
+	WRITE_ONCE(bus->running, job);
 	bus->asleep_until = 0;
 	databoard_unlock(bus, flags);
 
-	job = container_of(first, struct databoard_job, node);
 	job->run(job, now);
+	/* Whoever sees this may free the job. */
+	smp_store_release(&bus->running, NULL);
 	return 0;
 }
 
@@ -125,6 +131,8 @@ static int databoard_service(void *data)
 		if (debt >= DATABOARD_DEBT_LIMIT_NS && until <= now) {
 			until = now + DATABOARD_REST_SWITCHES * switch_ns;
 			atomic64_set(&databoard_rest_ends, until);
+			/* It has had its share, so the other buses wake first. */
+			until++;
 		}
 
 		resting = until > now;
@@ -151,6 +159,15 @@ static int databoard_service(void *data)
 		debt -= min(debt, slept * DATABOARD_WORK_PER_REST);
 	}
 	return 0;
+}
+
+/*
+ * For a bus that goes. A real-time task that never sleeps keeps the thread from the CPU
+ * for good, whereas the kernel leaves ordinary tasks a share.
+ */
+void databoard_service_demote(struct databoard_bus *bus)
+{
+	sched_set_normal(bus->thread, 0);
 }
 
 int databoard_service_start(struct databoard_bus *bus)

@@ -68,6 +68,21 @@ static ssize_t state_show(struct device *dev, struct device_attribute *attr, cha
 }
 static DEVICE_ATTR_RO(state);
 
+static ssize_t witness_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct databoard_bus *bus = to_databoard_node(dev)->bus;
+	unsigned long flags = databoard_lock(bus);
+	const char *state = "alive";
+
+	if (!bus->witnesses)
+		state = "none";
+	else if (bus->power.awaited)
+		state = bus->power.steady_at == DATABOARD_NEVER ? "dead" : "returning";
+	databoard_unlock(bus, flags);
+	return sysfs_emit(buf, "%s\n", state);
+}
+static DEVICE_ATTR_RO(witness);
+
 #define DATABOARD_COUNTER(name, counter) \
 static ssize_t name##_show(struct device *dev, struct device_attribute *attr, char *buf) \
 { \
@@ -83,7 +98,7 @@ DATABOARD_COUNTER(interrupts, bus->line.interrupts);
 DATABOARD_COUNTER(irq_faults, bus->line.faults);
 DATABOARD_COUNTER(polls, bus->polls);
 DATABOARD_COUNTER(poll_overruns, bus->poll_overruns);
-DATABOARD_COUNTER(power_failures, bus->power_failures);
+DATABOARD_COUNTER(power_failures, bus->power.failures);
 
 static struct attribute *databoard_bus_attrs[] = {
 	&dev_attr_new_card.attr,
@@ -91,6 +106,7 @@ static struct attribute *databoard_bus_attrs[] = {
 	&dev_attr_poll_period_us.attr,
 	&dev_attr_irq.attr,
 	&dev_attr_state.attr,
+	&dev_attr_witness.attr,
 	&dev_attr_accesses.attr,
 	&dev_attr_longest_hold.attr,
 	&dev_attr_interrupts.attr,
@@ -102,4 +118,6 @@ static struct attribute *databoard_bus_attrs[] = {
 };
 
 static const struct attribute_group databoard_bus_group = { .attrs = databoard_bus_attrs };
-const struct attribute_group *databoard_bus_groups[] = { &databoard_bus_group, NULL };
+const struct attribute_group *databoard_bus_groups[] = {
+	&databoard_bus_group, &databoard_watchdog_group, NULL
+};

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The bus lock, strobes on the bus, and the memory of which card is selected. */
-#include <linux/jiffies.h>
+/*
+ * The bus lock, and strobes on the bus.
+ *
+ * A CS that is sent while the cable is out leaves another card selected, and nothing
+ * tells us. So no hold of the lock relies on a CS that an earlier one has sent.
+ */
 #include <linux/sched.h>
 
 #include "internal.h"
@@ -8,24 +12,30 @@
 #define CREATE_TRACE_POINTS
 #include <trace/events/databoard.h>
 
-/*
- * A CS that was sent while the cable was out leaves another card selected, and
- * nothing tells us. Sending it again this often bounds the harm.
- */
-#define DATABOARD_SELECT_LIFE	HZ
-
 /* This and databoard_read_at() are inlined, as a poll of a full rack makes 240 accesses. */
 static __always_inline void databoard_select(struct databoard_bus *bus, u8 cs)
 {
 	lockdep_assert_held(&bus->lock);
-	if (bus->selected == cs && time_in_range(jiffies, bus->selected_at,
-						 bus->selected_at + DATABOARD_SELECT_LIFE))
+	if (bus->selected == cs)
 		return;
 	bus->ops->select(bus->converter, cs);
 	bus->accesses++;
 	bus->selected = cs;
-	bus->selected_at = jiffies;
 	trace_databoard_write(bus, "CS", cs);
+}
+
+static void databoard_begin_hold(struct databoard_bus *bus)
+{
+	bus->hold_began = bus->accesses;
+	bus->selected = -1;
+	bus->last_read = NULL;
+}
+
+/* Select the address whose LED is to be lit, if there is one. */
+void databoard_light(struct databoard_bus *bus)
+{
+	if (unlikely(bus->led_file))
+		databoard_select(bus, bus->led_address);
 }
 
 /* Take the bus lock, from any context but an NMI. */
@@ -35,15 +45,16 @@ unsigned long databoard_lock(struct databoard_bus *bus)
 	unsigned long flags;
 
 	raw_spin_lock_irqsave(&bus->lock, flags);
-	bus->hold_began = bus->accesses;
+	databoard_begin_hold(bus);
 	return flags;
 }
 EXPORT_SYMBOL_GPL(databoard_lock);
 
 static void databoard_end_hold(struct databoard_bus *bus)
 {
-	if (unlikely(bus->led_file))
-		databoard_select(bus, bus->led_address);
+	if (bus->accesses == bus->hold_began)
+		return;
+	databoard_light(bus);
 	bus->longest_hold = max(bus->longest_hold, bus->accesses - bus->hold_began);
 }
 
@@ -70,7 +81,7 @@ void databoard_relax(struct databoard_bus *bus)
 	databoard_end_hold(bus);
 	raw_spin_unlock(&bus->lock);
 	raw_spin_lock(&bus->lock);
-	bus->hold_began = bus->accesses;
+	databoard_begin_hold(bus);
 }
 
 /* For a converter's accesses to its own chips */
@@ -109,6 +120,13 @@ static __always_inline u8 databoard_read_at(struct databoard_bus *bus, u8 cs,
 	return value;
 }
 
+static __always_inline void databoard_begin_read(struct databoard_card *card)
+{
+	if (card->client.wants && card->bus->last_read != card)
+		databoard_note_look(&card->client);
+	card->bus->last_read = card;
+}
+
 /**
  * databoard_read() - read from a card, selecting it if need be
  * @card: the card; bus lock held
@@ -118,6 +136,7 @@ static __always_inline u8 databoard_read_at(struct databoard_bus *bus, u8 cs,
  */
 u8 databoard_read(struct databoard_card *card, enum databoard_input input)
 {
+	databoard_begin_read(card);
 	return databoard_read_at(card->bus, card->address, input);
 }
 EXPORT_SYMBOL_GPL(databoard_read);
@@ -130,17 +149,25 @@ EXPORT_SYMBOL_GPL(databoard_read);
  */
 u16 databoard_read_groups(struct databoard_card *card)
 {
-	struct databoard_bus *bus = card->bus;
-	u8 cs[] = { card->address, card->address | DATABOARD_CS_UPPER };
-	bool first = bus->selected == cs[1];
-	u8 group[2];
+	u8 lower;
 
-	/* Beginning with the group that is selected saves a CS. */
-	group[first] = databoard_read_at(bus, cs[first], DATABOARD_IN_DATA);
-	group[!first] = databoard_read_at(bus, cs[!first], DATABOARD_IN_DATA);
-	return group[1] << 8 | group[0];
+	databoard_begin_read(card);
+	lower = databoard_read_at(card->bus, card->address, DATABOARD_IN_DATA);
+	return databoard_read_at(card->bus, card->address | DATABOARD_CS_UPPER,
+				 DATABOARD_IN_DATA) << 8 | lower;
 }
 EXPORT_SYMBOL_GPL(databoard_read_groups);
+
+void databoard_send(struct databoard_card *card, enum databoard_output output, u8 value)
+{
+	static const char *const names[] = { "DATA", "C1", "C2", "C3", "C4" };
+	struct databoard_bus *bus = card->bus;
+
+	databoard_select(bus, card->address);
+	bus->ops->write(bus->converter, output, value);
+	bus->accesses++;
+	trace_databoard_write(bus, names[output], value);
+}
 
 /**
  * databoard_write() - write to a card, selecting it if need be
@@ -152,16 +179,10 @@ EXPORT_SYMBOL_GPL(databoard_read_groups);
  */
 void databoard_write(struct databoard_card *card, enum databoard_output output, u8 value)
 {
-	static const char *const names[] = { "DATA", "C1", "C2", "C3", "C4" };
-	struct databoard_bus *bus = card->bus;
-
 	card->made_safe = false;
-	if (bus->needs_reset)
-		return;
-	databoard_select(bus, card->address);
-	bus->ops->write(bus->converter, output, value);
-	bus->accesses++;
-	trace_databoard_write(bus, names[output], value);
+	card->written[output] = value;
+	if (!card->bus->needs_reset)
+		databoard_send(card, output, value);
 }
 EXPORT_SYMBOL_GPL(databoard_write);
 

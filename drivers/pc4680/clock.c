@@ -90,7 +90,13 @@ static bool pc4680_clock_service(struct databoard_client *client, u64 timestamp,
 {
 	struct pc4680_clock *clock = container_of(client, struct pc4680_clock, client);
 	bool found = hd146818_service(&clock->chip, timestamp, polled);
+	unsigned long flags;
 
+	if (found) {
+		flags = databoard_lock(client->bus);
+		databoard_saw_request(client, false);
+		databoard_unlock(client->bus, flags);
+	}
 	if (!polled && clock->proofs < PC4680_PROOF_TICKS && ++clock->proofs == PC4680_PROOF_TICKS)
 		complete(&clock->proven);
 	return found;

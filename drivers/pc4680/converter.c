@@ -207,7 +207,7 @@ static int pc4680_suspend(struct device *dev)
 {
 	struct pc4680 *pc = dev_get_drvdata(dev);
 
-	databoard_bus_halt(pc->bus);
+	databoard_bus_suspend(pc->bus);
 	if (IS_ENABLED(CONFIG_DATABOARD_RTC) && pc->clock)
 		hd146818_suspend(pc->clock);
 	return 0;
@@ -224,7 +224,8 @@ static int pc4680_resume(struct device *dev)
 		pc4680_nmi_resume();
 	if (IS_ENABLED(CONFIG_DATABOARD_RTC) && pc->clock)
 		hd146818_resume(pc->clock);
-	return databoard_bus_reset(pc->bus);
+	databoard_bus_resume(pc->bus);
+	return 0;
 }
 
 const struct dev_pm_ops pc4680_pm_ops = { SYSTEM_SLEEP_PM_OPS(pc4680_suspend, pc4680_resume) };

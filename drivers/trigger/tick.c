@@ -1,8 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Counting a trigger's ticks, and passing them to its listeners. */
+#include <linux/delay.h>
 #include <linux/math64.h>
 
 #include "internal.h"
+
+/* The caller may be a real-time thread, so it serves a crowd in turns and lets others run. */
+#define DATABOARD_TURN		128
+#define DATABOARD_TURN_REST_US	60
 
 /*
  * A clock chip has one flag for any number of ticks, so the count comes from the
@@ -84,7 +89,7 @@ static bool databoard_serve_listener(struct databoard_trigger *trigger)
 		struct databoard_tick tick = {
 			.timestamp = trigger->timestamp, .polled = trigger->polled,
 			.count = ticks - listener->first, .missed = ticks - listener->seen - 1,
-			.millihz = listener->millihz,
+			.millihz = listener->millihz, .late = READ_ONCE(trigger->late),
 		};
 
 		timerqueue_del(&trigger->listeners, next);
@@ -98,13 +103,16 @@ static bool databoard_serve_listener(struct databoard_trigger *trigger)
 	return waits;
 }
 
-/* Pass the last tick to those that wait for it; call from a thread. One more turn sets a timer. */
+/* Pass the last tick to those that wait for it; call from a thread. One more call sets a timer. */
 void databoard_trigger_serve(struct databoard_trigger *trigger)
 {
-	unsigned int left = READ_ONCE(trigger->users) + 1;
+	unsigned int served, most = READ_ONCE(trigger->users) + 1;
 
-	while (left-- && databoard_serve_listener(trigger))
+	for (served = 1; served <= most && databoard_serve_listener(trigger); served++) {
 		cond_resched();
+		if (served % DATABOARD_TURN == 0)
+			usleep_range(DATABOARD_TURN_REST_US, DATABOARD_TURN_REST_US);
+	}
 }
 EXPORT_SYMBOL_GPL(databoard_trigger_serve);
 

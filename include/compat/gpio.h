@@ -48,6 +48,8 @@ static inline int devm_compat_gpio_name_lines(struct gpio_chip *gc, const char *
  * COMPAT_GPIO_SET_MULTIPLE(fn) does too, returning what gpiolib expects.
  */
 #ifdef COMPAT_GPIO_SET_INT
+#define COMPAT_GPIO_SET_CAN_FAIL true
+
 #define COMPAT_GPIO_SET(fn) \
 static int fn##_op(struct gpio_chip *gc, unsigned int offset, int value) \
 { \
@@ -60,6 +62,8 @@ static int fn##_op(struct gpio_chip *gc, unsigned long *mask, unsigned long *bit
 	return fn(gc, mask, bits); \
 }
 #else
+#define COMPAT_GPIO_SET_CAN_FAIL false
+
 #define COMPAT_GPIO_SET(fn) \
 static void fn##_op(struct gpio_chip *gc, unsigned int offset, int value) \
 { \

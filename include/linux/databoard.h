@@ -9,7 +9,7 @@
  *
  * Lock order: the bus device's calls, cards_lock, the device lock, a card's calls,
  * a file's config_lock, the trigger registry, the lock that a job runs under, a
- * trigger's lock, the bus lock.
+ * trigger's lock, a device's files_lock, the lock of halts and resets, the bus lock.
  */
 #ifndef _LINUX_DATABOARD_H
 #define _LINUX_DATABOARD_H
@@ -23,7 +23,7 @@
 #include <linux/workqueue.h>
 #include <uapi/linux/databoard.h>
 
-#define DATABOARD_MAX_OPTIONS		8
+#define DATABOARD_MAX_OPTIONS		12
 #define DATABOARD_MAX_ITEMS		16
 #define DATABOARD_MESSAGE_SIZE		96
 
@@ -64,15 +64,33 @@ struct databoard_id {
 /**
  * struct databoard_safe_writes - what takes a card from a reset to its safe state
  * @urgent: a reset switches its outputs on
+ * @panic_only: they are not sent after other resets. A driver may change this later,
+ *	under the bus lock.
+ * @refreshed: bit N is set if all lines on strobe N are on after a reset. The bus then
+ *	repeats the last write to it, in case the rack was without power unnoticed.
  * @count: how many writes there are
  * @output: the strobe of each
  * @value: the byte of each
  */
 struct databoard_safe_writes {
 	bool urgent;
+	bool panic_only;
+	u8 refreshed;
 	u8 count;
 	u8 output[4];
 	u8 value[4];
+};
+
+/**
+ * struct databoard_witness - an input that reads 0 whenever the rack has power
+ * @port: the ``DATABOARD_PEEK_*`` that reads it, which must have no other effect
+ * @mask: its bit there, or 0 if the card has no witness
+ * @recovers: the bus works again when the rack is back, with no reset by its owner
+ */
+struct databoard_witness {
+	u8 port;
+	u8 mask;
+	bool recovers;
 };
 
 /**
@@ -85,11 +103,14 @@ struct databoard_safe_writes {
  * @option: the value of each of @id's options, checked
  * @options_given: bit N is set if option N was declared
  * @item: what its driver has made of a repeated option
+ * @witness: the driver's declare() fills it in, and the bus reads it even with no driver
  * @info: the driver's probe fills in the lines and the kinds of event
  * @client: how the driver asks for interrupts and polls
  * @driver: set while the card is active; under the bus lock
+ * @activated: private: its driver's remove() is still to be called
  * @probe_error: why the last probe failed
- * @safe_writes: private: outlasts the driver; under the bus lock, as the next two are
+ * @safe_writes: private: outlasts the driver; under the bus lock, as the next three are
+ * @written: private: the last byte for each strobe
  * @made_safe: private: a watchdog did that, and nobody has touched it since
  * @message: private: see databoard_defer_err()
  * @log_job: private
@@ -104,11 +125,14 @@ struct databoard_card {
 	u32 option[DATABOARD_MAX_OPTIONS];
 	u32 options_given;
 	u64 item[DATABOARD_MAX_ITEMS];
+	struct databoard_witness witness;
 	struct databoard_info info;
 	struct databoard_client client;
 	const struct databoard_driver *driver;
+	bool activated;
 	int probe_error;
 	struct databoard_safe_writes safe_writes;
+	u8 written[DATABOARD_OUT_C4 + 1];
 	bool made_safe;
 	char message[DATABOARD_MESSAGE_SIZE];
 	struct databoard_job log_job;
@@ -189,6 +213,7 @@ void databoard_activate(struct databoard_card *card, void *drvdata);
 
 /* With the bus lock held: */
 int databoard_usable(struct databoard_card *card);
+int databoard_confirm_rack(struct databoard_card *card);
 u8 databoard_read(struct databoard_card *card, enum databoard_input input);
 u16 databoard_read_groups(struct databoard_card *card);
 void databoard_write(struct databoard_card *card, enum databoard_output output, u8 value);

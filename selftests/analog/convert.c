@@ -56,7 +56,7 @@ RACK_TEST(a_scan_converts_each_chosen_channel_once)
 	}
 }
 
-RACK_TEST(a_sample_takes_four_accesses_besides_busy_polls)
+RACK_TEST(a_sample_takes_five_accesses_besides_busy_polls)
 {
 	struct databoard_analog_scan scan = { .channels = ~0U };
 	long long count, polls;
@@ -70,8 +70,8 @@ RACK_TEST(a_sample_takes_four_accesses_besides_busy_polls)
 	count = accesses();
 	polls = sim_get(ADC "/busy_polls");
 	TH_LOG("32 samples: %lld accesses, of which %lld found the card busy", count, polls);
-	/* The bus repeats its CS once a second. */
-	EXPECT_NEAR(4 * 32, count - polls, 1);
+	/* Each hold of the lock begins with a CS, and so does each busy poll. */
+	EXPECT_EQ(5 * 32 + 1, count - 2 * polls);
 	EXPECT_GE(2 * 32, polls);
 
 	sleep_ns(100 * MS);

@@ -88,7 +88,7 @@ static void driver(long long *counts)
 	int job, round;
 	char byte;
 
-	/* The fewest of several: the first may need a select, and a clock may tick in any. */
+	/* The fewest of several: a clock may tick in any, and a 4005 be written again. */
 	for (job = 0; job < JOBS; job++) {
 		counts[job] = 1000;
 		for (round = 0; round < 4; round++) {
@@ -104,7 +104,7 @@ static void driver(long long *counts)
 				rtc_get(job == HD146818 ? hd146818 : clock_4012);
 			else if (job == SAMPLE)
 				call(adc, DATABOARD_IOC_ANALOG_READ, &sample);
-			count = accesses() - sim_get("rack0/12/busy_polls");
+			count = accesses() - 2 * sim_get("rack0/12/busy_polls");
 			counts[job] = count < counts[job] ? count : counts[job];
 		}
 	}
@@ -112,14 +112,14 @@ static void driver(long long *counts)
 
 void bench_accesses(void)
 {
-	/* The fewest follow from the cards' registers, with the card selected already. */
+	/* The fewest follow from the cards' registers, and a select in each hold of the lock. */
 	static const struct {
 		const char *name;
 		int fewest;
 	} jobs[JOBS] = {
-		{ "16 opto inputs", 3 }, { "one relay", 1 }, { "one HD146818 register", 9 },
-		{ "HD146818 date and time, with its guard", 63 }, { "4012 date and time", 13 },
-		{ "one 4115 sample, busy polls aside", 4 },
+		{ "16 opto inputs", 4 }, { "one relay", 2 }, { "one HD146818 register", 9 },
+		{ "HD146818 date and time, with its guard", 63 }, { "4012 date and time", 14 },
+		{ "one 4115 sample, busy polls aside", 6 },
 	};
 	long long by_manual[JOBS], by_driver[JOBS], polls;
 	int job;

@@ -85,6 +85,8 @@ RACK_TEST(a_power_failure_makes_outputs_safe_in_time_and_lasts_until_a_reset)
 	EXPECT_TRUE(uevent_came(netlink, "DATABOARD_EVENT=power-fail"));
 
 	sleep_ns(100 * MS);
+	/* A 4005 is written again even now, as digital/beliefs shows. */
+	EXPECT_EQ(0, file_write(BUS "/delete_card", "1"));
 	sim_set(1, "rack0/mains");
 	accesses();
 	EXPECT_STREQ("failed", file_text(BUS "/state"));
@@ -92,18 +94,18 @@ RACK_TEST(a_power_failure_makes_outputs_safe_in_time_and_lasts_until_a_reset)
 	EXPECT_EQ(EIO, set_outputs(card_open(5, O_RDWR), 1, 1));
 	EXPECT_EQ(EIO, call(reader, DATABOARD_IOC_GET_INPUTS, &inputs));
 	EXPECT_EQ(-EIO, gpio_request("databoard0.5", 0, 1, GPIO_V2_LINE_FLAG_OUTPUT, 1, 0));
-	late = card_open(1, O_RDONLY);
+	late = card_open(9, O_RDONLY);
 	EXPECT_EQ(DATABOARD_EVENT_POWER_FAIL, next_event(late).type);
-	EXPECT_EQ(EIO, file_write(BUS "/new_card", "6:4095"));
 	EXPECT_FALSE(has_event(reader, 100 * MS));
 	EXPECT_EQ(0, accesses());
 	EXPECT_LT(0, rtc_get(rtc_open("hd146818")));
+	EXPECT_EQ(0, file_write(BUS "/new_card", "1:4005"));
 
 	run("databoard reset");
 	EXPECT_EQ(DATABOARD_EVENT_RESET, next_event(bus).type);
 	EXPECT_TRUE(uevent_came(netlink, "DATABOARD_EVENT=reset"));
 	EXPECT_EQ(DATABOARD_EVENT_RESET, next_event(late).type);
-	EXPECT_EQ(0xff, next_event(late).value);
+	EXPECT_EQ(0xffff, next_event(late).value);
 	expect_recovered(_metadata, reader);
 }
 
@@ -119,6 +121,7 @@ RACK_TEST(a_failed_rack_is_not_written_to_when_cards_go_or_watchdogs_fire)
 	ASSERT_EQ(0, call_with(fd, DATABOARD_IOC_SET_WATCHDOG, 60000));
 	sim_set(0, "rack0/mains");
 	sleep_ns(100 * MS);
+	ASSERT_EQ(0, file_write(BUS "/delete_card", "1"));
 	/* With the power back and no reset, any card may think that it is selected. */
 	sim_set(1, "rack0/mains");
 	close(fd);

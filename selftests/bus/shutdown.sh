@@ -7,7 +7,8 @@
 test_outputs_go_safe_at_shutdown() {
 	DATABOARD_PORTS=$PWD "$DATABOARD_TOP/tools/vm/run" -k "$DATABOARD_KERNEL" -m isa -l console \
 		sh -c 'modprobe pc4680 io=0x300 irq=0 cards=5:4103:safe=0x0011 && databoard set 5 0xff'
-	same '11 ff 11' "$(od -An -tx1 port-300 | xargs)"
+	# The safe value comes with the reset, and again as the card is probed.
+	same '11 11 ff 11' "$(od -An -tx1 port-300 | xargs)"
 }
 
 run_tests "$@"

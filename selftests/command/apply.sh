@@ -34,17 +34,17 @@ test_cards_of_modprobe_d_are_not_declared_twice() {
 }
 
 test_applied_again_it_disturbs_only_what_changed() {
-	local accesses relays
+	local writes relays
 
 	plant_load
 	databoard set pump=on
-	relays=$(identity 5) accesses=$(<"$BUS/accesses")
+	relays=$(identity 5) writes=$(sim_get rack0/user_writes)
 	same "The rack is as $DATABOARD_CONF says." "$(databoard apply)"
 	# Neither spelling, nor order, nor what only the command knows is a change.
 	sed -i 's/^card 1 .*/card 0x1 4005 SAFE=\&HFFFF/; s/20ms/5ms/; s/0\.\.120/0..100/' plant.conf
 	tac plant.conf >reversed.conf
 	databoard apply reversed.conf
-	same "$accesses" "$(<"$BUS/accesses")"
+	same "$writes" "$(sim_get rack0/user_writes)"
 
 	echo 'signal window 4:in2' >>plant.conf
 	has "$(databoard apply)" 'databoard0.4: declare anew: it has other names than the file'
@@ -144,6 +144,8 @@ test_the_command_and_the_drivers_take_the_same_options() {
 
 	[ -z "${DATABOARD_LONG:-}" ] || values+=(0b11 010 0x 1000000 0xffffffff 0x100000000 +1 safe)
 	rack_load declare=0
+	# Any of these inputs can then be the witness.
+	sim_set rack0/8/inputs 0xfffffff00
 	for card in 0:4012 1:4005 2:4006 3:4008 4:4011 5:4103 6:4095 8:4085 9:4013 12:4115 \
 		16:4066 18:4002 19:4014 20:4117 24:5070; do
 		address=${card%:*} type=${card#*:}

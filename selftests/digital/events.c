@@ -58,7 +58,8 @@ static void level_interrupt(struct __test_metadata *_metadata, const char *line)
 	sim_set(0xf12345678, "rack0/8/inputs");
 	accesses();
 	EXPECT_FALSE(has_event(fd, 50 * MS));
-	EXPECT_EQ(0, accesses());
+	/* It is polled until it has interrupted once. */
+	EXPECT_LT(0, accesses());
 
 	interrupts = sim_get("rack0/interrupts");
 	toggle_inputs(8, INT(2), 200 * MS, 1);
@@ -188,6 +189,7 @@ RACK_TEST(each_file_has_its_own_lines_edges_and_debounce)
 RACK_TEST(an_interrupting_line_settles_without_a_further_interrupt)
 {
 	struct databoard_watch watch = { BIT(15), BIT(15), BIT(15), .debounce_us = 50000 };
+	long long polls;
 	int fd;
 
 	rack_load("cards=9:4013");
@@ -196,9 +198,9 @@ RACK_TEST(an_interrupting_line_settles_without_a_further_interrupt)
 	next_event(fd);
 	toggle_inputs(9, BIT(15), MS, 5);
 	EXPECT_EQ(0x7fff, next_event(fd).value);
-	accesses();
+	polls = file_number(BUS "/polls");
 	EXPECT_FALSE(has_event(fd, 100 * MS));
-	EXPECT_EQ(0, accesses());
+	EXPECT_EQ(polls, file_number(BUS "/polls"));
 }
 
 RACK_TEST(edges_are_counted_with_no_records_and_cleared_without_loss)
@@ -352,6 +354,8 @@ RACK_TEST(files_and_their_queues_have_limits_and_root_always_gets_in)
 	int i, fd = -1, big = 0;
 
 	rack_load("cards=4:4011,5:4103");
+	ASSERT_EQ(0, chmod("/dev/databoard0.4", 0666));
+	ASSERT_EQ(0, seteuid(65534));
 	for (i = 0; i < 128; i++) {
 		fd = card_open(4, O_RDONLY);
 		big += !call_with(fd, DATABOARD_IOC_SET_QUEUE, DATABOARD_QUEUE_MAX);
@@ -360,12 +364,13 @@ RACK_TEST(files_and_their_queues_have_limits_and_root_always_gets_in)
 	EXPECT_EQ(ENOBUFS, call_with(fd, DATABOARD_IOC_SET_QUEUE, DATABOARD_QUEUE_MAX));
 	EXPECT_EQ(EINVAL, call_with(fd, DATABOARD_IOC_SET_QUEUE, DATABOARD_QUEUE_MAX + 1));
 	EXPECT_EQ(EINVAL, call_with(fd, DATABOARD_IOC_SET_QUEUE, 1));
-	ASSERT_EQ(0, chmod("/dev/databoard0.4", 0666));
-	ASSERT_EQ(0, seteuid(65534));
 	EXPECT_EQ(-1, open("/dev/databoard0.4", O_RDONLY));
 	EXPECT_EQ(EUSERS, errno);
 	ASSERT_EQ(0, seteuid(0));
-	EXPECT_EQ(0xffff, get_inputs(card_open(4, O_RDONLY)));
+	for (i = 0; i < 130; i++)
+		fd = card_open(4, O_RDONLY);
+	EXPECT_EQ(0, call_with(fd, DATABOARD_IOC_SET_QUEUE, DATABOARD_QUEUE_MAX));
+	EXPECT_EQ(0xffff, get_inputs(fd));
 	EXPECT_EQ(0, set_outputs(card_open(5, O_RDWR), 1, 1));
 }
 

@@ -72,8 +72,8 @@ RACK_TEST(no_task_comes_between_a_reset_and_the_safe_values)
 		_exit(0);
 	}
 	sim_set(4000, "rack0/stall_us");
-	sim_set(1, "rack0/stall_after");
 	sleep_to(when);
+	sim_set(1, "rack0/stall_after");
 	EXPECT_EQ(0, call(bus, DATABOARD_IOC_RESET, NULL));
 	EXPECT_EQ(0, exit_status(pid));
 	if (*mode)

@@ -75,7 +75,7 @@ RACK_TEST(info_says_what_each_card_is)
 	EXPECT_EQ(0xd000, info[9].active_low);
 }
 
-RACK_TEST(inputs_take_4_accesses_then_3_and_a_relay_2_then_1)
+RACK_TEST(inputs_take_4_accesses_and_a_relay_2)
 {
 	int opto, relays;
 
@@ -86,15 +86,13 @@ RACK_TEST(inputs_take_4_accesses_then_3_and_a_relay_2_then_1)
 	get_inputs(opto);
 	EXPECT_EQ(4, accesses());
 	get_inputs(opto);
-	EXPECT_EQ(3, accesses());
-	get_inputs(opto);
-	EXPECT_EQ(3, accesses());
+	EXPECT_EQ(4, accesses());
 	set_outputs(relays, BIT(9), BIT(9));
 	EXPECT_EQ(2, accesses());
 	set_outputs(relays, 0xffff, BIT(9) | BIT(1));
-	EXPECT_EQ(1, accesses());
+	EXPECT_EQ(2, accesses());
 	set_outputs(relays, 0xffff, 0);
-	EXPECT_EQ(1, accesses());
+	EXPECT_EQ(2, accesses());
 }
 
 RACK_TEST(the_full_rack_is_idle_with_its_devices_open)
@@ -105,6 +103,8 @@ RACK_TEST(the_full_rack_is_idle_with_its_devices_open)
 	rack_load("clocks=1");
 	for (card = digital_cards; card->type; card++)
 		card_open(card->address, O_RDWR);
+	/* Its outputs are written again and again. */
+	ASSERT_EQ(0, file_write(BUS "/delete_card", "1:4005"));
 	close(listen_to(8, IDLE_4085, IDLE_4085));
 	sleep_ns(2 * SECOND);
 	polls = file_number(BUS "/polls");

@@ -15,10 +15,10 @@ test_every_motor_stops_at_shutdown() {
 			printf "O\nD\n" | databoard program 16 - --run
 			databoard servo 18 go
 			databoard motor 19 4,8,12=cw'
-	# On C1 the 4014 brakes, and then the 4066 is reset: an abort would not end its program.
-	same '01 00 08 08 0b' "$(written 302 5)"
+	# On C1 the 4066 is reset, as an abort would not end its program, and the 4014 brakes.
+	same '01 08 00 08 0b' "$(written 302 5)"
 	same '47 01 00' "$(written 303 3)"
-	# On C3 the 4014 brakes, and then the 4002 is reset.
+	# On C3 the 4002 is reset, and the 4014 brakes.
 	same '01 00 00' "$(written 304 3)"
 }
 

@@ -13,6 +13,11 @@ BOTH_WAYS(moves_end_where_they_should)
 	fd = card_open(16, O_RDWR);
 	EXPECT_FALSE(axis_known(fd));
 	ASSERT_EQ(0, axis_do(fd, DATABOARD_STEPPER_SET_HOME));
+	/* It is polled until it has interrupted once. */
+	for (int way = 1; way >= -1; way -= 2) {
+		ASSERT_EQ(0, MOVE(fd, BY(50 * way), .rate = 240));
+		event_of(fd, DATABOARD_EVENT_STEPPER_MOVED);
+	}
 
 	accesses();
 	ASSERT_EQ(0, MOVE(fd, BY(1000), .rate = 240));
@@ -25,7 +30,7 @@ BOTH_WAYS(moves_end_where_they_should)
 	EXPECT_EQ(DATABOARD_AXIS_KNOWN, event.changed);
 	/* 1.4 s of motion, and nothing spins. */
 	if (timed()) {
-		EXPECT_GT(*line == 'e' ? 200 : 400, accesses());
+		EXPECT_GT(*line == 'e' ? 200 : 700, accesses());
 		EXPECT_EQ(*line == 'e' ? 0 : DATABOARD_EVENT_F_POLLED, event.flags);
 	}
 

@@ -137,8 +137,14 @@ BOTH_WAYS(closing_sends_the_last_character_and_leaves_the_card_quiet)
 	tty = tty_open(0, 0);
 	EXPECT_EQ(0xa0, C2);
 	EXPECT_EQ(*line == 'e' ? 0x60 : 0x20, C4);
-	if (*line == 'e')
-		EXPECT_TRUE(bus_is_quiet());
+	/* Once it has interrupted, an open port is read only ten times a second. */
+	if (*line == 'e' && timed()) {
+		put(far_end(), "?");
+		sleep_ns(200 * MS);
+		accesses();
+		sleep_ns(SECOND);
+		EXPECT_NEAR(3 * 10, accesses(), 3);
+	}
 	put(tty, "bye");
 	close(tty);
 	EXPECT_EQ(3, read(far_end(), text, sizeof(text)));

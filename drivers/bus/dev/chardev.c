@@ -1,33 +1,27 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The character devices: opening and closing them, and parting them from a card that goes. */
-#include <linux/capability.h>
 #include <linux/fs.h>
 #include <linux/poll.h>
 #include <linux/slab.h>
 
 #include "../internal.h"
 
-/* Each file costs time under the bus lock. An administrator gets in all the same. */
-#define DATABOARD_MAX_FILES		128
-
 dev_t databoard_devt;
 
 static int databoard_file_attach(struct databoard_file *file)
 {
 	struct databoard_node *node = file->node;
-	bool exempt = ns_capable_noaudit(&init_user_ns, CAP_SYS_RESOURCE);
-	unsigned long flags = databoard_lock(node->bus);
+	unsigned long flags;
 	int err = 0;
 
-	if (!node->live) {
-		err = -ENODEV;
-	} else if (node->file_count >= DATABOARD_MAX_FILES && !exempt) {
-		err = -EUSERS;
-	} else {
+	mutex_lock(&node->files_lock);
+	flags = databoard_lock(node->bus);
+	if (node->live)
 		list_add_tail(&file->list, &node->files);
-		node->file_count++;
-	}
+	else
+		err = -ENODEV;
 	databoard_unlock(node->bus, flags);
+	mutex_unlock(&node->files_lock);
 	return err;
 }
 
@@ -36,22 +30,26 @@ static void databoard_file_detach(struct databoard_file *file)
 {
 	struct databoard_node *node = file->node;
 	unsigned long flags;
+	bool fired;
 
 	/* The outputs come first, since the rest can sleep. */
 	flags = databoard_lock(node->bus);
-	databoard_watchdog_close(file);
+	fired = databoard_watchdog_close(file);
 	if (node->ops->drop_outputs)
 		node->ops->drop_outputs(file);
 	databoard_unlock(node->bus, flags);
+	if (fired)
+		schedule_work(&node->watchdog_log);
 	databoard_stream_stop(file, NULL);
 
+	mutex_lock(&node->files_lock);
 	flags = databoard_lock(node->bus);
 	databoard_deliver(node);
 	list_del_init(&file->list);
-	node->file_count--;
 	if (node->ops->release)
 		node->ops->release(file);
 	databoard_unlock(node->bus, flags);
+	mutex_unlock(&node->files_lock);
 	databoard_job_end(node->bus, &file->job);
 	wake_up_all(&file->wait);
 }
@@ -92,7 +90,8 @@ static int databoard_file_create(struct databoard_node *node, struct file *filp)
 	mutex_init(&file->config_lock);
 	filp->private_data = file;
 
-	err = databoard_queue_resize(file, DATABOARD_QUEUE_DEFAULT) ?: databoard_file_attach(file);
+	err = databoard_quota_charge(file) ?:
+	      databoard_queue_resize(file, DATABOARD_QUEUE_DEFAULT) ?: databoard_file_attach(file);
 	if (err)
 		databoard_file_free(file);
 	return err;
@@ -142,11 +141,14 @@ void databoard_node_init(struct databoard_node *node, struct databoard_bus *bus,
 	init_rwsem(&node->calls);
 	if (!card)
 		lockdep_set_class(&node->calls, &bus_calls);
+	mutex_init(&node->files_lock);
 	INIT_LIST_HEAD(&node->files);
 	databoard_job_init(&node->job, databoard_node_job);
 	node->first_deadline = DATABOARD_NEVER;
 	hrtimer_setup(&node->watchdogs, databoard_watchdogs_expired, CLOCK_MONOTONIC,
 		      HRTIMER_MODE_ABS_HARD);
+	INIT_WORK(&node->watchdog_log, databoard_watchdog_log);
+	ratelimit_default_init(&node->watchdog_limit);
 	cdev_init(&node->cdev, &databoard_fops);
 	node->cdev.owner = THIS_MODULE;
 	device_initialize(&node->dev);
@@ -162,7 +164,8 @@ void databoard_node_open(struct databoard_node *node, const struct databoard_fil
 	down_write(&node->calls);
 	node->ops = ops ?: &common_only;
 	flags = databoard_lock(node->bus);
-	node->live = true;
+	/* A card can be retired while it is being probed. */
+	node->live = !node->card || node->card->driver;
 	databoard_unlock(node->bus, flags);
 	up_write(&node->calls);
 }
@@ -174,21 +177,25 @@ void databoard_node_close(struct databoard_node *node)
 	unsigned long flags;
 
 	flags = databoard_lock(node->bus);
-	node->live = false;
-	list_for_each_entry(file, &node->files, list)
-		WRITE_ONCE(file->gone, true);
-	databoard_wake_all(node);
+	databoard_shut_out_files(node);
 	databoard_unlock(node->bus, flags);
+
+	/* Calls that sleep must end first, and the service thread may be kept from waking them. */
+	mutex_lock(&node->files_lock);
+	list_for_each_entry(file, &node->files, list)
+		wake_up_all(&file->wait);
+	mutex_unlock(&node->files_lock);
 
 	down_write(&node->calls);
 	list_for_each_entry_safe(file, next, &node->files, list)
 		databoard_file_detach(file);
 	node->ops = NULL;
 	hrtimer_cancel(&node->watchdogs);
+	flush_work(&node->watchdog_log);
 	flags = databoard_lock(node->bus);
 	node->first_deadline = DATABOARD_NEVER;
 	databoard_job_cancel(node->bus, &node->job);
 	databoard_unlock(node->bus, flags);
-	databoard_service_sync(node->bus);
+	databoard_job_sync(node->bus, &node->job);
 	up_write(&node->calls);
 }

@@ -2,13 +2,10 @@
 /* Each file's queue of records, and read() and poll() on it. */
 #include <linux/log2.h>
 #include <linux/poll.h>
-#include <linux/sizes.h>
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
 #include "../internal.h"
-
-#define DATABOARD_QUEUE_BYTES_PER_BUS	SZ_32M
 
 /* A waiter joins the file's wait queue, and then tests its condition under the bus lock. */
 static void databoard_wake(struct databoard_file *file)
@@ -233,19 +230,18 @@ __poll_t databoard_queue_poll(struct file *filp, struct poll_table_struct *wait)
 static int databoard_queue_swap(struct databoard_file *file, struct databoard_queue *fresh)
 {
 	struct databoard_queue *queue = &file->queue;
-	size_t total = file->bus->queue_bytes - queue->bytes + fresh->bytes;
 	struct databoard_event record;
+	int err;
 
 	/* The default's worth is as much as may be copied with interrupts off. */
 	if (kfifo_len(&queue->fifo) > min_t(u32, kfifo_size(&fresh->fifo), DATABOARD_QUEUE_DEFAULT))
 		return -EBUSY;
-	/* A file can always be opened, whatever the others have taken. */
-	if (queue->bytes && fresh->bytes > queue->bytes && total > DATABOARD_QUEUE_BYTES_PER_BUS)
-		return -ENOBUFS;
+	err = databoard_quota_resize(file, fresh->bytes);
+	if (err)
+		return err;
 
 	while (kfifo_get(&queue->fifo, &record))
 		kfifo_put(&fresh->fifo, record);
-	file->bus->queue_bytes = total;
 	swap(queue->fifo.kfifo, fresh->fifo.kfifo);
 	swap(queue->buffer, fresh->buffer);
 	swap(queue->bytes, fresh->bytes);
@@ -277,10 +273,7 @@ int databoard_queue_resize(struct databoard_file *file, u32 records)
 
 void databoard_file_free(struct databoard_file *file)
 {
-	unsigned long flags = databoard_lock(file->bus);
-
-	file->bus->queue_bytes -= file->queue.bytes;
-	databoard_unlock(file->bus, flags);
+	databoard_quota_refund(file);
 	kvfree(file->queue.buffer);
 	kfree(file);
 }

@@ -70,12 +70,13 @@ static int databoard_rack_read(struct databoard_file *file, void *arg)
 		struct databoard_card *card = bus->cards[address];
 		const struct databoard_lines_ops *lines = databoard_lines(card);
 
-		if (bus->failed) {
-			err = -EIO;
-		} else if (lines && card->info.inputs) {
+		if (!bus->failed && lines && card->info.inputs) {
 			inputs->cards |= BIT_ULL(address);
 			inputs->value[address] = lines->read(card, inputs->timestamp_ns);
 		}
+		/* The reading itself may have shown that. */
+		if (bus->failed)
+			err = -EIO;
 		databoard_unlock(bus, flags);
 	}
 	return err;
@@ -116,11 +117,12 @@ static int databoard_rack_write(struct databoard_file *file, void *arg)
 	const struct databoard_rack_outputs *outputs = arg;
 	struct databoard_bus *bus = file->bus;
 	unsigned int address;
-	unsigned long flags;
+	unsigned long flags, resets;
 	int err;
 
 	rt_mutex_lock(&bus->write_lock);
 	flags = databoard_lock(bus);
+	resets = bus->resets;
 	err = databoard_rack_stage(file, outputs);
 	databoard_unlock(bus, flags);
 
@@ -128,7 +130,8 @@ static int databoard_rack_write(struct databoard_file *file, void *arg)
 		if (!outputs->mask[address])
 			continue;
 		flags = databoard_lock(bus);
-		if (bus->failed)
+		/* A reset in between has thrown away what was staged. */
+		if (bus->failed || bus->resets != resets)
 			err = -EIO;
 		else if (databoard_lines(bus->cards[address]))
 			databoard_lines(bus->cards[address])->commit(bus->cards[address]);
@@ -149,6 +152,7 @@ static int databoard_rack_light(struct databoard_file *file, void *arg)
 		return -EBUSY;
 	bus->led_file = address < DATABOARD_ADDRESSES ? file : NULL;
 	bus->led_address = address;
+	databoard_light(bus);
 	return 0;
 }
 
@@ -165,7 +169,7 @@ static void databoard_rack_tick(struct databoard_file *file, const struct databo
 		.timestamp_ns = tick->timestamp,
 		.value = tick->count,
 		.type = DATABOARD_EVENT_TICK,
-		.flags = tick->polled ? DATABOARD_EVENT_F_POLLED : 0,
+		.flags = databoard_tick_flags(tick),
 	});
 }
 

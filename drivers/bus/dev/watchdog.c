@@ -3,6 +3,8 @@
  * The watchdogs of open files. A device has one timer for all of its own, which
  * runs in a hard interrupt on every kernel, so that no task can hold it off.
  */
+#include <linux/sysfs.h>
+
 #include "../internal.h"
 
 /* A reset has made outputs safe behind the program's back, just as a timeout does. */
@@ -66,8 +68,15 @@ static void databoard_watchdog_restart(struct databoard_file *file)
 }
 
 /* Latch it, and return the cards to make safe. */
-static u64 databoard_watchdog_fire(struct databoard_file *file, u64 now)
+static u64 databoard_watchdog_fire(struct databoard_file *file, u64 now, bool closed)
 {
+	struct databoard_firings *firings = &file->node->firings;
+
+	if (!file->gone) {
+		firings->count++;
+		firings->owner = file->watchdog.owner;
+		firings->closed = closed;
+	}
 	if (file->node->notice.type)
 		databoard_deliver(file->node);
 	file->watchdog.fired = true;
@@ -84,19 +93,24 @@ enum hrtimer_restart databoard_watchdogs_expired(struct hrtimer *timer)
 	u64 now = ktime_get_ns(), next = DATABOARD_NEVER, cards = 0;
 	unsigned long flags = databoard_lock(node->bus);
 	struct databoard_file *file;
+	bool fired = false;
 
 	list_for_each_entry(file, &node->files, list) {
 		if (!databoard_watchdog_runs(file))
 			continue;
-		if (now < file->watchdog.deadline)
+		if (now < file->watchdog.deadline) {
 			next = min(next, file->watchdog.deadline);
-		else
-			cards |= databoard_watchdog_fire(file, now);
+		} else {
+			cards |= databoard_watchdog_fire(file, now, false);
+			fired = !file->gone;
+		}
 	}
 	node->first_deadline = DATABOARD_NEVER;
 	databoard_expire_by(node, next);
 	databoard_make_safe(node->bus, cards);
 	databoard_unlock(node->bus, flags);
+	if (fired)
+		schedule_work(&node->watchdog_log);
 	return HRTIMER_NORESTART;
 }
 
@@ -115,6 +129,7 @@ int databoard_watchdog_set(struct databoard_file *file, void *arg)
 	latched = databoard_watchdog_latched(file);
 	if (!latched) {
 		file->watchdog.timeout_ns = (u64)timeout_ms * NSEC_PER_MSEC;
+		databoard_note_process(&file->watchdog.owner);
 		databoard_watchdog_restart(file);
 	}
 	databoard_unlock(file->bus, flags);
@@ -137,9 +152,57 @@ int databoard_watchdog_ack(struct databoard_file *file, void *arg)
 	return 0;
 }
 
-void databoard_watchdog_close(struct databoard_file *file)
+/* Return whether there is a firing to log. */
+bool databoard_watchdog_close(struct databoard_file *file)
 	__must_hold(file->bus)
 {
-	if (databoard_watchdog_runs(file))
-		databoard_make_safe(file->bus, databoard_watchdog_fire(file, ktime_get_ns()));
+	if (!databoard_watchdog_runs(file))
+		return false;
+	databoard_make_safe(file->bus, databoard_watchdog_fire(file, ktime_get_ns(), true));
+	return !file->gone;
 }
+
+static struct databoard_firings databoard_firings(struct databoard_node *node)
+{
+	unsigned long flags = databoard_lock(node->bus);
+	struct databoard_firings firings = node->firings;
+
+	databoard_unlock(node->bus, flags);
+	return firings;
+}
+
+void databoard_watchdog_log(struct work_struct *work)
+{
+	struct databoard_node *node = container_of(work, struct databoard_node, watchdog_log);
+	struct databoard_firings last = databoard_firings(node);
+
+	if (__ratelimit(&node->watchdog_limit))
+		dev_notice(&node->dev, "the watchdog of %*pE (process %d) fired, as %s\n",
+			   (int)strlen(last.owner.name), last.owner.name, last.owner.pid,
+			   last.closed ? "its file was closed" : "it was not fed in time");
+}
+
+static ssize_t watchdogs_fired_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%lu\n", databoard_firings(to_databoard_node(dev)).count);
+}
+static DEVICE_ATTR_RO(watchdogs_fired);
+
+static ssize_t last_watchdog_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct databoard_firings last = databoard_firings(to_databoard_node(dev));
+
+	if (!last.count)
+		return sysfs_emit(buf, "none\n");
+	return sysfs_emit(buf, "%s %d %*pE\n", last.closed ? "closed" : "timeout", last.owner.pid,
+			  (int)strlen(last.owner.name), last.owner.name);
+}
+static DEVICE_ATTR_RO(last_watchdog);
+
+static struct attribute *databoard_watchdog_attrs[] = {
+	&dev_attr_watchdogs_fired.attr,
+	&dev_attr_last_watchdog.attr,
+	NULL
+};
+
+const struct attribute_group databoard_watchdog_group = { .attrs = databoard_watchdog_attrs };

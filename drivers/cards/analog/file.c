@@ -30,7 +30,7 @@ static void adc_stream_done(struct adc_scan *scan, int err)
 	struct databoard_event event = {
 		.timestamp_ns = stream->tick.timestamp,
 		.type = err ? DATABOARD_EVENT_ANALOG_TIMEOUT : DATABOARD_EVENT_ANALOG,
-		.flags = stream->tick.polled ? DATABOARD_EVENT_F_POLLED : 0,
+		.flags = databoard_tick_flags(&stream->tick),
 	};
 	u32 left = err ? 0 : scan->channels;
 	unsigned int i;

@@ -199,8 +199,10 @@ static bool db4012_service(struct databoard_client *client, u64 timestamp, bool 
 	bool ticked = db->ticking && !databoard_usable(card) &&
 		      !(databoard_read(card, DATABOARD_IN_STAT) & DB4012_STAT_INTERVAL);
 
-	if (ticked)
+	if (ticked) {
+		databoard_saw_request(client, true);
 		databoard_write(card, DATABOARD_OUT_C2, 0);
+	}
 	databoard_unlock(card->bus, flags);
 	if (ticked)
 		databoard_trigger_fire(&db->trigger, timestamp, polled, 0);

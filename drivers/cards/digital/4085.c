@@ -4,19 +4,16 @@
 
 #define GROUPS	4
 
+/* Each group is chosen anew, and the card is left on group 0, where a reset leaves it too. */
 u32 digital_4085_read_data(struct digital *dig)
 {
+	unsigned int group = GROUPS;
 	u32 inputs = 0;
-	unsigned int i;
 
-	/* Beginning with the group that the card is on saves a write. */
-	for (i = 0; i < GROUPS; i++) {
-		if (i) {
-			dig->group = (dig->group + 1) % GROUPS;
-			databoard_write(dig->card, DATABOARD_OUT_DATA,
-					dig->out.latch << dig->type->latch_shift | dig->group);
-		}
-		inputs |= (u32)databoard_read(dig->card, DATABOARD_IN_DATA) << 8 * dig->group;
+	while (group--) {
+		databoard_write(dig->card, DATABOARD_OUT_DATA,
+				dig->out.latch << dig->type->latch_shift | group);
+		inputs |= (u32)databoard_read(dig->card, DATABOARD_IN_DATA) << 8 * group;
 	}
 	return inputs;
 }

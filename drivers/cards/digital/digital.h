@@ -4,7 +4,6 @@
 #define _DIGITAL_H
 
 #include <linux/databoard.h>
-#include <linux/sched.h>
 
 #define DIGITAL_MAX_INPUTS	36
 #define DIGITAL_MAX_OUTPUTS	32
@@ -12,6 +11,7 @@
 /* Inputs beyond these are a 4085's interrupt inputs. */
 #define DIGITAL_PLAIN_INPUTS	32
 
+/* The options of a card with outputs begin so. */
 enum {
 	DIGITAL_OPTION_SAFE, DIGITAL_OPTION_RELEASE, DIGITAL_OPTION_INTERLOCK,
 	DIGITAL_OPTION_ACTIVE_LOW, DIGITAL_OPTION_D4, DIGITAL_OPTION_D5
@@ -64,6 +64,7 @@ struct digital_trigger {
 	struct databoard_trigger trigger;
 	struct digital *dig;
 	u64 line;
+	unsigned int late;	/* the client's, at its last tick */
 };
 
 struct digital_input {
@@ -84,12 +85,6 @@ struct digital_user {
 	u32 claimed;
 };
 
-/* The process that claimed a line */
-struct digital_holder {
-	pid_t pid;
-	char name[TASK_COMM_LEN];
-};
-
 /**
  * struct digital_change - what somebody asks of the outputs
  * @file: whose watchdog must allow it, or NULL
@@ -97,6 +92,7 @@ struct digital_holder {
  * @mask: the lines to write
  * @value: their levels
  * @pulse_us: if not 0, invert them again after this long
+ * @off: for a pulse, the level at which each line is off
  * @set_drive: make exactly the lines of @driven drive
  * @driven: whole groups
  */
@@ -106,6 +102,7 @@ struct digital_change {
 	u64 mask;
 	u64 value;
 	u32 pulse_us;
+	u32 off;
 	bool set_drive;
 	u32 driven;
 };
@@ -137,14 +134,13 @@ struct digital {
 	struct digital_outputs out;	/* as the card has them */
 	struct digital_change staged;	/* by a write to the whole rack */
 	u32 claimed;			/* by all users */
-	struct digital_holder holder[DIGITAL_MAX_OUTPUTS];
+	struct databoard_process holder[DIGITAL_MAX_OUTPUTS];
 	u64 off_at[DIGITAL_MAX_OUTPUTS];
 	u64 pulse_ends[DIGITAL_MAX_OUTPUTS];
 	const struct digital_user *pulser[DIGITAL_MAX_OUTPUTS];
 	struct hrtimer pulse_timer;
 
 	int control;			/* what C4 holds, or -1 */
-	u8 group;			/* 4085: the input group on DATA */
 
 	struct digital_gpio *gpio;
 	struct digital_trigger triggers[DIGITAL_MAX_IRQ_LINES];
@@ -159,6 +155,8 @@ struct digital_file {
 	u64 view;			/* the inputs after its debounce */
 	u64 last_sample;
 	u64 counts[DIGITAL_MAX_INPUTS];
+	u64 doubted;			/* the lines whose count may be wrong */
+	unsigned int late;		/* the client's, when that was last brought up to date */
 };
 
 static inline struct digital *file_digital(struct databoard_file *file)
@@ -191,12 +189,13 @@ int digital_check_interlocks(const struct digital *dig, const struct digital_out
 /* outputs.c */
 void digital_write_control(struct digital *dig);
 int digital_change(struct digital *dig, const struct digital_change *change);
+void digital_switch_off(struct digital *dig, const struct digital_change *change);
 int digital_claim(struct digital *dig, struct digital_user *user, u64 lines);
 void digital_drop_lines(struct digital *dig, struct digital_user *user, u32 lines);
 int digital_check(struct databoard_card *card, struct databoard_file *file, u64 mask, u64 value);
 void digital_stage(struct databoard_card *card, u64 mask, u64 value);
 void digital_commit(struct databoard_card *card);
-int digital_declare(struct databoard_card *card, struct databoard_safe_writes *writes);
+int digital_declare_outputs(struct databoard_card *card, struct databoard_safe_writes *writes);
 void digital_make_safe(struct databoard_card *card);
 void digital_reset_outputs(struct digital *dig);
 enum hrtimer_restart digital_pulse_timer(struct hrtimer *timer);
@@ -224,12 +223,14 @@ int digital_4013_strobe(struct databoard_file *file, void *arg);
 u32 digital_4085_read_data(struct digital *dig);
 u8 digital_4085_control(struct digital *dig);
 
-/* types.c, sysfs.c and gpio.c, without the bus lock */
+/* types.c, witness.c, sysfs.c and gpio.c, without the bus lock */
 #define DIGITAL_LINE_SIZE	8
 
 extern const struct databoard_id digital_ids[];
 extern const struct attribute_group *digital_sysfs_groups[];
 void digital_line(const struct digital_type *type, unsigned int line, char *text);
+const char *digital_parse_alive(struct databoard_card *card, char *text);
+int digital_declare_witness(struct databoard_card *card);
 int digital_gpio_add(struct digital *dig);
 void digital_gpio_remove(struct digital *dig);
 void digital_gpio_deliver(struct digital *dig, u64 lines);

@@ -100,6 +100,7 @@ static int digital_gpio_read(struct digital_gpio *gpio, u64 lines, u64 *levels)
 		*levels = (u64)digital_pins(gpio->dig, &gpio->dig->out) << gpio->inputs;
 		if (lines & digital_mask(gpio->inputs))
 			*levels |= digital_read(gpio->dig->card, ktime_get_ns());
+		err = digital_gpio_usable(gpio);
 	}
 	databoard_unlock(gpio->bus, flags);
 	return err;
@@ -140,9 +141,11 @@ static int digital_gpio_write(struct digital_gpio *gpio, u64 lines, u64 levels)
 	flags = databoard_lock(gpio->bus);
 	err = digital_gpio_usable(gpio) ?: digital_change(gpio->dig, &change) ?:
 	      digital_claim(gpio->dig, &gpio->user, gpio->user.claimed | change.mask);
-	/* An older gpiolib cannot pass the error on. */
 	if (err == -EDEADLK || err == -EAGAIN)
 		databoard_defer_err(gpio->dig->card, "an interlock refused a write through GPIO");
+	/* An older gpiolib tells the program that all went well, so it will not try again. */
+	if (err && gpio->dig && !COMPAT_GPIO_SET_CAN_FAIL)
+		digital_switch_off(gpio->dig, &change);
 	databoard_unlock(gpio->bus, flags);
 	return err;
 }

@@ -102,7 +102,7 @@ static void digital_note_change(struct digital *dig, unsigned int line, u64 now,
 
 	if (dig->armed & BIT_ULL(line)) {
 		digital_count_noise(dig, line, now);
-		/* It has just interrupted, unless the bus's line is at fault and it is polled. */
+		/* It has just interrupted, unless its interrupt is in doubt and it is polled. */
 		unseen = polled ? min_t(u64, unseen, digital_poll_period_ns(dig)) : 0;
 	}
 	input->before = input->since;
@@ -150,7 +150,7 @@ static void digital_follow(struct digital *dig, u64 held)
 		since = max(since, dig->input[__ffs64(held)].since);
 	delay = max_t(u64, (ktime_get_ns() - since) / DIGITAL_LOOKS, DIGITAL_FOLLOW_MIN_NS);
 	if (delay < digital_poll_period_ns(dig))
-		databoard_kick(&dig->card->client, delay);
+		databoard_look_again(&dig->card->client, delay);
 }
 
 /* A line that is asserted would interrupt for ever, so it is masked and polled until it lets go. */
@@ -159,14 +159,12 @@ static void digital_arm(struct digital *dig)
 	const struct digital_type *type = dig->type;
 	unsigned int wants = 0;
 	u32 period_us = 0;
-	u64 held;
+	u64 held = 0;
 
 	if (type->irq_lines && databoard_has_irq(dig->card->bus)) {
 		dig->armed = dig->watched & type->irq_lines & ~dig->noisy;
 		held = dig->armed & digital_asserted(dig, dig->inputs) & ~type->either_level;
 		dig->armed &= ~held;
-		if (held)
-			digital_follow(dig, held);
 	}
 	digital_write_control(dig);
 
@@ -178,6 +176,8 @@ static void digital_arm(struct digital *dig)
 	    dig->debounce_us / DIGITAL_LOOKS < databoard_poll_period_us(dig->card->bus))
 		period_us = DIV_ROUND_UP(dig->debounce_us, DIGITAL_LOOKS);
 	databoard_want(&dig->card->client, wants, period_us);
+	if (held)
+		digital_follow(dig, held);
 }
 
 /* Call it when anyone's choice of edges has changed. */
@@ -240,6 +240,20 @@ static void digital_restart(struct databoard_file *file, u64 now)
 	});
 }
 
+/* After a reset. Nobody knows what the inputs did while the rack was away. */
+static void digital_restart_all(struct digital *dig, u64 now)
+{
+	struct databoard_file *file;
+
+	databoard_for_each_file(file, dig->card) {
+		if (!digital_file(file)->watching)
+			continue;
+		digital_file(file)->doubted = U64_MAX;
+		digital_restart(file, now);
+	}
+	dig->restarting = false;
+}
+
 /*
  * The manual leaves open whether a 4085 shows a level or a latched edge. A latch must
  * not be masked, or its next edge would pass for the same one. So a new request is read
@@ -271,16 +285,32 @@ static void digital_unlatch(struct digital *dig, u64 lines)
 		dig->input[__ffs64(lines)].earliest = dig->input[__ffs64(lines)].before;
 }
 
+/* The lines that ask for an interrupt, by a reading of STAT that is not yet taken in */
+static u64 digital_requests(const struct digital *dig, u64 stat)
+{
+	u64 either = dig->type->either_level;
+
+	return dig->armed & (((stat ^ dig->inputs) & either) |
+			     (digital_asserted(dig, stat) & ~either));
+}
+
+/* A rack that has just died reads all ones, which must not become edges. */
+static bool digital_is_real(struct digital *dig, u64 inputs)
+{
+	return inputs == dig->inputs || inputs != digital_mask(dig->card->info.inputs) ||
+	       !databoard_confirm_rack(dig->card);
+}
+
 /*
  * Return whether anything had changed. Unless "whole", the inputs on DATA are read
- * only if it is their poll, or there is something to report with them.
+ * only if somebody watches them, or there is something to report with them. The bus
+ * may have failed afterwards.
  */
 bool digital_sample(struct digital *dig, u64 now, bool polled, bool whole)
 {
 	u64 stat[DIGITAL_READINGS], data_lines = digital_mask(dig->type->data_inputs);
 	unsigned int i, readings = 1;
-	u64 fresh, data = dig->inputs & data_lines;
-	struct databoard_file *file;
+	u64 fresh, requests = 0, data = dig->inputs & data_lines;
 	bool changed;
 
 	if (dig->type->may_latch)
@@ -292,9 +322,16 @@ bool digital_sample(struct digital *dig, u64 now, bool polled, bool whole)
 		if (now >= dig->noise_ends)
 			dig->noisy = 0;
 	}
-	if (whole || dig->restarting || (polled && (dig->watched & data_lines)) ||
+	if (whole || dig->restarting || (dig->watched & data_lines) ||
 	    (stat[0] | data) != dig->inputs)
 		data = digital_read_data(dig);
+	if (!digital_is_real(dig, stat[0] | data))
+		return false;
+	for (i = 0; i < readings; i++)
+		requests |= digital_requests(dig, stat[i]);
+	if (requests)
+		databoard_saw_request(&dig->card->client, digital_requests(dig, stat[readings - 1]));
+
 	dig->sampled = stat[0] | data;
 	changed = dig->sampled != dig->inputs;
 	fresh = digital_absorb(dig, dig->sampled, now, polled);
@@ -306,10 +343,7 @@ bool digital_sample(struct digital *dig, u64 now, bool polled, bool whole)
 		dig->polled_at = now;
 
 	if (dig->restarting)
-		databoard_for_each_file(file, dig->card)
-			if (digital_file(file)->watching)
-				digital_restart(file, now);
-	dig->restarting = false;
+		digital_restart_all(dig, now);
 	if (dig->type->irq_lines || dig->debounced)
 		digital_arm(dig);
 	return changed;
@@ -340,10 +374,12 @@ void digital_begin(struct databoard_file *file)
 
 	own->begun = false;
 	own->watching = false;
-	if (!databoard_usable(file->card)) {
+	if (!databoard_usable(file->card))
 		digital_read(file->card, now);
+	if (!databoard_usable(file->card))
 		digital_restart(file, now);
-	}
+	own->doubted = 0;
+	own->late = file->card->client.late;
 	own->watching = true;
 	digital_rewatch(file_digital(file));
 }
@@ -366,12 +402,16 @@ void digital_tick(struct databoard_file *file, const struct databoard_tick *tick
 		if (request & DATABOARD_SAMPLE_DEBOUNCED)
 			levels ^= (levels ^ own->view) & own->watch.debounced;
 	}
+	if (databoard_usable(file->card)) {
+		databoard_count_lost(file, 1);
+		return;
+	}
 	databoard_push(file, &(struct databoard_event){
 		.timestamp_ns = tick->timestamp,
 		.value = levels,
 		.changed = tick->count > tick->missed + 1 ? levels ^ own->last_sample : 0,
 		.type = DATABOARD_EVENT_INPUTS,
-		.flags = tick->polled ? DATABOARD_EVENT_F_POLLED : 0,
+		.flags = databoard_tick_flags(tick),
 	});
 	own->last_sample = levels;
 }
@@ -379,7 +419,7 @@ void digital_tick(struct databoard_file *file, const struct databoard_tick *tick
 int digital_get_inputs(struct databoard_file *file, void *arg)
 {
 	*(u64 *)arg = digital_read(file->card, ktime_get_ns());
-	return 0;
+	return databoard_usable(file->card);
 }
 
 int digital_watch(struct databoard_file *file, void *arg)
@@ -403,16 +443,43 @@ int digital_watch(struct databoard_file *file, void *arg)
 	return 0;
 }
 
+/* Whether the count of a line may be wrong */
+static bool digital_doubts(struct databoard_file *file, unsigned int line)
+{
+	struct digital_file *own = digital_file(file);
+
+	if (own->late != file->card->client.late)
+		own->doubted = U64_MAX;
+	own->late = file->card->client.late;
+	return own->doubted & BIT_ULL(line);
+}
+
 int digital_get_count(struct databoard_file *file, void *arg)
 {
 	struct digital_file *own = digital_file(file);
 	struct databoard_count *count = arg;
+	bool check = count->flags & DATABOARD_COUNT_CHECK, doubted;
 
-	if (count->line >= file->card->info.inputs || (count->flags & ~DATABOARD_COUNT_CLEAR))
+	/* A program may pass again what the last call returned. */
+	if (check)
+		count->flags &= ~DATABOARD_COUNT_LATE;
+	if (count->line >= file->card->info.inputs ||
+	    (count->flags & ~(DATABOARD_COUNT_CLEAR | DATABOARD_COUNT_CHECK)))
 		return -EINVAL;
 	databoard_listen(file);
+	/* A look that is overdue shows as late only when it is made. */
+	if (check)
+		digital_read(file->card, ktime_get_ns());
+	if (databoard_usable(file->card))
+		return -EIO;
+
+	doubted = digital_doubts(file, count->line);
+	if (check && doubted)
+		count->flags |= DATABOARD_COUNT_LATE;
 	count->edges = own->counts[count->line];
-	if (count->flags & DATABOARD_COUNT_CLEAR)
+	if (count->flags & DATABOARD_COUNT_CLEAR) {
 		own->counts[count->line] = 0;
+		own->doubted &= ~BIT_ULL(count->line);
+	}
 	return 0;
 }

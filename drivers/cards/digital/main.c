@@ -5,14 +5,13 @@
 #define READS	DATABOARD_CALL_LOCKED
 #define CHANGES	(DATABOARD_CALL_LOCKED | DATABOARD_CALL_CHANGES)
 
-static int digital_write(struct databoard_file *file, u64 mask, u64 value, u32 pulse_us)
+static int digital_write(struct databoard_file *file, u64 mask, u64 value)
 {
 	return digital_change(file_digital(file), &(struct digital_change){
 		.file = file,
 		.user = &digital_file(file)->user,
 		.mask = mask,
 		.value = value,
-		.pulse_us = pulse_us,
 	});
 }
 
@@ -26,7 +25,7 @@ static int digital_set_outputs(struct databoard_file *file, void *arg)
 {
 	const struct databoard_outputs *outputs = arg;
 
-	return digital_write(file, outputs->mask, outputs->value, 0);
+	return digital_write(file, outputs->mask, outputs->value);
 }
 
 static int digital_toggle_outputs(struct databoard_file *file, void *arg)
@@ -34,17 +33,44 @@ static int digital_toggle_outputs(struct databoard_file *file, void *arg)
 	u64 mask = *(u64 *)arg;
 
 	digital_commit(file->card);
-	return digital_write(file, mask, ~file_digital(file)->out.latch & mask, 0);
+	return digital_write(file, mask, ~file_digital(file)->out.latch & mask);
+}
+
+static int digital_begin_pulse(struct databoard_file *file, const struct databoard_pulse *pulse,
+			       u32 off)
+{
+	if (pulse->reserved || pulse->duration_us < DATABOARD_PULSE_MIN_US ||
+	    pulse->duration_us > DATABOARD_PULSE_MAX_US)
+		return -EINVAL;
+	return digital_change(file_digital(file), &(struct digital_change){
+		.file = file,
+		.user = &digital_file(file)->user,
+		.mask = pulse->mask,
+		.value = pulse->value,
+		.pulse_us = pulse->duration_us,
+		.off = off,
+	});
 }
 
 static int digital_pulse(struct databoard_file *file, void *arg)
 {
-	const struct databoard_pulse *pulse = arg;
+	return digital_begin_pulse(file, arg, file->card->option[DIGITAL_OPTION_ACTIVE_LOW]);
+}
 
-	if (pulse->reserved || pulse->duration_us < DATABOARD_PULSE_MIN_US ||
-	    pulse->duration_us > DATABOARD_PULSE_MAX_US)
-		return -EINVAL;
-	return digital_write(file, pulse->mask, pulse->value, pulse->duration_us);
+static int digital_guarded_pulse(struct databoard_file *file, void *arg)
+{
+	struct databoard_guarded_pulse *guarded = arg;
+	struct databoard_pulse *pulse = &guarded->pulse;
+	struct digital *dig = file_digital(file);
+	u64 needless;
+
+	digital_commit(file->card);
+	needless = ~(pulse->value ^ guarded->off) & ~(dig->out.latch ^ guarded->off) &
+		   digital_mask(dig->type->outputs);
+	if (pulse->mask && !(pulse->mask & ~needless))
+		return -EALREADY;
+	pulse->mask &= ~needless;
+	return digital_begin_pulse(file, pulse, guarded->off);
 }
 
 static int digital_claim_outputs(struct databoard_file *file, void *arg)
@@ -58,6 +84,7 @@ static const struct databoard_call digital_calls[] = {
 	{ DATABOARD_IOC_GET_OUTPUTS, READS, digital_get_outputs },
 	{ DATABOARD_IOC_TOGGLE_OUTPUTS, CHANGES, digital_toggle_outputs },
 	{ DATABOARD_IOC_PULSE, CHANGES, digital_pulse },
+	{ DATABOARD_IOC_GUARDED_PULSE, CHANGES, digital_guarded_pulse },
 	{ DATABOARD_IOC_CLAIM_OUTPUTS, CHANGES, digital_claim_outputs },
 	{ DATABOARD_IOC_WATCH, READS, digital_watch },
 	{ DATABOARD_IOC_GET_COUNT, READS, digital_get_count },
@@ -103,6 +130,7 @@ static int digital_trigger_switch(struct databoard_trigger *trigger, bool on)
 	if (on && !err) {
 		digital_read(dig->card, ktime_get_ns());
 		dig->trigger_lines |= edge->line;
+		edge->late = dig->card->client.late;
 	} else {
 		dig->trigger_lines &= ~edge->line;
 	}
@@ -151,15 +179,26 @@ static void digital_describe(struct databoard_card *card, const struct digital_t
 	info->inputs = type->data_inputs + type->stat_inputs;
 	info->outputs = type->outputs;
 	info->irq_inputs = type->irq_lines;
+	info->active_low = type->active_low;
 	/* Pins that software cannot read say at which level a 4013's D4 and D5 interrupt. */
-	info->active_low = type->active_low & ~(card->option[DIGITAL_OPTION_D4] << 12 |
-						(u64)card->option[DIGITAL_OPTION_D5] << 13);
+	if (type->control == digital_4013_control)
+		info->active_low &= ~(card->option[DIGITAL_OPTION_D4] << 12 |
+				      (u64)card->option[DIGITAL_OPTION_D5] << 13);
 	if (type->irq_lines)
 		info->flags |= DATABOARD_INFO_IRQ;
 	if (type->data_inputs)
 		info->flags |= DATABOARD_INFO_POLLED;
 	/* Each group on DATA is chosen and read. */
 	card->client.cost = type->data_inputs / 4 + !!type->stat_inputs;
+}
+
+static void digital_fire(struct digital_trigger *edge, u64 timestamp, bool polled)
+{
+	unsigned int late = READ_ONCE(edge->dig->card->client.late);
+
+	WRITE_ONCE(edge->trigger.late, late != edge->late);
+	edge->late = late;
+	databoard_trigger_fire(&edge->trigger, timestamp, polled, 1);
 }
 
 static bool digital_service(struct databoard_client *client, u64 timestamp, bool polled)
@@ -183,7 +222,7 @@ static bool digital_service(struct databoard_client *client, u64 timestamp, bool
 		digital_gpio_deliver(dig, gpio);
 	for (i = 0; triggers && i < DIGITAL_MAX_IRQ_LINES; i++)
 		if (triggers & dig->triggers[i].line)
-			databoard_trigger_fire(&dig->triggers[i].trigger, timestamp, polled, 1);
+			digital_fire(&dig->triggers[i], timestamp, polled);
 	return changed;
 }
 
@@ -197,6 +236,11 @@ static void digital_recover(struct databoard_card *card)
 	dig->restarting = dig->listeners;
 	if (dig->listeners || dig->watched)
 		databoard_kick(&card->client, 0);
+}
+
+static int digital_declare(struct databoard_card *card, struct databoard_safe_writes *writes)
+{
+	return digital_declare_witness(card) ?: digital_declare_outputs(card, writes);
 }
 
 static int digital_probe(struct databoard_card *card)

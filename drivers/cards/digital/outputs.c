@@ -5,9 +5,6 @@
  * digital_plan() judges all that anybody asks for, and digital_switch() makes every
  * change. Only safe values and the ends of pulses reach it unjudged.
  */
-#include <linux/pid.h>
-#include <linux/sched.h>
-
 #include "digital.h"
 
 /* The 4013's groups that have any of these lines */
@@ -38,10 +35,12 @@ void digital_write_control(struct digital *dig)
 static void digital_send(struct digital *dig, u32 lines)
 {
 	const struct digital_type *type = dig->type;
-	u32 latch = dig->out.latch << type->latch_shift | dig->group;
+	u32 latch = dig->out.latch << type->latch_shift;
 	unsigned int i;
 
-	if (type->c3_opens_all && !latch && digital_groups(lines) == U16_MAX) {
+	/* The bus repeats what was written to a byte, and would not know that C3 had cleared it. */
+	if (type->c3_opens_all && !latch && digital_groups(lines) == U16_MAX &&
+	    !dig->card->safe_writes.refreshed) {
 		databoard_write(dig->card, DATABOARD_OUT_C3, 0);
 		return;
 	}
@@ -99,10 +98,9 @@ static struct digital_outputs digital_outcome(const struct digital *dig,
 					      const struct digital_change *change)
 {
 	u32 held = digital_groups(digital_claimed_by_others(dig, change->user));
-	u32 active_low = dig->card->option[DIGITAL_OPTION_ACTIVE_LOW];
 	struct digital_outputs next = dig->out;
 	/* A line that is on only for a pulse, and is pulsed off, would else end on for good. */
-	u32 cut_short = next.pulsing & (next.latch ^ active_low) & ~(change->value ^ active_low);
+	u32 cut_short = next.pulsing & (next.latch ^ change->off) & ~(change->value ^ change->off);
 
 	next.latch = digital_merge(next.latch, change->mask, change->value);
 	next.pulsing = digital_merge(next.pulsing, change->mask, change->pulse_us ? ~cut_short : 0);
@@ -217,6 +215,18 @@ int digital_change(struct digital *dig, const struct digital_change *change)
 	return 0;
 }
 
+/* Of a change that was refused, make the part that switches the user's own lines off. */
+void digital_switch_off(struct digital *dig, const struct digital_change *change)
+{
+	struct digital_change part = *change;
+
+	part.mask &= ~(change->value ^ dig->card->option[DIGITAL_OPTION_ACTIVE_LOW]);
+	part.mask &= ~digital_claimed_by_others(dig, change->user);
+	part.value &= part.mask;
+	if (part.mask)
+		digital_change(dig, &part);
+}
+
 /* Another's pulse may neither end under the claim nor last for ever, so it ends now. */
 int digital_claim(struct digital *dig, struct digital_user *user, u64 lines)
 {
@@ -230,10 +240,8 @@ int digital_claim(struct digital *dig, struct digital_user *user, u64 lines)
 	for (line = 0; line < dig->type->outputs; line++) {
 		if (dig->pulser[line] != user)
 			foreign |= BIT(line);
-		if (lines & ~user->claimed & BIT(line)) {
-			dig->holder[line].pid = task_tgid_nr(current);
-			strscpy(dig->holder[line].name, current->comm, TASK_COMM_LEN);
-		}
+		if (lines & ~user->claimed & BIT(line))
+			databoard_note_process(&dig->holder[line]);
 	}
 	digital_end_pulses(dig, lines & foreign);
 	user->claimed = lines;
@@ -307,20 +315,25 @@ static void digital_add_write(struct databoard_safe_writes *writes, u8 output, u
 	writes->value[writes->count++] = value;
 }
 
-/* Without the bus lock. A reset leaves zeroes in every latch. */
-int digital_declare(struct databoard_card *card, struct databoard_safe_writes *writes)
+/* Without the bus lock. A reset leaves zeroes in every latch, and a 4013 at high impedance. */
+int digital_declare_outputs(struct databoard_card *card, struct databoard_safe_writes *writes)
 {
 	const struct digital_type *type = card->id->data;
-	u32 safe = card->option[DIGITAL_OPTION_SAFE] << type->latch_shift;
+	u32 safe = card->option[DIGITAL_OPTION_SAFE], all = digital_mask(type->outputs);
+	u32 on_at_reset = type->drive_all ? 0 : card->option[DIGITAL_OPTION_ACTIVE_LOW];
 	unsigned int i;
 
-	writes->urgent = type->conducts_at_reset;
-	if (!digital_floats_when_safe(card)) {
-		for (i = 0; 8 * i < type->outputs; i++)
-			if ((u8)(safe >> 8 * i))
-				digital_add_write(writes, DATABOARD_OUT_DATA + i, safe >> 8 * i);
-		if (type->drive_all)
-			digital_add_write(writes, DATABOARD_OUT_C4, type->drive_all);
+	if (!type->outputs)
+		return 0;
+	writes->urgent = type->conducts_at_reset || (safe & on_at_reset);
+	for (i = 0; 8 * i < type->outputs && !digital_floats_when_safe(card); i++) {
+		if ((u8)(safe >> 8 * i))
+			digital_add_write(writes, DATABOARD_OUT_DATA + i,
+					  safe << type->latch_shift >> 8 * i);
+		if (!(u8)((all & ~on_at_reset) >> 8 * i))
+			writes->refreshed |= BIT(DATABOARD_OUT_DATA + i);
 	}
+	if (type->drive_all && !digital_floats_when_safe(card))
+		digital_add_write(writes, DATABOARD_OUT_C4, type->drive_all);
 	return digital_declare_interlocks(card);
 }

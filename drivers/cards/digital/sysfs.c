@@ -11,8 +11,10 @@ static ssize_t digital_show_levels(struct device *dev, char *buf, bool outputs)
 	int err = databoard_usable(card);
 	u64 levels = dig->out.latch;
 
-	if (!err && !outputs)
+	if (!err && !outputs) {
 		levels = digital_read(card, ktime_get_ns());
+		err = databoard_usable(card);
+	}
 	databoard_unlock(card->bus, flags);
 	return err ?: sysfs_emit(buf, "0x%0*llx\n", (int)DIV_ROUND_UP(lines, 4), levels);
 }
@@ -35,7 +37,7 @@ static ssize_t holders_show(struct device *dev, struct device_attribute *attr, c
 
 	for (line = 0; line < dig->type->outputs; line++) {
 		unsigned long flags = databoard_lock(dig->card->bus);
-		struct digital_holder holder = dig->holder[line];
+		struct databoard_process holder = dig->holder[line];
 		bool held = dig->claimed & BIT(line);
 
 		databoard_unlock(dig->card->bus, flags);

@@ -9,6 +9,8 @@
 #define RELEASE		{ .name = "release", .words = releases }
 #define INTERLOCK	{ .name = "interlock", .parse = digital_parse_interlock }
 #define NAME		{ .name = "name", .parse = digital_parse_name }
+#define ALIVE		{ .name = "alive", .parse = digital_parse_alive }
+#define RECOVER		{ .name = "recover", .words = recoveries }
 #define TYPE(...)	(&(const struct digital_type){ __VA_ARGS__ })
 
 /* Write "in3", "int0" or "out15". Inputs come first, then outputs. */
@@ -40,16 +42,19 @@ static const char *digital_parse_name(struct databoard_card *card, char *text)
 }
 
 static const char *const releases[] = { "keep", "safe", NULL };
+static const char *const recoveries[] = { "manual", "auto", NULL };
 static const char *const levels[] = { "low", "high", NULL };
 
-static const struct databoard_option options_in[] = { NAME, {} };
+static const struct databoard_option options_in[] = { NAME, ALIVE, RECOVER, {} };
 
 static const struct databoard_option options_4005[] = {
-	LINES("safe", 16, 0xffff), RELEASE, INTERLOCK, LINES("active_low", 16, 0xffff), NAME, {}
+	LINES("safe", 16, 0xffff), RELEASE, INTERLOCK, LINES("active_low", 16, 0xffff), NAME,
+	ALIVE, RECOVER, {}
 };
 
 static const struct databoard_option options_2[] = {
-	LINES("safe", 2, 0), RELEASE, INTERLOCK, LINES("active_low", 2, 0), NAME, {}
+	LINES("safe", 2, 0), RELEASE, INTERLOCK, LINES("active_low", 2, 0), NAME,
+	ALIVE, RECOVER, {}
 };
 
 static const struct databoard_option options_16[] = {
@@ -57,13 +62,14 @@ static const struct databoard_option options_16[] = {
 };
 
 static const struct databoard_option options_32[] = {
-	LINES("safe", 32, 0), RELEASE, INTERLOCK, LINES("active_low", 32, 0), NAME, {}
+	LINES("safe", 32, 0), RELEASE, INTERLOCK, LINES("active_low", 32, 0), NAME,
+	ALIVE, RECOVER, {}
 };
 
 /* An output that is not driven reads as 1, so the lines beside a first write get that. */
 static const struct databoard_option options_4013[] = {
 	LINES("safe", 16, 0xffff), RELEASE, INTERLOCK, LINES("active_low", 16, 0),
-	{ "d4", .words = levels }, { "d5", .words = levels }, NAME, {}
+	{ "d4", .words = levels }, { "d5", .words = levels }, NAME, ALIVE, RECOVER, {}
 };
 
 const struct databoard_id digital_ids[] = {

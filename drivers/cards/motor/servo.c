@@ -162,8 +162,13 @@ static void servo_take_event(struct servo *servo, u8 word, u64 timestamp, bool p
 static void servo_judge_status(struct servo *servo, u8 status, u64 timestamp, bool polled)
 {
 	bool event = status & DATABOARD_SERVO_STAT_EVENT;
-	u8 word = event ? databoard_read(servo->card, DATABOARD_IN_DATA) : 0;
+	u8 word = 0;
 
+	/* A card with no power reads all ones. */
+	if (event && status != 0xff && servo->enabled && !servo->arming)
+		databoard_saw_request(&servo->card->client, true);
+	if (event)
+		word = databoard_read(servo->card, DATABOARD_IN_DATA);
 	servo_set_silent(servo, status == 0xff && word == 0xff);
 	if (event && !servo->silent)
 		servo_take_event(servo, word, timestamp, polled);

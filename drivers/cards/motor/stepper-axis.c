@@ -199,15 +199,12 @@ static void stepper_pulse(struct stepper *axis, enum stepper_phase phase,
 }
 
 /*
- * From here on the motor may turn, so a panic must clear C1. That is not asked for sooner, in
- * declare(): an idle chip would be held at every load, and could then answer no probe.
+ * From here on the motor may turn, so every reset of the rack must clear C1. That is not asked
+ * for sooner: an idle chip would be held at every load, and could then answer no probe.
  */
 static void stepper_store_stop(struct stepper *axis)
 {
-	axis->card->safe_writes = (struct databoard_safe_writes){
-		.count = 1,
-		.output = { DATABOARD_OUT_C1 },
-	};
+	axis->card->safe_writes.panic_only = false;
 }
 
 void stepper_reset(struct stepper *axis, enum databoard_stepper_cause cause)
@@ -399,6 +396,14 @@ static void stepper_judge_rest(struct stepper *axis)
 	axis->stale = true;
 }
 
+/* The enables of the three signals have the bits that the signals have in the status. */
+static bool stepper_requests(const struct stepper *axis)
+{
+	if ((axis->enabled & STEPPER_ENABLE_LIMIT) && (axis->status & STEPPER_LIMITS))
+		return true;
+	return axis->status & axis->enabled & ~STEPPER_ENABLE_LIMIT;
+}
+
 /* Read the status, and act on the limit switches and the end of a leg. */
 static void stepper_observe(struct stepper *axis, const struct databoard_event *when)
 {
@@ -411,6 +416,8 @@ static void stepper_observe(struct stepper *axis, const struct databoard_event *
 	const char *fault = NULL;
 
 	axis->status = ~databoard_read(axis->card, DATABOARD_IN_DATA);
+	if (stepper_requests(axis))
+		databoard_saw_request(&axis->card->client, true);
 	changed = (axis->status ^ before) & STEPPER_LIMITS;
 	if (changed)
 		stepper_report(axis, when, DATABOARD_EVENT_STEPPER_LIMIT,

@@ -395,8 +395,16 @@ static void stepper_remove(struct databoard_card *card)
 
 	/* It stands still now, and must be able to answer the next probe. */
 	flags = databoard_lock(card->bus);
-	card->safe_writes.count = 0;
+	card->safe_writes.panic_only = true;
 	databoard_unlock(card->bus, flags);
+}
+
+/* C1=0 holds the chip in reset, whatever it was doing. */
+static int stepper_declare(struct databoard_card *card, struct databoard_safe_writes *writes)
+{
+	writes->panic_only = true;
+	writes->output[writes->count++] = DATABOARD_OUT_C1;
+	return 0;
 }
 
 static const char *const stepper_limit_words[] = { "report", "abort", NULL };
@@ -420,6 +428,7 @@ static struct databoard_driver stepper_driver = {
 	.ids = stepper_ids,
 	.probe = stepper_probe,
 	.remove = stepper_remove,
+	.declare = stepper_declare,
 	.make_safe = stepper_make_safe,
 	.recover = stepper_recover,
 	.service = stepper_service,

@@ -32,6 +32,14 @@ static void serial_count_ring(struct serial_card *serial, u64 timestamp)
 		databoard_kick(&serial->card->client, 0);
 }
 
+/* The requests whose interrupt is enabled */
+static u8 serial_enabled_requests(const struct serial_card *serial)
+{
+	return (serial->c4 & SERIAL_C4_RECEIVE ? SERIAL_RECEIVED : 0) |
+	       (serial->c4 & SERIAL_C4_SEND ? SERIAL_MAY_SEND : 0) |
+	       (serial->c4 & SERIAL_C4_RING ? SERIAL_RING : 0);
+}
+
 /* Reading STAT clears ring, so nothing else may read it. */
 u8 serial_status(struct serial_card *serial)
 {
@@ -39,7 +47,10 @@ u8 serial_status(struct serial_card *serial)
 	u8 status = ~databoard_read(card, DATABOARD_IN_STAT);
 	/* A latch that is not enabled may be blind, and then says nothing of the signal. */
 	bool held = serial->ring_held && !(serial->c4 & SERIAL_C4_RING) && serial_in_use(serial);
+	u8 requests = status & serial_enabled_requests(serial);
 
+	if (requests)
+		databoard_saw_request(&card->client, requests != SERIAL_RING);
 	if (status & SERIAL_RING) {
 		serial->rang_at = ktime_get_ns();
 		if (!serial->ring_held)

@@ -24,10 +24,13 @@ enum databoard_output {
 #define DATABOARD_SOURCE_RACK	BIT(1)
 #define DATABOARD_SOURCE_RESIN	BIT(2)
 
-/* Serve me when my source interrupts; poll me instead while no interrupt can come. */
+/* Serve me when my source interrupts; poll me as well while that cannot be relied on. */
 #define DATABOARD_WANT_IRQ	BIT(0)
 /* Poll me. */
 #define DATABOARD_WANT_POLL	BIT(1)
+
+/* What is known of a client's interrupt: nothing, that it arrives, or that it does not */
+enum databoard_proof { DATABOARD_IRQ_UNPROVEN, DATABOARD_IRQ_PROVEN, DATABOARD_IRQ_SILENT };
 
 /**
  * struct databoard_client - something that the bus serves by interrupt or poll
@@ -45,8 +48,14 @@ enum databoard_output {
  * @irq_node: among those that want interrupts
  * @wants: see databoard_want()
  * @period_us: see databoard_want()
+ * @period_ns: the period that it has now, or 0 if it does not depend on polls
  * @due: its next poll
- * @polled_at: its last one
+ * @longest_gap: how long that period allows between two looks at its card
+ * @look_by: when the next look is late
+ * @heard_at: when it last had no request that waited
+ * @proof: see databoard_saw_request()
+ * @misses: its requests in a row that no interrupt announced
+ * @silence_logged: the log has said so
  * @kicked: see databoard_kick()
  * @pass: the last search for an interrupt's cause that asked it
  * @found_at: the last interrupt that it caused
@@ -62,8 +71,14 @@ struct databoard_client {
 	struct list_head irq_node;
 	unsigned int wants;
 	u32 period_us;
+	u32 period_ns;
 	u64 due;
-	u64 polled_at;
+	u32 longest_gap;
+	u64 look_by;
+	u64 heard_at;
+	enum databoard_proof proof;
+	int misses;
+	bool silence_logged;
 	u64 kicked;
 	unsigned int pass;
 	u64 found_at;
@@ -95,6 +110,8 @@ bool databoard_has_irq(const struct databoard_bus *bus);
 u32 databoard_poll_period_us(const struct databoard_bus *bus);
 void databoard_want(struct databoard_client *client, unsigned int wants, u32 period_us);
 void databoard_kick(struct databoard_client *client, u64 delay_ns);
+void databoard_look_again(struct databoard_client *client, u64 delay_ns);
+void databoard_saw_request(struct databoard_client *client, bool holds);
 void databoard_count_access(struct databoard_bus *bus);
 
 /* For converters, in this order: */
@@ -109,7 +126,7 @@ int devm_databoard_bus_register(struct databoard_bus *bus, const char *clock);
 
 int databoard_declared_buses(const char *cards);
 void databoard_bus_power_fail(struct databoard_bus *bus);
-void databoard_bus_halt(struct databoard_bus *bus);
-int databoard_bus_reset(struct databoard_bus *bus);
+void databoard_bus_suspend(struct databoard_bus *bus);
+void databoard_bus_resume(struct databoard_bus *bus);
 
 #endif

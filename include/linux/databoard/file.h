@@ -10,13 +10,18 @@
 #include <linux/hrtimer.h>
 #include <linux/kfifo.h>
 #include <linux/mutex.h>
+#include <linux/pid.h>
+#include <linux/ratelimit.h>
 #include <linux/rwsem.h>
+#include <linux/sched.h>
 #include <linux/wait.h>
+#include <linux/workqueue.h>
 #include <uapi/linux/databoard.h>
 
 struct databoard_bus;
 struct databoard_card;
 struct databoard_file;
+struct databoard_quota;
 
 /* Needs a file open for writing whose watchdog has not fired, and feeds it. */
 #define DATABOARD_CALL_CHANGES	BIT(0)
@@ -61,6 +66,25 @@ struct databoard_file_ops {
 	void (*release)(struct databoard_file *file);
 };
 
+/* Who asked for something, to be named when that matters to others */
+struct databoard_process {
+	pid_t pid;
+	char name[TASK_COMM_LEN];
+};
+
+static inline void databoard_note_process(struct databoard_process *process)
+{
+	process->pid = task_tgid_nr(current);
+	strscpy(process->name, current->comm, sizeof(process->name));
+}
+
+/* How many watchdogs of a device have fired, and the last of them */
+struct databoard_firings {
+	unsigned long count;
+	struct databoard_process owner;
+	bool closed;		/* it did not time out */
+};
+
 /* A device in /dev: a bus or a card. All from "live" on is under the bus lock. */
 struct databoard_node {
 	struct device dev;
@@ -69,14 +93,17 @@ struct databoard_node {
 	struct databoard_card *card;
 	struct rw_semaphore calls;	/* held for reading while "ops" is in use */
 	const struct databoard_file_ops *ops;
+	struct work_struct watchdog_log;
+	struct ratelimit_state watchdog_limit;
+	struct mutex files_lock;	/* changing "files" takes this too */
 	bool live;
 	struct list_head files;
-	unsigned int file_count;
 	struct databoard_event notice;	/* for all files; of type 0 if there is none */
 	bool pending;			/* some files have yet to hear of something */
 	struct databoard_job job;	/* tells them */
 	struct hrtimer watchdogs;
 	u64 first_deadline;
+	struct databoard_firings firings;
 };
 
 struct databoard_queue {
@@ -94,6 +121,7 @@ struct databoard_watchdog {
 	u64 deadline;
 	u64 cards;		/* on the bus device, the addresses that it guards */
 	unsigned long resets;	/* the bus's, when it was armed or acknowledged */
+	struct databoard_process owner;
 	bool fired;
 	bool pending;		/* its record is still to be queued */
 };
@@ -110,6 +138,7 @@ struct databoard_watchdog {
  * @writable: it was opened for writing
  * @listening: it collects records
  * @gone: its card was removed
+ * @quota: what its user has taken of the bus
  * @queue: its records
  * @watchdog: its watchdog
  * @listener: its place on a trigger
@@ -129,6 +158,7 @@ struct databoard_file {
 	bool listening;
 	bool gone;
 	bool triggered;
+	struct databoard_quota *quota;
 	struct databoard_queue queue;
 	struct databoard_watchdog watchdog;
 	struct databoard_listener listener;

@@ -25,6 +25,7 @@ struct device;
  * @missed: how many the listener was not told of just before it
  * @millihz: the listener's rate, rounded up; 0 for an edge
  * @polled: no interrupt marked its time
+ * @late: edges before it may have gone unseen
  */
 struct databoard_tick {
 	u64 timestamp;
@@ -32,7 +33,15 @@ struct databoard_tick {
 	u32 missed;
 	u32 millihz;
 	bool polled;
+	bool late;
 };
+
+/* The flags of a record that is made for a tick */
+static inline u16 databoard_tick_flags(const struct databoard_tick *tick)
+{
+	return (tick->polled ? DATABOARD_EVENT_F_POLLED : 0) |
+	       (tick->late ? DATABOARD_EVENT_F_LATE : 0);
+}
 
 /**
  * struct databoard_trigger - a source of ticks
@@ -47,6 +56,7 @@ struct databoard_tick {
  * @wake: a timer has this in place of @start, and gives each listener its own
  *	rate: fire at this time, unless a sooner one stands. Called under @lock.
  * @stop: stop; may sleep
+ * @late: for the next tick; the source of an edge sets it before it fires
  * @mirror: the observer's
  * @node: private
  * @dev: private: its entry in sysfs
@@ -68,6 +78,7 @@ struct databoard_trigger {
 	int (*start)(struct databoard_trigger *trigger);
 	void (*wake)(struct databoard_trigger *trigger, u64 when);
 	void (*stop)(struct databoard_trigger *trigger);
+	bool late;
 	void *mirror;
 	struct list_head node;
 	struct device *dev;

@@ -68,7 +68,8 @@ struct databoard_rack_outputs {
  *	file, ends that. ``EBUSY`` while another file does the same.
  * ``DATABOARD_IOC_RESET``
  *	Resets every card, and puts back safe values and interrupt enables.
- *	Needs ``CAP_SYS_RAWIO``.
+ *	Needs ``CAP_SYS_RAWIO``. ``EIO`` if the rack's witness reads 1: the reset and
+ *	the safe values were sent, but the bus stays failed.
  */
 #define DATABOARD_IOC_SCAN	_IOR(DATABOARD_IOC_MAGIC, 0x20, struct databoard_scan)
 #define DATABOARD_IOC_READ_RACK	_IOR(DATABOARD_IOC_MAGIC, 0x21, struct databoard_rack_inputs)

@@ -22,8 +22,8 @@
  *	file from 1, lost ones included.
  * @DATABOARD_EVENT_TRIGGER_GONE: the file's trigger was removed.
  * @DATABOARD_EVENT_WATCHDOG: the file's watchdog fired.
- * @DATABOARD_EVENT_POWER_FAIL: the rack's supply failed, or the machine is
- *	about to sleep. Calls that need the rack give ``EIO`` until it is reset.
+ * @DATABOARD_EVENT_POWER_FAIL: the rack's supply failed, its witness read 1, or the
+ *	machine is about to sleep. Calls that need the rack give ``EIO`` until it is reset.
  * @DATABOARD_EVENT_RESET: the rack was reset. Outputs are at their safe values.
  * @DATABOARD_EVENT_RESIN: on the bus device, the rack asserted (value 1) or
  *	released (value 0) its RESIN line.
@@ -151,7 +151,7 @@ struct databoard_sampling {
  * ``DATABOARD_IOC_SET_QUEUE``
  *	Makes room for at least this many records, ``DATABOARD_QUEUE_MIN`` to
  *	``DATABOARD_QUEUE_MAX``. ``EBUSY`` if more than that, or than 256, wait, and
- *	``ENOBUFS`` if the bus's queues would exceed 32 MiB together.
+ *	``ENOBUFS`` if the user's queues on the bus would exceed 32 MiB together.
  * ``DATABOARD_IOC_SET_WATCHDOG``
  *	Arms the file's watchdog with a timeout in milliseconds, or disarms it
  *	with 0. It fires when the file is closed, or when it has changed nothing

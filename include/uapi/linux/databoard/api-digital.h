@@ -55,6 +55,19 @@ struct databoard_pulse {
 	__u32 reserved;
 };
 
+/**
+ * struct databoard_guarded_pulse - for ``DATABOARD_IOC_GUARDED_PULSE``
+ * @pulse: as for ``DATABOARD_IOC_PULSE``
+ * @off: the level at which each output is off
+ *
+ * This pulse never leaves on a line that was off. A line that is off already is left
+ * out if it is to be pulsed off, and ``EALREADY`` means that no line remains.
+ */
+struct databoard_guarded_pulse {
+	struct databoard_pulse pulse;
+	__u64 off;
+};
+
 #define DATABOARD_WATCH_COUNT_ONLY	0x0001
 
 /**
@@ -77,11 +90,16 @@ struct databoard_watch {
 };
 
 #define DATABOARD_COUNT_CLEAR		0x0001
+#define DATABOARD_COUNT_CHECK		0x0002
+#define DATABOARD_COUNT_LATE		0x0004
 
 /**
  * struct databoard_count - for ``DATABOARD_IOC_GET_COUNT``
  * @line: the input
- * @flags: ``DATABOARD_COUNT_CLEAR`` restarts from 0, losing no edge
+ * @flags: ``DATABOARD_COUNT_CLEAR`` restarts from 0, losing no edge. With
+ *	``DATABOARD_COUNT_CHECK`` the card is read first, and ``DATABOARD_COUNT_LATE``
+ *	is returned here if the count may be wrong: since it was last cleared, the
+ *	driver has not looked as often as it promises, or the rack was reset.
  * @edges: returns how many of the chosen edges came, in lost records too
  */
 struct databoard_count {
@@ -128,5 +146,7 @@ struct databoard_count {
 #define DATABOARD_IOC_4013_GET_DRIVE	_IOR(DATABOARD_IOC_MAGIC, 0x38, __u32)
 #define DATABOARD_IOC_4013_SET_DRIVE	_IOW(DATABOARD_IOC_MAGIC, 0x39, __u32)
 #define DATABOARD_IOC_4013_STROBE	_IOW(DATABOARD_IOC_MAGIC, 0x3a, __u32)
+#define DATABOARD_IOC_GUARDED_PULSE \
+	_IOW(DATABOARD_IOC_MAGIC, 0x3b, struct databoard_guarded_pulse)
 
 #endif
