@@ -79,6 +79,9 @@ static int run_reset(int argc, char **argv)
 		return EXIT_SUCCESS;
 	if (errno == EPERM)
 		die("only root may reset %s", bus.name);
+	if (errno == EIO)
+		die("%s: the reset and the safe values were sent, but the witness reads 1; %s",
+		    bus.name, "check the rack's power, its cable and the witness's wire");
 	device_failed(&bus, errno, "reset the rack");
 }
 
@@ -87,7 +90,7 @@ static const struct command reset_command = {
 	.arguments = "[BUS]",
 	.summary = "Reset the rack, as is needed after a power failure",
 	.help = "\nEvery output goes to its safe value and every motor stops. A 4005 conducts\n"
-		"for some microseconds first.\n"
+		"for some microseconds first. It fails while the rack's witness reads 1.\n"
 		"\nExample:\n databoard reset 0\n",
 	.run = run_reset,
 };

@@ -120,15 +120,24 @@ static void blame_holder(const struct change *change, const char *what)
 		fclose(holders);
 }
 
-static void change_call(const struct change *change, unsigned long request, const void *arg,
-			const char *what)
+static void check_change(const struct change *change, int error, const char *what)
 {
-	int error = ioctl(change->card.fd, request, arg) ? errno : 0;
-
 	if (error == EBUSY)
 		blame_holder(change, what);
 	if (error)
 		device_failed(&change->card, error, what);
+}
+
+static void change_call(const struct change *change, unsigned long request, const void *arg,
+			const char *what)
+{
+	check_change(change, ioctl(change->card.fd, request, arg) ? errno : 0, what);
+}
+
+static void __noreturn refuse_pulse(const struct change *change)
+{
+	die("%s: those outputs are off already, and a pulse would leave them on; %s",
+	    change->card.name, "pulse them to the other level");
 }
 
 /*
@@ -145,8 +154,23 @@ static void plan_pulse(struct change *change)
 	change->outputs.mask &= change->whole && to_on ? to_on : to_on | (now ^ change->off);
 	change->outputs.value &= change->outputs.mask;
 	if (!change->outputs.mask)
-		die("%s: those outputs are off already, and a pulse would leave them on; %s",
-		    change->card.name, "pulse them to the other level");
+		refuse_pulse(change);
+}
+
+/* A line can have gone off since it was read, so the kernel judges again as it pulses. */
+static void begin_pulse(const struct change *change, __u32 us)
+{
+	const struct databoard_guarded_pulse guarded = {
+		{ change->outputs.mask, change->outputs.value, .duration_us = us }, change->off
+	};
+	int error = ioctl(change->card.fd, DATABOARD_IOC_GUARDED_PULSE, &guarded) ? errno : 0;
+
+	/* After an upgrade, the earlier driver runs until it is loaded again. */
+	if (error == ENOTTY)
+		error = ioctl(change->card.fd, DATABOARD_IOC_PULSE, &guarded.pulse) ? errno : 0;
+	if (error == EALREADY)
+		refuse_pulse(change);
+	check_change(change, error, "pulse the outputs");
 }
 
 static void pulse_cards(struct change *changes, size_t count, __u32 us)
@@ -157,13 +181,8 @@ static void pulse_cards(struct change *changes, size_t count, __u32 us)
 		plan_pulse(&changes[i]);
 		blame_holder(&changes[i], "pulse the outputs");
 	}
-	for (i = 0; i < count; i++) {
-		struct databoard_pulse pulse = {
-			changes[i].outputs.mask, changes[i].outputs.value, .duration_us = us
-		};
-
-		change_call(&changes[i], DATABOARD_IOC_PULSE, &pulse, "pulse the outputs");
-	}
+	for (i = 0; i < count; i++)
+		begin_pulse(&changes[i], us);
 }
 
 static struct databoard_outputs with_toggles(const struct change *change)

@@ -172,14 +172,13 @@ static void check_undeclared(const char *bus, int fd)
 			took / 1e3 / accesses, accesses);
 }
 
-static bool check_state(const char *bus)
+static bool check_state(const char *bus, unsigned int number)
 {
 	unsigned long failures = counter(bus, "power_failures");
 	const char *state = read_line(SYSFS_DEVICES "/%s/state", bus) ?: "";
 
 	if (!strcmp(state, "failed")) {
-		finding(FAILED, bus, "rack",
-			"its power failed; run 'databoard reset' when it is back");
+		finding(FAILED, bus, "rack", "%s", rack_failure(number));
 		return false;
 	}
 	if (!strcmp(state, "irq-fault"))
@@ -187,6 +186,17 @@ static bool check_state(const char *bus)
 	else
 		finding(GOOD, bus, "rack", "in service, after %lu power failures", failures);
 	return true;
+}
+
+static void check_witness_of(const char *bus)
+{
+	const char *witness = read_line(SYSFS_DEVICES "/%s/witness", bus);
+
+	if (witness && !strcmp(witness, "none"))
+		finding(UNKNOWN, bus, "witness",
+			"none, so a loss of power or cable goes unnoticed; wire an input to read 0, and declare it as in alive=in15");
+	else if (witness)
+		finding(GOOD, bus, "witness", "reads 0, so the rack has power and a cable");
 }
 
 bool examine_bus(unsigned int number)
@@ -199,8 +209,10 @@ bool examine_bus(unsigned int number)
 	if (!read_line(SYSFS_DEVICES "/%s/state", bus))
 		return false;
 	check_window(bus, number);
-	if (!check_state(bus))
+	examine_watchdogs(bus);
+	if (!check_state(bus, number))
 		return true;
+	check_witness_of(bus);
 	if (!read_line("/sys/class/databoard-chip/%s-hd146818/square_wave_hz", bus))
 		finding(WARNING, bus, "clock", "its HD146818 did not answer at loading");
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* databoard doctor: whether a declared card answers, as far as reading can tell. */
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
@@ -111,6 +112,28 @@ static int check_other(const struct device *card)
 	return 0;
 }
 
+void examine_watchdogs(const char *name)
+{
+	unsigned long count = strtoul(read_line(SYSFS_DEVICES "/%s/watchdogs_fired", name) ?: "",
+				      NULL, 10);
+	char cause[16], program[80];
+	unsigned int pid;
+
+	if (sscanf(read_line(SYSFS_DEVICES "/%s/last_watchdog", name) ?: "", "%15s %u %79[^\n]",
+		   cause, &pid, program) == 3)
+		finding(WARNING, name, "watchdog", "%lu fired, last that of %s (process %u), %s",
+			count, program, pid,
+			strcmp(cause, "closed") ? "which did not feed it in time" :
+						  "which ended with it armed");
+}
+
+static void examine_interrupt(const char *name)
+{
+	if (!strcmp(read_line(SYSFS_DEVICES "/%s/interrupt", name) ?: "", "silent"))
+		finding(WARNING, name, "interrupt",
+			"does not arrive, so the card is polled; wire its slot's INT to the control slot");
+}
+
 void examine_card(const char *name)
 {
 	static int (*const checks[])(const struct device *card) = {
@@ -128,6 +151,8 @@ void examine_card(const char *name)
 			"%s: has no driver; it did not answer, or the type is unknown", type);
 		return;
 	}
+	examine_watchdogs(name);
+	examine_interrupt(name);
 	card.fd = doctor_open(name, "card");
 	if (card.fd < 0)
 		return;

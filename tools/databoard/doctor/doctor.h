@@ -26,6 +26,8 @@ bool examine_bus(unsigned int number);
 bool examine_partial_window(void);
 
 /* cards.c */
+/* For a bus or a card */
+void examine_watchdogs(const char *name);
 void examine_card(const char *name);
 
 /* parameters.c */

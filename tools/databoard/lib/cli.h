@@ -105,6 +105,9 @@ void parse_address(const char *spec, unsigned int *bus, unsigned int *address);
 void need_type(const struct device *card, const char *types);
 /* The ioctl, or death with "cannot WHAT" and what to do about it */
 void device_call(const struct device *device, unsigned long request, void *arg, const char *what);
+bool bus_has_failed(unsigned int bus);
+/* That it has, and what to do */
+const char *rack_failure(unsigned int bus);
 void __noreturn device_failed(const struct device *device, int error, const char *what);
 void need_driver(void);
 /* The driver that a card such as "databoard0.4" is bound to, or NULL */

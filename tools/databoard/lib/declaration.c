@@ -13,6 +13,7 @@
 #define OPTIONS(...)		((const struct card_option[]){ __VA_ARGS__, {} })
 #define SAFE(all, usual)	NUMBER("safe", usual, 0, all)
 #define RELEASE			CHOICE("release", "keep", "safe")
+#define RECOVER			CHOICE("recover", "manual", "auto")
 #define ACTIVE_LOW(all, usual)	NUMBER("active_low", usual, 0, all)
 
 /* In every type that has outputs */
@@ -22,18 +23,18 @@ enum { OPTION_SAFE, OPTION_RELEASE, OPTION_ACTIVE_LOW };
 
 static const struct card_type types[] = {
 	{ "4002", .options = NULL },
-	{ "4005", OPTIONS(SAFE(0xffff, 0xffff), RELEASE, ACTIVE_LOW(0xffff, 0xffff)),
+	{ "4005", OPTIONS(SAFE(0xffff, 0xffff), RELEASE, ACTIVE_LOW(0xffff, 0xffff), RECOVER),
 	  .inputs = 8, .outputs = 16 },
-	{ "4006", OPTIONS(SAFE(0xffffffff, 0), RELEASE, ACTIVE_LOW(0xffffffff, 0)),
+	{ "4006", OPTIONS(SAFE(0xffffffff, 0), RELEASE, ACTIVE_LOW(0xffffffff, 0), RECOVER),
 	  .inputs = 16, .outputs = 32 },
-	{ "4008", .inputs = 16, .active_low = 0xffff },
-	{ "4011", .inputs = 16, .active_low = 0xffff },
+	{ "4008", OPTIONS(RECOVER), .inputs = 16, .active_low = 0xffff },
+	{ "4011", OPTIONS(RECOVER), .inputs = 16, .active_low = 0xffff },
 	{ "4012", .options = OPTIONS(NUMBER("base_year", 0, 2000, 2099),
 				     CHOICE("year", "weekday", "jumpers"),
 				     CHOICE("leap", "8421", "8124"),
 				     CHOICE("interval", "auto", "none")) },
 	{ "4013", OPTIONS(SAFE(0xffff, 0xffff), RELEASE, ACTIVE_LOW(0xffff, 0),
-			  CHOICE("d4", "low", "high"), CHOICE("d5", "low", "high")),
+			  CHOICE("d4", "low", "high"), CHOICE("d5", "low", "high"), RECOVER),
 	  .inputs = 16, .outputs = 16, .active_low = 0xf000 },
 	{ "4014", .options = OPTIONS(SAFE(0xffffffff, 0)) },
 	{ "4066", .options = OPTIONS(CHOICE("limit", "report", "abort"),
@@ -41,8 +42,8 @@ static const struct card_type types[] = {
 				     CHOICE("current", "auto", "manual")) },
 	{ "4083", .options = NULL },
 	{ "4084", .options = NULL },
-	{ "4085", OPTIONS(SAFE(3, 0), RELEASE, ACTIVE_LOW(3, 0)), .inputs = 36, .outputs = 2,
-	  .active_low = 0xfULL << 32 },
+	{ "4085", OPTIONS(SAFE(3, 0), RELEASE, ACTIVE_LOW(3, 0), RECOVER), .inputs = 36,
+	  .outputs = 2, .active_low = 0xfULL << 32 },
 	{ "4095", OPTIONS(SAFE(0xffff, 0), RELEASE, ACTIVE_LOW(0xffff, 0)), .outputs = 16 },
 	{ "4103", OPTIONS(SAFE(0xffff, 0), RELEASE, ACTIVE_LOW(0xffff, 0)), .outputs = 16 },
 	{ "4115", OPTIONS(NUMBER("mode", 3, 0, 3), NUMBER("settle_us", 0, 0, 1000000)),
@@ -169,6 +170,34 @@ static const char *name_option(struct declaration *card, char *text)
 	       declare_name(card, line, text);
 }
 
+static bool takes_witness(const struct declaration *card)
+{
+	return card->type->inputs && !card->type->analog;
+}
+
+/* in15 */
+static const char *alive_option(struct declaration *card, const char *text)
+{
+	unsigned int inputs = strcmp(card->type_name, "4085") ? card->type->inputs : 8;
+	__u64 line;
+
+	if (card->has_witness)
+		return "alive is given twice";
+	if (!read_number(text + (strncmp(text, "in", 2) ? 0 : 2), &line) || line >= inputs)
+		return textf("on a %s, alive must be one of in0 to in%u, not '%.40s'",
+			     card->type_name, inputs - 1, text);
+	card->has_witness = true;
+	card->witness = line;
+	return NULL;
+}
+
+const char *check_witness(const struct declaration *card)
+{
+	if (declared_value(card, "recover") && !card->has_witness)
+		return "recover=auto needs a witness on the card, as in alive=in7";
+	return NULL;
+}
+
 static const char *option_value(const struct card_option *option, const char *text, __u32 *value)
 {
 	__u64 number;
@@ -200,7 +229,7 @@ static const char *unchecked_option(struct declaration *card, const char *text)
 
 const char *declare_option(struct declaration *card, char *text)
 {
-	const char *names[MAX_OPTIONS_A_CARD + 1] = {};
+	const char *names[MAX_OPTIONS_A_CARD + 2] = {};
 	const struct card_option *option;
 	char *name, *dash;
 	size_t i;
@@ -214,6 +243,8 @@ const char *declare_option(struct declaration *card, char *text)
 		return interlock_option(card, text);
 	if (text && !strcmp(name, "name"))
 		return name_option(card, text);
+	if (takes_witness(card) && !strcmp(name, "alive"))
+		return alive_option(card, text ?: "");
 
 	for (i = 0; (option = option_at(card, i)); i++) {
 		names[i] = option->name;
@@ -224,6 +255,8 @@ const char *declare_option(struct declaration *card, char *text)
 		card->given |= 1U << i;
 		return option_value(option, text ?: "", &card->value[i]);
 	}
+	if (takes_witness(card))
+		names[i] = "alive";
 	return textf("a %s has no option '%.40s'%s", card->type_name, name, suggest(name, names));
 }
 
@@ -298,6 +331,8 @@ char *declaration_text(const struct declaration *card, bool with_names)
 			fprintf(stream, is_mask(card, option) ? ":%s=%#x" : ":%s=%u", option->name,
 				card->value[i]);
 	}
+	if (card->has_witness)
+		fprintf(stream, ":alive=in%u", card->witness);
 	for (i = 0; i < card->interlock_count; i++)
 		print_interlock(stream, &card->interlocks[i]);
 	for (i = 0; with_names && i < 2 * MAX_INPUTS; i++) {

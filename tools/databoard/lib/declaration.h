@@ -39,6 +39,8 @@ struct declaration {
 	char unchecked[256];		/* then its options */
 	__u32 value[MAX_OPTIONS_A_CARD];
 	__u32 given;
+	bool has_witness;
+	unsigned int witness;		/* its input */
 	struct interlock interlocks[MAX_INTERLOCKS];
 	unsigned int interlock_count;
 	char names[2][MAX_INPUTS][NAME_SIZE];	/* of the inputs, and of the outputs */
@@ -50,6 +52,8 @@ const char *declare_option(struct declaration *card, char *text);
 const char *declare_interlock(struct declaration *card, struct interlock interlock);
 const char *declare_name(struct declaration *card, struct line line, const char *name);
 const char *declared_line(const struct declaration *card, const char *text, struct line *line);
+/* Call it after the last option. */
+const char *check_witness(const struct declaration *card);
 const char *check_name(const char *name);
 
 /* The levels at which its inputs or outputs are active, and those of the safe state */

@@ -162,6 +162,23 @@ void need_type(const struct device *card, const char *types)
 		    card->info.type, types);
 }
 
+bool bus_has_failed(unsigned int bus)
+{
+	return !strcmp(read_line(SYSFS_DEVICES "/databoard%u/state", bus) ?: "", "failed");
+}
+
+const char *rack_failure(unsigned int bus)
+{
+	const char *witness = read_line(SYSFS_DEVICES "/databoard%u/witness", bus) ?: "";
+	const char *when = " when its power is back";
+
+	if (!strcmp(witness, "dead"))
+		when = " when its witness reads 0 again: check its power, its cable and that wire";
+	else if (!strcmp(witness, "alive") || !strcmp(witness, "returning"))
+		when = ", since its power is back";
+	return textf("the rack has failed; run 'databoard reset %u'%s", bus, when);
+}
+
 void device_failed(const struct device *device, int error, const char *what)
 {
 	const char *why = strerror(error);
@@ -180,7 +197,7 @@ void device_failed(const struct device *device, int error, const char *what)
 		why = "an interlock's dead time has not yet passed";
 		break;
 	case EIO:
-		why = "the rack has failed; run 'databoard reset' when its power is back";
+		why = rack_failure(device->info.bus);
 		break;
 	case ENODEV:
 		why = "it was removed";

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The names of a digital card's lines, which are those of its gpiochip. */
 #include <ctype.h>
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -14,7 +15,8 @@ bool is_digital(const struct device *card)
 {
 	__u64 outputs;
 
-	return !ioctl(card->fd, DATABOARD_IOC_GET_OUTPUTS, &outputs);
+	/* A call that the card has can fail too, as when its rack has. */
+	return !ioctl(card->fd, DATABOARD_IOC_GET_OUTPUTS, &outputs) || errno != ENOTTY;
 }
 
 /* "name" is with its "=". */

@@ -136,7 +136,7 @@ static const char *take_card(struct plant *plant, char *line, unsigned int row)
 		else if (strcmp(word, "unchecked"))
 			fault = declare_option(&card->declaration, word);
 	}
-	fault = fault ?: card_conflict(plant, bus, address);
+	fault = fault ?: check_witness(&card->declaration) ?: card_conflict(plant, bus, address);
 	card->faulty = fault;
 	return fault;
 }

@@ -46,7 +46,8 @@ static bool add_card(const struct difference *change)
 {
 	int error = declare(change, change->wanted);
 
-	if (!error && driver_of(change->device))
+	/* On a failed bus no card can answer. The kernel tries again after the reset. */
+	if (!error && (driver_of(change->device) || bus_has_failed(change->bus)))
 		return true;
 	fflush(stdout);
 	fprintf(stderr, "databoard: %s: the %s cannot be used: %s; dmesg says more\n",
@@ -119,18 +120,12 @@ static void plan_cards(struct apply *apply)
 {
 	const struct difference *change;
 	bool in_use = false;
-	const char *state;
 
 	apply->count = card_differences(apply->plant, &apply->changes);
-	for (change = apply->changes; change < apply->changes + apply->count; change++) {
-		state = read_line(SYSFS_DEVICES "/databoard%u/state", change->bus);
-		if (!state)
+	for (change = apply->changes; change < apply->changes + apply->count; change++)
+		if (!bus_exists(change->bus))
 			die("%s has cards on bus %u, and there is no such converter",
 			    apply->plant->path, change->bus);
-		if (!strcmp(state, "failed"))
-			die("the power of databoard%u failed; %s", change->bus,
-			    "run 'databoard reset' when it is back");
-	}
 	for (change = apply->changes; change < apply->changes + apply->count; change++) {
 		announce(change);
 		if (change->declared && !must_stay(change))
@@ -197,6 +192,22 @@ static void take_arguments(struct apply *apply, int argc, char **argv)
 		    "'databoard doctor' compares it with what runs");
 }
 
+/* Return whether there are any. */
+static bool report_failed_buses(void)
+{
+	unsigned int bus;
+	bool any = false;
+
+	fflush(stdout);
+	for (bus = 0; bus < MAX_BUSES; bus++) {
+		if (!bus_has_failed(bus))
+			continue;
+		fprintf(stderr, "databoard: databoard%u: %s\n", bus, rack_failure(bus));
+		any = true;
+	}
+	return any;
+}
+
 static int run_apply(int argc, char **argv)
 {
 	struct apply apply = {};
@@ -207,9 +218,11 @@ static int run_apply(int argc, char **argv)
 		plan_cards(&apply);
 	if (apply.dry_run) {
 		puts("That was a dry run, and nothing was changed.");
-		return EXIT_SUCCESS;
+		return report_failed_buses() ? EXIT_FAILURE : EXIT_SUCCESS;
 	}
 	failed = change_cards(&apply);
+	if (report_failed_buses() && !failed)
+		die("the cards are declared as the file says, but a failed rack cannot be used");
 	if (failed)
 		die("%u of the file's cards cannot be used; the rest is as it says", failed);
 	printf("The rack is as %s says.\n", apply.plant->path);

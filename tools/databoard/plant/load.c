@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Loading the converter's driver for a plant. A reset makes a 4005 conduct, so those are
- * declared on the module's command line. The other cards can wait for new_card.
+ * Loading the converter's driver for a plant. That resets the rack, so every card whose
+ * safe state differs from a reset's is declared on the module's command line, and so is
+ * the witness. The other cards, and all names, can wait for new_card.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -10,9 +11,13 @@
 #include "load.h"
 #include "modprobe.h"
 
+/* What the parameter "cards" can hold */
+#define CARDS_SIZE	4094
+
 struct command_line {
 	const char *words[8 + MAX_BUSES * DATABOARD_ADDRESSES];
 	size_t count;
+	size_t cards_size;
 	__u64 declared[MAX_BUSES];	/* by modprobe.d, and no address may be declared twice */
 };
 
@@ -31,6 +36,8 @@ static void note_declared(const char *name, char *value, void *data)
 	char *entry, *first, *rest;
 	__u64 bus, address;
 
+	if (!strcmp(name, "cards"))
+		line->cards_size += strlen(value) + 1;
 	while (!strcmp(name, "cards") && (entry = strsep(&value, ",\" \t"))) {
 		rest = strsep(&entry, ":");
 		first = strsep(&rest, ".");
@@ -71,26 +78,58 @@ static void __noreturn load_failed(const struct plant *plant)
 	    "the file may need a line such as 'converter io=0x300 irq=9'");
 }
 
-void load_converters(const struct plant *plant)
+static bool conducts_at_reset(const struct declaration *card)
 {
-	struct command_line line = { { "modprobe", "--first-time", "pc4680" }, .count = 3 };
-	unsigned int bus, address;
-	char *text;
+	return !strcmp(card->type_name, "4005");
+}
 
-	each_modprobe_option(note_declared, &line);
-	add_converters(&line, plant);
+static bool cannot_wait(const struct declaration *card)
+{
+	return declared_safe(card) || declared_driven(card) || card->has_witness;
+}
+
+static void add_card(struct command_line *line, unsigned int bus, unsigned int address,
+		     const struct declaration *card)
+{
+	char *text = declaration_text(card, false);
+	size_t size = line->cards_size + snprintf(NULL, 0, "%u.%u:%s,", bus, address, text);
+
+	/* For a 4005, no load is better than one that leaves it conducting. */
+	if (size <= CARDS_SIZE || conducts_at_reset(card)) {
+		add_word(line, "cards=%u.%u:%s", bus, address, text);
+		line->cards_size = size;
+	} else {
+		fprintf(stderr, "databoard: databoard%u.%u is declared only after the reset, %s\n",
+			bus, address, "since modprobe's line is full");
+	}
+	line->declared[bus] |= 1ULL << address;
+	free(text);
+}
+
+static void add_cards(struct command_line *line, const struct plant *plant,
+		      bool (*wanted)(const struct declaration *card))
+{
+	unsigned int bus, address;
+
 	for (bus = 0; bus < MAX_BUSES; bus++) {
 		for (address = 0; address < DATABOARD_ADDRESSES; address++) {
 			const struct plant_card *card = plant->cards[bus][address];
 
-			if (!card || strcmp(card->declaration.type_name, "4005") ||
-			    line.declared[bus] >> address & 1)
-				continue;
-			text = declaration_text(&card->declaration, false);
-			add_word(&line, "cards=%u.%u:%s", bus, address, text);
-			free(text);
+			if (card && wanted(&card->declaration) &&
+			    !(line->declared[bus] >> address & 1))
+				add_card(line, bus, address, &card->declaration);
 		}
 	}
+}
+
+void load_converters(const struct plant *plant)
+{
+	struct command_line line = { { "modprobe", "--first-time", "pc4680" }, .count = 3 };
+
+	each_modprobe_option(note_declared, &line);
+	add_converters(&line, plant);
+	add_cards(&line, plant, conducts_at_reset);
+	add_cards(&line, plant, cannot_wait);
 	if (!run_modprobe(line.words))
 		load_failed(plant);
 }

@@ -57,7 +57,9 @@ static void take(struct source *source, const struct databoard_event *event)
 		complain_once(source, "the card stays busy; its values are missing while it does");
 		break;
 	case DATABOARD_EVENT_POWER_FAIL:
-		complain_once(source, "the rack has failed; no values until 'databoard reset'");
+		complain_once(source,
+			      textf("the rack has failed; no values until 'databoard reset %u'",
+				    source->card.info.bus));
 		source->known = 0;
 		break;
 	}
