@@ -30,7 +30,7 @@ struct platform_device *databoard_isa_add(const char *name, int id, unsigned int
 					  unsigned int size, unsigned int irq,
 					  struct atomic_notifier_head *io_check)
 {
-	const struct databoard_ports ports = {
+	struct databoard_ports ports = {
 		.read = databoard_isa_read,
 		.write = databoard_isa_write,
 		.io = io,
@@ -53,6 +53,7 @@ struct platform_device *databoard_isa_add(const char *name, int id, unsigned int
 		return ERR_PTR(-EBUSY);
 	}
 
+	snprintf(ports.name, sizeof(ports.name), "%s.%d", name, id);
 	pdev = platform_device_register_data(NULL, name, id, &ports, sizeof(ports));
 	if (IS_ERR(pdev))
 		release_region(io, size);

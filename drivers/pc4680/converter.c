@@ -12,7 +12,7 @@ static void pc4680_select(void *converter, u8 value)
 {
 	const struct pc4680 *pc = converter;
 
-	pc->ports->write(pc->ports, PC4680_CS, value);
+	databoard_port_write(pc->ports, PC4680_CS, value);
 }
 
 static u8 pc4680_read(void *converter, enum databoard_input input)
@@ -20,7 +20,7 @@ static u8 pc4680_read(void *converter, enum databoard_input input)
 	static const u8 ports[] = { PC4680_DATA, PC4680_STAT, PC4680_OPS };
 	const struct pc4680 *pc = converter;
 
-	return pc->ports->read(pc->ports, ports[input]);
+	return databoard_port_read(pc->ports, ports[input]);
 }
 
 static void pc4680_write(void *converter, enum databoard_output output, u8 value)
@@ -30,20 +30,20 @@ static void pc4680_write(void *converter, enum databoard_output output, u8 value
 	};
 	const struct pc4680 *pc = converter;
 
-	pc->ports->write(pc->ports, ports[output], value);
+	databoard_port_write(pc->ports, ports[output], value);
 }
 
 static void pc4680_reset(void *converter)
 {
 	const struct pc4680 *pc = converter;
 
-	pc->ports->read(pc->ports, PC4680_RESET);
+	databoard_port_read(pc->ports, PC4680_RESET);
 }
 
 static unsigned int pc4680_pending(void *converter)
 {
 	const struct pc4680 *pc = converter;
-	u8 status = pc->ports->read(pc->ports, PC4680_STATUS);
+	u8 status = databoard_port_read(pc->ports, PC4680_STATUS);
 
 	return (status & PC4680_STATUS_CLOCK ? 0 : DATABOARD_SOURCE_LOCAL) |
 	       (status & PC4680_STATUS_INT ? 0 : DATABOARD_SOURCE_RACK) |

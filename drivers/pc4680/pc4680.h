@@ -82,7 +82,7 @@ static inline u8 pc4680_in(struct pc4680 *pc, unsigned int port)
 	u8 value;
 
 	databoard_count_access(pc->bus);
-	value = pc->ports->read(pc->ports, port);
+	value = databoard_port_read(pc->ports, port);
 	pc4680_recover(port);
 	return value;
 }
@@ -90,7 +90,7 @@ static inline u8 pc4680_in(struct pc4680 *pc, unsigned int port)
 static inline void pc4680_out(struct pc4680 *pc, unsigned int port, u8 value)
 {
 	databoard_count_access(pc->bus);
-	pc->ports->write(pc->ports, port, value);
+	databoard_port_write(pc->ports, port, value);
 	pc4680_recover(port);
 }
 

@@ -95,6 +95,7 @@ int sim_board_attach(struct sim_board *board)
 	mutex_lock(&sim_attach_lock);
 	while (id < SIM_MAX_IDS && databoard_board_exists(driver, id))
 		id++;
+	snprintf(board->ports.name, sizeof(board->ports.name), "%s.%d", driver, id);
 	if (board->pdev)
 		pdev = board->pdev;
 	else if (id < SIM_MAX_IDS)

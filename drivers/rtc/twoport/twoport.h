@@ -65,15 +65,15 @@ struct twoport {
 static inline u8 twoport_read(struct twoport *card, u8 reg)
 {
 	lockdep_assert_held(&card->lock);
-	card->ports->write(card->ports, 1, reg);
-	return card->ports->read(card->ports, 0);
+	databoard_port_write(card->ports, 1, reg);
+	return databoard_port_read(card->ports, 0);
 }
 
 static inline void twoport_write(struct twoport *card, u8 reg, u8 value)
 {
 	lockdep_assert_held(&card->lock);
-	card->ports->write(card->ports, 1, reg);
-	card->ports->write(card->ports, 0, value);
+	databoard_port_write(card->ports, 1, reg);
+	databoard_port_write(card->ports, 0, value);
 }
 
 void twoport_rearm(struct twoport *card);
