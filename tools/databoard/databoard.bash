@@ -46,7 +46,8 @@ _databoard() {
 		move:--jog) words="cw ccw" ;;
 		move:--current) words="full hold" ;;
 		program:program) words="$(_databoard_cards) $(_databoard_plant "$1" axis)" ;;
-		program:* | check:* | apply:*) return ;;
+		trace:trace) words=$("$1" --help | sed -n 's/^ \([a-z]\+\)  .*/\1/p') ;;
+		program:* | check:* | apply:* | trace:*) return ;;
 		move:*) words="$(_databoard_cards) $(_databoard_plant "$1" axis)" ;;
 		get:* | record:*)
 			words="$(_databoard_cards) $(_databoard_plant "$1" 'input|output|analog')" ;;
