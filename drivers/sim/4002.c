@@ -27,6 +27,7 @@ struct servo {
 	bool pending, armed, announce;
 	s64 enables, commands, resets, started, watch_out;
 	s64 switches, reply, byte_us, hang_after, reset_raises_event, ready_lag_us;
+	s64 interrupt_needs_both;
 };
 
 static struct servo *to_servo(struct sim_part *part)
@@ -77,6 +78,8 @@ static bool servo_interrupting(struct sim_part *part)
 {
 	const struct servo *servo = to_servo(part);
 
+	if (servo->interrupt_needs_both && (~servo->enables & (ON_READY | ON_EVENT)))
+		return false;
 	return ((servo->enables & ON_READY) && servo_ready(servo)) ||
 	       ((servo->enables & ON_EVENT) && servo->pending);
 }
@@ -213,6 +216,7 @@ static const struct sim_attr servo_attrs[] = {
 	{ SIM_KNOB(struct servo, ready_lag_us, 0, USEC_PER_SEC) },
 	{ SIM_KNOB(struct servo, hang_after, -1, S32_MAX) },
 	{ SIM_KNOB(struct servo, reset_raises_event, 0, 1) },
+	{ SIM_KNOB(struct servo, interrupt_needs_both, 0, 1) },
 	{}
 };
 

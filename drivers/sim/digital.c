@@ -5,6 +5,8 @@
 
 #include "models.h"
 
+#define D6_4013	0x4000
+
 struct lines {
 	u8 inputs;
 	u8 outputs;
@@ -27,7 +29,8 @@ struct dio {
 	u32 frozen;
 	s64 latching, strobes;
 	/* 4013 */
-	s64 straps, pulses_14a, pulses_14b;
+	s64 straps, pulses_14a, pulses_14b, d6_is_edge;
+	bool d6_went;
 };
 
 static struct dio *to_dio(struct sim_part *part)
@@ -64,6 +67,8 @@ static void change_inputs(struct dio *dio, u64 inputs, u64 when)
 {
 	inputs &= all(lines_of(dio)->inputs);
 	dio->requests |= (dio->inputs & ~inputs) >> 32;
+	if ((dio->inputs ^ inputs) & D6_4013)
+		dio->d6_went = dio->control & 0x40;
 	dio->inputs = inputs;
 	dio->input_ns = when;
 }
@@ -212,6 +217,7 @@ static void write_4013(struct sim_part *part, unsigned int port, u8 value)
 	} else if (port == SIM_OUT_C3) {
 		dio->pulses_14a++;
 	} else if (port == SIM_OUT_C4) {
+		dio->d6_went &= !((dio->control ^ value) & 0x48);
 		dio->control = value;
 		dio->driven = (value & 0x01 ? 0xff00 : 0) | (value & 0x02 ? 0x00ff : 0);
 	} else {
@@ -225,8 +231,10 @@ static bool interrupting_4013(struct sim_part *part)
 	/* Each of D4 to D7 interrupts while it differs from its bit here. */
 	u8 quiet = dio->straps << 4 | (dio->control & 0x08 ? 0x40 : 0) |
 		   (dio->control & 0x04 ? 0x80 : 0);
+	/* The manual has D6 "go" to its level, so one that was there first may not count. */
+	u8 sources = dio->d6_is_edge && !dio->d6_went ? 0xb0 : 0xf0;
 
-	return ((dio->inputs >> 8) ^ quiet) & dio->control & 0xf0;
+	return ((dio->inputs >> 8) ^ quiet) & dio->control & sources;
 }
 
 static void inputs_set(struct sim_part *part, s64 inputs)
@@ -277,6 +285,7 @@ static const struct sim_attr attrs_4013[] = {
 	{ SIM_GAUGE(struct dio, control), .hex = true },
 	{ SIM_GAUGE(struct dio, driven), .hex = true },
 	{ SIM_KNOB(struct dio, straps, 0, 3), .hex = true },
+	{ SIM_KNOB(struct dio, d6_is_edge, 0, 1) },
 	{ SIM_GAUGE(struct dio, pulses_14a) },
 	{ SIM_GAUGE(struct dio, pulses_14b) },
 	{}

@@ -125,6 +125,28 @@ BOTH_WAYS(each_file_gets_the_events_that_it_chose)
 	EXPECT_EQ(0, ENABLES);
 }
 
+/* The driver never sets the bit for ready, so such a card never interrupts. */
+RACK_TEST(events_come_from_a_card_that_interrupts_only_with_both_bits_set)
+{
+	long long interrupts;
+	int fd, round;
+
+	rack_load("cards=18:4002");
+	sim_set(1, "rack0/18/interrupt_needs_both");
+	interrupts = sim_get("rack0/interrupts");
+	fd = card_open(18, O_RDONLY);
+	has_event(fd, 0);
+	for (round = 0; round < 3; round++) {
+		__u64 began = now_ns();
+
+		happen(DATABOARD_SERVO_REACHED);
+		EXPECT_EQ(DATABOARD_SERVO_REACHED, event_of(fd, DATABOARD_EVENT_SERVO).changed);
+		if (timed())
+			EXPECT_GT(600 * MS, now_ns() - began);
+	}
+	EXPECT_EQ(interrupts, sim_get("rack0/interrupts"));
+}
+
 RACK_TEST(reading_the_data_port_leaves_a_waiting_event_to_the_listeners)
 {
 	__u32 data;
