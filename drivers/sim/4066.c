@@ -418,6 +418,14 @@ static u8 axis_read(struct sim_part *part, unsigned int port)
 	return port == SIM_IN_DATA ? ~axis_signals(to_axis(part)) : SIM_FLOATING;
 }
 
+static void forget_all(struct axis *axis)
+{
+	initialise(axis);
+	axis->rate = 0;
+	axis->distance = 0;
+	axis->absolute = false;
+}
+
 static void axis_control(struct axis *axis, u8 value)
 {
 	u8 fell = axis->control & ~value, rose = ~axis->control & value;
@@ -427,10 +435,7 @@ static void axis_control(struct axis *axis, u8 value)
 
 	axis->control = value;
 	if (fell & NOT_RESET) {
-		initialise(axis);
-		axis->rate = 0;
-		axis->distance = 0;
-		axis->absolute = false;
+		forget_all(axis);
 		axis->reset_at = now;
 		axis->resets++;
 	}
@@ -478,6 +483,15 @@ static void axis_reset(struct sim_part *part)
 	axis->chip.hold |= axis->reset_holds_current;
 	if (axis->reset_clears_control)
 		axis_control(axis, 0);
+}
+
+/* It comes back idle, unless the rack's reset holds it, and so looks as if it had arrived. */
+static void axis_lose_power(struct sim_part *part)
+{
+	struct axis *axis = to_axis(part);
+
+	forget_all(axis);
+	axis->control = NOT_RESET | NOT_ABORT;
 }
 
 static void axis_init(struct sim_part *part)
@@ -562,6 +576,7 @@ const struct sim_model sim_4066 = {
 	.c4_only_enables = true,
 	.init = axis_init,
 	.reset = axis_reset,
+	.lose_power = axis_lose_power,
 	.run = axis_run,
 	.read = axis_read,
 	.write = axis_write,

@@ -23,6 +23,8 @@ static void reset_cards(struct sim_rack *rack)
 	for (rest = rack->occupied; rest; rest &= rest - 1) {
 		card = rack->cards[__ffs64(rest)];
 		sim_enter(card, rack->converter->now);
+		if (!rack->powered && card->model->lose_power)
+			card->model->lose_power(card);
 		if (card->model->reset)
 			card->model->reset(card);
 		sim_leave(card);

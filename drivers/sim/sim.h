@@ -58,6 +58,7 @@ struct sim_attr {
  * @destroy: free that; without sim_lock
  * @init: the state in which it is first found
  * @reset: the bus's reset, and loss of the rack's power
+ * @lose_power: for a card, what it loses with the power and keeps through a reset
  * @run: catch up with part->now; return when it must next run unasked, to
  *	raise its interrupt, or SIM_NEVER. Called before and after all below.
  * @read: a port is read
@@ -82,6 +83,7 @@ struct sim_model {
 	void (*destroy)(struct sim_part *part);
 	void (*init)(struct sim_part *part);
 	void (*reset)(struct sim_part *part);
+	void (*lose_power)(struct sim_part *part);
 	u64 (*run)(struct sim_part *part);
 	u8 (*read)(struct sim_part *part, unsigned int port);
 	void (*write)(struct sim_part *part, unsigned int port, u8 value);
