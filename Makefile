@@ -10,6 +10,7 @@
 #   make test-fresh	make demo, make test and DKMS in a new Debian 13
 #   make test-debug	the kselftests on a debug kernel that it builds, with line coverage
 #   make bench		access counts, latencies and rates, in guest time
+#   make replay		compare a file of "databoard trace", TRACE=..., with the simulator's models
 #   make check		compiler warnings, sparse, checkpatch, shellcheck, flake8 and mypy
 #
 # KERNEL= chooses what is booted: 6.1, 6.12, newest, rt or i386.
@@ -41,7 +42,7 @@ FOR_GUEST := OUT=$(GUEST_OUT) UNWANTED=%-32 CC='$(CC) -m32 -march=i686 --sysroot
 	-isystem $(SYSROOT)/usr/include/i386-linux-gnu'
 endif
 
-.PHONY: all modules tool guest guest-setup guest-tool demo shell bench check clean
+.PHONY: all modules tool guest guest-setup guest-tool demo shell bench replay check clean
 .PHONY: test test-main test-long test-released test-fresh test-debug test-setup
 
 all: modules
@@ -114,6 +115,12 @@ bench:
 	@tools/vm/run -k $(KERNEL) -m $(if $(FOR_GUEST),slow,timed) -t 1800 \
 		-c $(GUEST_OUT)/selftests/bin/bench=/selftests/bench \
 		env $(if $(FOR_GUEST),DATABOARD_INSTRUCTION_NS=8) /selftests/bench
+
+replay:
+	@test -f "$(TRACE)" || { echo "name a file of 'databoard trace': make replay TRACE=FILE" >&2; exit 2; }
+	@$(MAKE) test-setup TESTS=install/abi
+	@tools/vm/run -k $(KERNEL) -m timed -t 1800 -c "$(TRACE)=/selftests/trace" \
+		-c $(GUEST_OUT)/selftests/bin/replay=/selftests/replay /selftests/replay /selftests/trace
 
 check:
 	@tools/check/run

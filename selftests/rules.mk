@@ -10,7 +10,7 @@ EXAMPLES := $(patsubst tools/examples/%.c,$(OUT)/selftests/bin/example-%,$(wildc
 
 .PHONY: test-programs
 .SECONDARY: $(TEST_LIB) $(TEST_LIB:.o=-32.o)
-test-programs: $(EXAMPLES) $(OUT)/selftests/bin/kernel-rtctest
+test-programs: $(EXAMPLES) $(OUT)/selftests/bin/kernel-rtctest $(OUT)/selftests/bin/replay
 ifneq ($(filter test-programs,$(MAKECMDGOALS)),)
 test-programs: $(TEST_PROGRAMS)
 endif
@@ -37,7 +37,9 @@ $(OUT)/selftests/ioctls.h: $(UAPI)
 	@mkdir -p $(@D)
 	sed -n '/_MAGIC[[:space:]]/!s/^#define \(DATABOARD_IOC_[A-Z0-9_]*\).*/IOCTL(\1),/p' $^ >$@
 
-$(OUT)/selftests/bin/bench: $(wildcard selftests/bench/*) $(TEST_LIB) $(TEST_HEADERS)
+$(OUT)/selftests/bin/bench: $(wildcard selftests/bench/*)
+$(OUT)/selftests/bin/replay: $(wildcard selftests/replay/*.[ch])
+$(OUT)/selftests/bin/bench $(OUT)/selftests/bin/replay: $(TEST_LIB) $(TEST_HEADERS)
 	@mkdir -p $(@D)
 	$(CC) $(TEST_CFLAGS) -O2 -s -o $@ $(filter %.c %.o,$^) -lm
 

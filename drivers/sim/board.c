@@ -11,6 +11,8 @@
 #define SIM_MAX_NEIGHBOUR_HZ	20000
 
 u32 sim_access_ns = NSEC_PER_USEC;
+/* Under sim_lock. While this is in the future, it is the time of every access. */
+u64 sim_replay_ns;
 static DEFINE_MUTEX(sim_attach_lock);
 
 static u8 sim_board_access(struct sim_board *board, unsigned int port, bool write, u8 value)
@@ -25,7 +27,7 @@ static u8 sim_board_access(struct sim_board *board, unsigned int port, bool writ
 	if (board->stall_after && !--board->stall_after)
 		ends += board->stall_us * NSEC_PER_USEC;
 
-	sim_enter(part, now);
+	sim_enter(part, max(now, sim_replay_ns));
 	if (!board->present)
 		value = SIM_FLOATING;
 	else if (write)

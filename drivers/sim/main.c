@@ -61,6 +61,17 @@ static int sim_access_set(void *data, u64 value)
 }
 DEFINE_DEBUGFS_ATTRIBUTE(sim_access_fops, sim_access_get, sim_access_set, "%llu\n");
 
+static int sim_replay_set(void *data, u64 ns)
+{
+	if (ns > SIM_MAX_SECONDS * NSEC_PER_SEC)
+		return -ERANGE;
+	raw_spin_lock_irq(&sim_lock);
+	sim_replay_ns = ns;
+	raw_spin_unlock_irq(&sim_lock);
+	return 0;
+}
+DEFINE_DEBUGFS_ATTRIBUTE(sim_replay_fops, NULL, sim_replay_set, "%llu\n");
+
 static int sim_advance_set(void *data, u64 seconds)
 {
 	if (seconds > SIM_MAX_SECONDS)
@@ -173,6 +184,7 @@ static int __init sim_init(void)
 	sim_root = debugfs_create_dir("databoard-sim", NULL);
 	sim_violations_init();
 	debugfs_create_file_unsafe("access_ns", 0600, sim_root, NULL, &sim_access_fops);
+	debugfs_create_file_unsafe("replay_ns", 0200, sim_root, NULL, &sim_replay_fops);
 	debugfs_create_file_unsafe("advance", 0200, sim_root, NULL, &sim_advance_fops);
 
 	err = sim_build();

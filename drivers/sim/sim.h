@@ -153,6 +153,7 @@ struct sim_board {
 extern raw_spinlock_t sim_lock;
 extern struct dentry *sim_root;
 extern u32 sim_access_ns;
+extern u64 sim_replay_ns;
 extern const struct sim_model *const sim_models[];
 extern const struct sim_model sim_pc4680;
 
