@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The models of the converter and the digital cards, with no driver: the manual's
- * listings give what it says, and what hardware would punish is counted.
+ * The models with no driver: the manuals' listings give what they say, and what
+ * hardware would punish is counted.
  * Machine: timed
  */
 #include "harness.h"
@@ -170,6 +170,178 @@ RACK_TEST(lastum_and_styrut_reach_every_group_and_reset_gives_zeroes)
 	EXPECT_EQ(BIT(0) | BIT(3) | BIT(4) | BIT(5), sim_get("rack0/3/outputs"));
 	inp(0x307);
 	EXPECT_EQ(0, sim_get("rack0/3/outputs") | sim_get("rack0/4/outputs"));
+}
+
+/* Light "count" lamps of a group in turn, and put the group out. A 0 lights a lamp. */
+static void run_lights(unsigned int port, int first, int step, int count)
+{
+	int shift = port == 0x300 ? 0 : 8;
+
+	for (; count--; first += step) {
+		out(port, 1 << first ^ 0xff);
+		if ((~sim_get("rack0/4/outputs") >> shift & 0xff) != 1 << first)
+			fail("lamp %d of port %#x is not lit alone", first, port);
+	}
+	out(port, 255);
+}
+
+RACK_TEST(rinn4006_reads_its_thumbwheels_and_runs_a_light_up_and_down)
+{
+	int wheels;
+
+	bare_rack("4:4006");
+	sim_set(0xf2f4, "rack0/4/inputs");
+	accesses();
+	out(0x301, 4);
+	wheels = inp(0x300) & 0xf;
+	out(0x301, 0x84);
+	wheels = (inp(0x300) & 0xf) + wheels * 10;
+	EXPECT_EQ(42, wheels);
+	out(0x301, 4);
+	out(0x303, 0xfd);
+	run_lights(0x300, 0, 1, 8);
+	run_lights(0x302, 0, 1, 7);
+	EXPECT_EQ(0xfdffff, sim_get("rack0/4/outputs"));
+	out(0x303, 0xfe);
+	run_lights(0x302, 6, -1, 7);
+	run_lights(0x300, 7, -1, 8);
+	EXPECT_EQ(0xfeffff, sim_get("rack0/4/outputs"));
+	EXPECT_EQ(41, accesses());
+}
+
+RACK_TEST(lasin_selects_once_and_reads_a_line_of_a_4005_or_a_4006)
+{
+	static const char *const cards[] = { "4:4005", "4:4006" };
+	int card, line, lit;
+
+	for (card = 0; card < ARRAY_SIZE(cards); card++) {
+		bare_rack(cards[card]);
+		out(0x301, 4);
+		for (lit = 0; lit < 4; lit++) {
+			sim_set(BIT(lit), "rack0/4/inputs");
+			for (line = 0; line < 4; line++)
+				EXPECT_EQ(line == lit, (inp(0x300) & 1 << line) / (1 << line));
+		}
+		rack_unload();
+	}
+}
+
+/* Its volts run from 0 to 10, although its remark says -5 to +5. */
+RACK_TEST(volt4115_converts_every_channel_of_each_card)
+{
+	int card, channel, code, polls;
+
+	bare_rack("12:4115,13:4115");
+	for (card = 12; card <= 13; card++) {
+		for (channel = 0; channel < 32; channel++) {
+			long long uv = (channel - 16) * 300000 + card * 10000;
+
+			sim_set(0, "rack0/%d/in%d_shape", card, channel);
+			sim_set(uv, "rack0/%d/in%d_uv", card, channel);
+			out(0x301, card);
+			out(0x302, channel + 32 + 64);
+			out(0x303, 0);
+			for (polls = 0; inp(0x301) >= 128; polls++)
+				ASSERT_GT(100, polls);
+			code = (inp(0x301) & 15) * 256;
+			code += inp(0x300);
+			EXPECT_NEAR(uv / 1000 + 5000, 1000 * code / 409.6, 2);
+		}
+	}
+}
+
+/* The machine code in the sheet's BASIC: 11 digits, from the seconds up. Return how many tries. */
+static int ctime_of_the_4012(char *text)
+{
+	int tries, i, ports = open(SIM "/rack0/ports", O_RDWR);
+	__u8 digits[11];
+
+	for (tries = 1; tries <= 4; tries++) {
+		out(0x301, 0);
+		/* These must come within 0.5 ms, so the file stays open. */
+		if (pwrite(ports, "\x20", 1, 0) != 1 || pwrite(ports, "\x20", 1, 2) != 1)
+			fail("cannot write to the 4012: %m");
+		for (i = 0; i < sizeof(digits); i++)
+			if (pread(ports, &digits[i], 1, 0) != 1)
+				fail("cannot read the 4012: %m");
+		for (i = 0; i < sizeof(digits); i++)
+			text[sizeof(digits) - 1 - i] = (digits[i] & 15) + '0';
+		if (!strchr(text, '0' + 15))
+			break;
+	}
+	close(ports);
+	return tries;
+}
+
+RACK_TEST(routine_of_the_4012_reads_the_time_again_after_a_tick)
+{
+	char text[12] = "";
+	int tries;
+
+	bare_rack("0:4012");
+	sim_set(utc("2027-03-10 09:15:20"), "rack0/0/time");
+	sleep_ns(150 * MS);
+	sim_set(0, "rack0/0/crystal");
+	tries = ctime_of_the_4012(text);
+	/* On a slow machine the window closes halfway, as the sheet says that it does for BASIC. */
+	if (!timed() && sim_get("rack0/0/late")) {
+		sim_set(0, "violations");
+		return;
+	}
+	EXPECT_EQ(2, tries);
+	EXPECT_EQ(0, strncmp(text, "033100915", 9)) TH_LOG("%s", text);
+	EXPECT_EQ(sim_get("rack0/0/time") % 60, atoi(text + 9));
+}
+
+RACK_TEST(routine_of_the_cauc01_reads_a_digit_of_the_seconds_until_it_is_not_0xf)
+{
+	int reg, digit, seconds = 0, reads = 0;
+
+	rack_load("attach=0 racks=0 clocks=1");
+	sim_set(utc("2027-03-10 09:15:42"), "cauc01/time");
+	sleep_ns(150 * MS);
+	sim_set(0, "cauc01/crystal");
+	for (reg = 3; reg >= 2; reg--) {
+		port_out("cauc01", 1, reg);
+		do {
+			ASSERT_GT(4, reads++);
+			digit = port_in("cauc01", 0) & 0x0f;
+		} while (digit == 0x0f);
+		seconds = 10 * seconds + digit;
+	}
+	EXPECT_EQ(3, reads);
+	EXPECT_EQ(sim_get("cauc01/time") % 60, seconds);
+}
+
+static __u8 icm7170_get(__u8 reg)
+{
+	port_out("icm7170", 1, reg);
+	return port_in("icm7170", 0);
+}
+
+static void icm7170_put(__u8 reg, __u8 value)
+{
+	port_out("icm7170", 1, reg);
+	port_out("icm7170", 0, value);
+}
+
+RACK_TEST(program_of_the_icm7170_stops_loads_starts_and_reads_it)
+{
+	static const __u8 typed[] = { 0, 23, 59, 58, 12, 31, 27, 5 };
+	int reg;
+
+	rack_load("attach=0 racks=0 clocks=1");
+	icm7170_put(17, 4);
+	for (reg = 0; reg < ARRAY_SIZE(typed); reg++)
+		icm7170_put(reg, typed[reg]);
+	sleep_ns(1100 * MS);
+	EXPECT_EQ(utc("2027-12-31 23:59:58"), sim_get("icm7170/time"));
+	icm7170_put(17, 12);
+	sleep_ns(2100 * MS);
+	icm7170_get(0);
+	EXPECT_GE(timed() ? 0 : 30, icm7170_get(3));
+	EXPECT_EQ(0, icm7170_get(2));
+	EXPECT_EQ(0, icm7170_get(1));
 }
 
 RACK_TEST(the_three_4085_programs_share_one_byte_and_read_levels)
