@@ -21,10 +21,11 @@ with_release() {
 }
 
 with_each_release() {
-	local commit
+	local commit commits
 
-	for commit in $(cut -c1-7 "$DATABOARD_TOP/selftests/install/released-commits"); do
-		with_release "$commit" "$1"
+	mapfile -t commits <"$DATABOARD_TOP/selftests/install/released-commits"
+	for commit in "${commits[@]}"; do
+		with_release "${commit:0:7}" "$1"
 	done
 }
 
