@@ -104,6 +104,41 @@ BOTH_WAYS(a_stop_with_the_cable_out_fails_and_is_made_when_the_cable_is_back)
 	SAYS("move 16 --home 10 --wait", 0, "position 10,");
 }
 
+RACK_TEST(a_motor_whose_driver_left_with_the_cable_out_is_named_and_a_reset_stops_it)
+{
+	rack_load("cards=16:4066");
+	DOES("move 16 60000 --rate 240");
+	sim_set(0, "rack0/cable");
+	must(file_write("/sys/bus/databoard/drivers/databoard-stepper/unbind", "databoard0.16"));
+	EXPECT_EQ(1, logged("its motor may still turn"));
+	sim_set(1, "rack0/cable");
+	EXPECT_EQ(1, sim_get("rack0/16/moving"));
+	reset_rack();
+	EXPECT_TRUE(axis_stays_stopped());
+}
+
+/* The blips are too short for the driver to be sure of looking during one. */
+BOTH_WAYS(a_move_through_which_the_power_blips_is_no_success)
+{
+	int round;
+
+	rack_load("cards=16:4066 line=%s", line);
+	for (round = 0; round < 4; round++) {
+		long long steps = STEPS;
+		pid_t child;
+
+		/* What the chip's status is as it comes back depends on these two. */
+		choose_readings((round & 1) << 2 | (round & 2) << 4);
+		child = spawn("move 16 --init --home 2000 --rate 240 --wait");
+		AWAIT(STEPS - steps > 300);
+		fault_plan((struct fault){ FAULT_POWER, 1, 100 * US });
+		ENDS(child, 1, "was stopped by a fault");
+		EXPECT_TRUE(fault_finish());
+		SAYS("move 16", 0, "position unknown");
+		DOES("reset");
+	}
+}
+
 RACK_TEST(an_end_in_under_half_the_time_is_no_success)
 {
 	pid_t child;
@@ -216,6 +251,32 @@ BOTH_WAYS(motors_are_stopped_beside_a_runaway)
 	if (timed())
 		EXPECT_GT(200 * MS, now_ns() - began);
 	hog_stop(runaway);
+}
+
+RACK_TEST(motors_are_removed_beside_a_runaway)
+{
+	pid_t runaway;
+	__u64 began;
+
+	rack_load("cards=16:4066,18:4002,19:4014");
+	DOES("move 16 60000 --rate 240");
+	DOES("servo 18 go");
+	DOES("motor 19 all=cw");
+	sim_set(1, "rack0/16/ignores_abort");
+
+	ASSERT_EQ(0, sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ 90 }));
+	began = now_ns();
+	runaway = hog_start(began, 900 * MS, 60 * SECOND);
+	sleep_ns(MS);
+	if (!fork())
+		_exit(file_write(BUS "/delete_card", "16,18,19"));
+	sleep_ns(timed() ? 100 * MS : 5 * SECOND);
+	EXPECT_EQ(0, sim_get("rack0/16/moving"));
+	EXPECT_EQ(0, STARTED);
+	EXPECT_EQ(0, sim_get("rack0/19/outputs"));
+	hog_stop(runaway);
+	EXPECT_LT(0, wait(NULL));
+	EXPECT_FALSE(exists(BUS ".19"));
 }
 
 TEST_HARNESS_MAIN

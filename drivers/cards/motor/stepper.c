@@ -327,6 +327,14 @@ static u8 stepper_read_status(struct databoard_card *card)
 	return status;
 }
 
+/* Return whether the chip is ready afterwards. */
+static bool stepper_reset_and_ask(struct stepper *axis)
+{
+	stepper_reset_and_wait(axis);
+	return !read_poll_timeout(stepper_read_status, axis->status, axis->status & STEPPER_READY,
+				  10 * USEC_PER_MSEC, STEPPER_WAKE_US, false, axis->card);
+}
+
 static int stepper_probe(struct databoard_card *card)
 {
 	struct device *dev = databoard_dev(card);
@@ -352,15 +360,11 @@ static int stepper_probe(struct databoard_card *card)
 			card->address, (u8)~axis->status);
 		return -ENODEV;
 	}
-	if (!(axis->status & STEPPER_READY) && probe == STEPPER_PROBE_RESET) {
-		stepper_reset_and_wait(axis);
-		if (read_poll_timeout(stepper_read_status, axis->status,
-				      axis->status & STEPPER_READY, 10 * USEC_PER_MSEC,
-				      STEPPER_WAKE_US, false, card)) {
-			dev_err(dev, "no 4066 is ready at address %u after a reset; check its address plug\n",
-				card->address);
-			return -ENODEV;
-		}
+	if (!(axis->status & STEPPER_READY) && probe == STEPPER_PROBE_RESET &&
+	    !stepper_reset_and_ask(axis)) {
+		dev_err(dev, "no 4066 is ready at address %u after a reset; check its address plug\n",
+			card->address);
+		return -ENODEV;
 	}
 	axis->unseen = !(axis->status & STEPPER_READY);
 	if (axis->unseen)
@@ -390,8 +394,11 @@ static void stepper_remove(struct databoard_card *card)
 	hrtimer_cancel(&axis->guard);
 
 	/* Left in jog mode, the motor would start if anything cleared C1. */
-	if (axis->phase != STEPPER_IDLE || axis->state.jog)
-		stepper_reset_and_wait(axis);
+	if ((axis->phase != STEPPER_IDLE || axis->state.jog) && !stepper_reset_and_ask(axis)) {
+		dev_err(databoard_dev(card),
+			"the 4066 did not confirm its last reset; its motor may still turn\n");
+		return;
+	}
 
 	/* It stands still now, and must be able to answer the next probe. */
 	flags = databoard_lock(card->bus);
