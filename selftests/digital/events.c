@@ -158,6 +158,31 @@ RACK_TEST(a_4013_gives_both_edges_of_each_interrupt_input_at_either_strap)
 	EXPECT_EQ(0, sim_get("rack0/9/driven"));
 }
 
+/* The CPU is taken after each access in turn, so that D6 also returns as its level is chosen. */
+RACK_TEST(a_4013_whose_d6_interrupts_only_on_an_edge_is_never_left_at_the_wrong_level)
+{
+	int fd, after, edges = 0;
+	__u64 level = 0xffff;
+
+	rack_load("cards=9:4013");
+	sim_set(1, "rack0/9/d6_is_edge");
+	sim_set(1500, "rack0/stall_us");
+	fd = listen_to(9, BIT(14), BIT(14));
+	for (after = 1; after <= 8; after++) {
+		/* These prove its interrupt, so that it is not being polled. */
+		toggle_inputs(9, BIT(14), 20 * MS, 2);
+		next_event(fd);
+		next_event(fd);
+		toggle_inputs(9, BIT(14), MS, 2);
+		sim_set(after, "rack0/stall_after");
+		for (; has_event(fd, 150 * MS); edges++)
+			level = next_event(fd).value;
+		EXPECT_EQ(0xffff, level) TH_LOG("after %d accesses", after);
+	}
+	if (timed())
+		EXPECT_LT(0, edges);
+}
+
 RACK_TEST(each_file_has_its_own_lines_edges_and_debounce)
 {
 	struct databoard_watch watch = { 1, 1, 1, .debounce_us = 100000 };

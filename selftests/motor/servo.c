@@ -142,7 +142,7 @@ RACK_TEST(events_come_from_a_card_that_interrupts_only_with_both_bits_set)
 		happen(DATABOARD_SERVO_REACHED);
 		EXPECT_EQ(DATABOARD_SERVO_REACHED, event_of(fd, DATABOARD_EVENT_SERVO).changed);
 		if (timed())
-			EXPECT_GT(600 * MS, now_ns() - began);
+			EXPECT_GT(20 * MS, now_ns() - began);
 	}
 	EXPECT_EQ(interrupts, sim_get("rack0/interrupts"));
 }
