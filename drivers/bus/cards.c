@@ -34,8 +34,9 @@ static DEVICE_ATTR_RO(modalias);
 static ssize_t interrupt_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	static const char *const words[] = { "unproven", "proven", "silent" };
+	const struct databoard_card *card = to_databoard_node(dev)->card;
 
-	return sysfs_emit(buf, "%s\n", words[READ_ONCE(to_databoard_node(dev)->card->client.proof)]);
+	return sysfs_emit(buf, "%s\n", words[READ_ONCE(card->client.proof)]);
 }
 static DEVICE_ATTR_RO(interrupt);
 

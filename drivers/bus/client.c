@@ -62,10 +62,10 @@ static void databoard_restart(struct databoard_client *client, u64 now)
 /* For when its wants or its proof have changed */
 static void databoard_replan(struct databoard_client *client)
 {
+	bool planned = client->due != DATABOARD_NEVER;
 	u64 now;
 
-	if (client->period_ns == databoard_period_ns(client) &&
-	    !client->wants == (client->due == DATABOARD_NEVER))
+	if (client->period_ns == databoard_period_ns(client) && planned == !!client->wants)
 		return;
 	now = ktime_get_ns();
 	if (now > client->look_by)

@@ -32,7 +32,7 @@ static int take_ticks(int fd, const char *trigger, __u32 hz)
 {
 	struct databoard_trigger_config config = { .hz = hz };
 
-	strcpy(config.name, trigger);
+	snprintf(config.name, sizeof(config.name), "%s", trigger);
 	if (call(fd, DATABOARD_IOC_SET_TRIGGER, &config))
 		fail("cannot take the trigger \"%s\": %m", trigger);
 	return fd;

@@ -107,7 +107,8 @@ RACK_TEST(with_recover_auto_the_bus_works_again_and_nothing_restarts)
 
 RACK_TEST(a_pc_may_boot_before_its_rack)
 {
-	load_without_power("0:4012,1:4005,12:4115,16:4066:probe=read,18:4002,20:4117," WITNESS_CARD);
+	load_without_power("0:4012,1:4005,12:4115,16:4066:probe=read,18:4002,20:4117,"
+			   WITNESS_CARD);
 	EXPECT_STREQ("failed", file_text(BUS "/state"));
 	EXPECT_FALSE(exists(BUS ".20/driver"));
 

@@ -166,6 +166,8 @@ RACK_TEST(a_watchdog_that_fires_is_named_in_the_log_and_by_doctor)
 
 	rack_load("cards=5:4103");
 	EXPECT_STREQ("none", file_text(BUS ".5/last_watchdog"));
+	/* The log takes ten such messages in five seconds. */
+	sleep_ns(6 * SECOND);
 	prctl(PR_SET_NAME, "thermostat");
 	fd = card_open(5, O_RDWR);
 	call_with(fd, DATABOARD_IOC_SET_WATCHDOG, 10);

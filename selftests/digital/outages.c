@@ -24,8 +24,7 @@ static struct output {
 	{ 1, 0x0303, 0xffff }, { 2, 0x3030, 0xf000 }, { 5, 0x0c0c, 0 }, { 6, 0xc0c0, 0 }
 };
 
-#define for_each_output(card) \
-	for (struct output *card = outputs; card < outputs + ARRAY_SIZE(outputs); card++)
+#define OUTPUTS_END	(outputs + ARRAY_SIZE(outputs))
 
 static unsigned int seed;
 static long round_number;
@@ -61,7 +60,7 @@ static __u32 pins(const struct output *card)
 /* A loss of power switches on the lines that are active low, until the driver steps in. */
 static void check_for_strays(void)
 {
-	for_each_output(card) {
+	for (struct output *card = outputs; card < OUTPUTS_END; card++) {
 		__u32 excused = fault.kind == FAULT_POWER ? card->off : 0;
 		__u32 stray = (pins(card) ^ card->off) & ~card->lines & ~excused;
 
@@ -98,7 +97,7 @@ static bool check_return(bool witness)
 	sleep_to(ended + (witness ? RETURN_NS : REFRESH_NS) * (timed() ? 1 : 3));
 	failed = !strcmp(file_text(BUS "/state"), "failed");
 	insist(failed || !witness || fault.ns <= NOTICE_NS || !timed(), "noticed nothing", 4, 0);
-	for_each_output(card) {
+	for (struct output *card = outputs; card < OUTPUTS_END; card++) {
 		__u32 wanted = failed ? card->off : card->asked;
 
 		/* An outage that nobody noticed is mended only where a write can do no harm. */
@@ -117,12 +116,12 @@ static void hunt_outputs(bool witness)
 
 	begin(OUTPUT_CARDS, witness ? WITNESS_CARD : NULL);
 	bus = bus_open(O_RDWR);
-	for_each_output(card)
+	for (struct output *card = outputs; card < OUTPUTS_END; card++)
 		card->fd = card_open(card->address, O_RDWR);
 
 	for (round_number = 0; round_number < scaled(60, 3000); round_number++) {
 		insist(!call(bus, DATABOARD_IOC_RESET, NULL), "cannot be reset", 0, errno);
-		for_each_output(card)
+		for (struct output *card = outputs; card < OUTPUTS_END; card++)
 			card->asked = card->off;
 		fault = fault_choose(12);
 		fault_plan(fault);
@@ -186,7 +185,8 @@ static int send_pulses(const struct input *input)
 
 	/* No driver can tell that a request came and went while interrupts were off. */
 	if (fault.kind == FAULT_CPU && interrupts) {
-		hog = hog_start(now_ns() + 2 * MS + random() % (pulses * ns), fault.ns, 3600 * SECOND);
+		hog = hog_start(now_ns() + 2 * MS + random() % (pulses * ns), fault.ns,
+				3600 * SECOND);
 		sleep_ns(2 * MS);
 	} else {
 		fault_plan(fault);
@@ -202,13 +202,14 @@ static int send_pulses(const struct input *input)
 
 static void hunt_edges(bool witness)
 {
+	struct databoard_trigger_config clock = { .hz = 64 };
 	long wrong = 0, trusted = 0;
 	int ticks;
 
 	begin(INPUT_CARDS, witness ? WITNESS_CARD ":recover=auto" : NULL);
 	/* The clock's interrupts keep the line disabled while the thread waits for the CPU. */
 	ticks = bus_open(O_RDONLY);
-	if (call(ticks, DATABOARD_IOC_SET_TRIGGER, &(struct databoard_trigger_config){ .hz = 64 }))
+	if (call(ticks, DATABOARD_IOC_SET_TRIGGER, &clock))
 		fail("cannot start the clock: %m");
 	for (size_t i = 0; i < ARRAY_SIZE(inputs); i++)
 		inputs[i].fd = listen_to(inputs[i].address, 0, BIT(inputs[i].line));

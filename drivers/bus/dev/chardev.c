@@ -148,7 +148,6 @@ void databoard_node_init(struct databoard_node *node, struct databoard_bus *bus,
 	hrtimer_setup(&node->watchdogs, databoard_watchdogs_expired, CLOCK_MONOTONIC,
 		      HRTIMER_MODE_ABS_HARD);
 	INIT_WORK(&node->watchdog_log, databoard_watchdog_log);
-	ratelimit_default_init(&node->watchdog_limit);
 	cdev_init(&node->cdev, &databoard_fops);
 	node->cdev.owner = THIS_MODULE;
 	device_initialize(&node->dev);

@@ -176,10 +176,9 @@ void databoard_watchdog_log(struct work_struct *work)
 	struct databoard_node *node = container_of(work, struct databoard_node, watchdog_log);
 	struct databoard_firings last = databoard_firings(node);
 
-	if (__ratelimit(&node->watchdog_limit))
-		dev_notice(&node->dev, "the watchdog of %*pE (process %d) fired, as %s\n",
-			   (int)strlen(last.owner.name), last.owner.name, last.owner.pid,
-			   last.closed ? "its file was closed" : "it was not fed in time");
+	dev_notice_ratelimited(&node->dev, "the watchdog of %*pE (process %d) fired, as %s\n",
+			       (int)strlen(last.owner.name), last.owner.name, last.owner.pid,
+			       last.closed ? "its file was closed" : "it was not fed in time");
 }
 
 static ssize_t watchdogs_fired_show(struct device *dev, struct device_attribute *attr, char *buf)

@@ -330,7 +330,8 @@ bool digital_sample(struct digital *dig, u64 now, bool polled, bool whole)
 	for (i = 0; i < readings; i++)
 		requests |= digital_requests(dig, stat[i]);
 	if (requests)
-		databoard_saw_request(&dig->card->client, digital_requests(dig, stat[readings - 1]));
+		databoard_saw_request(&dig->card->client,
+				      digital_requests(dig, stat[readings - 1]));
 
 	dig->sampled = stat[0] | data;
 	changed = dig->sampled != dig->inputs;

@@ -11,7 +11,6 @@
 #include <linux/kfifo.h>
 #include <linux/mutex.h>
 #include <linux/pid.h>
-#include <linux/ratelimit.h>
 #include <linux/rwsem.h>
 #include <linux/sched.h>
 #include <linux/wait.h>
@@ -94,7 +93,6 @@ struct databoard_node {
 	struct rw_semaphore calls;	/* held for reading while "ops" is in use */
 	const struct databoard_file_ops *ops;
 	struct work_struct watchdog_log;
-	struct ratelimit_state watchdog_limit;
 	struct mutex files_lock;	/* changing "files" takes this too */
 	bool live;
 	struct list_head files;
