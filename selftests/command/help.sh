@@ -48,6 +48,17 @@ test_every_command_has_help_with_an_example_and_refuses_a_wrong_option() {
 	done
 }
 
+test_help_groups_the_commands_by_job_and_is_a_command_too() {
+	local overview
+
+	overview=$(databoard help)
+	same "$(databoard --help)" "$overview"
+	same 'motor move program servo' \
+		"$(sed -n '/^Run motors:/,/^$/s/^ \([a-z]*\) .*/\1/p' <<<"$overview" | xargs)"
+	same "$(databoard move --help)" "$(databoard help move)"
+	refused 2 "unknown command 'frobnicate'" databoard help frobnicate
+}
+
 test_man_page_has_every_command_and_long_option() {
 	local command option section
 

@@ -129,19 +129,24 @@ static int analog(int argc, char **argv)
 	return EXIT_SUCCESS;
 }
 
+static const struct command_option analog_options[] = {
+	{ LONG_ONLY('R'), "raw", NULL, "show codes, not volts" },
+	{}
+};
+
 static const struct command analog_command = {
 	.name = "analog",
 	.arguments = "[OPTION...] NAME... | CARD [CHANNEL...]",
 	.summary = "Read named analog signals, or the channels of an A/D card",
-	.help = "     --raw              show codes, not volts\n"
-		"\n"
+	.group = GROUP_SIGNALS,
+	.options = analog_options,
+	.help = "\n"
 		"With a mode option other than 3 the range is unknown, and codes are shown.\n"
 		"\n"
 		"Examples:\n"
 		" databoard analog boiler        in its own unit\n"
 		" databoard analog 12            all 32 channels\n"
 		" databoard analog 12 0-3 8      five of them\n",
-	.long_options = (const struct option[]){ { "raw", no_argument, NULL, 'R' }, {} },
 	.reports = true,
 	.run = analog,
 };

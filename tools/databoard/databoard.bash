@@ -46,7 +46,7 @@ _databoard() {
 		move:--jog) words="cw ccw" ;;
 		move:--current) words="full hold" ;;
 		program:program) words="$(_databoard_cards) $(_databoard_plant "$1" axis)" ;;
-		trace:trace) words=$("$1" --help | sed -n 's/^ \([a-z]\+\)  .*/\1/p') ;;
+		trace:trace | help:help) words=$("$1" --help | sed -n 's/^ \([a-z]\+\)  .*/\1/p') ;;
 		program:* | check:* | apply:* | trace:*) return ;;
 		move:*) words="$(_databoard_cards) $(_databoard_plant "$1" axis)" ;;
 		get:* | record:*)

@@ -79,6 +79,7 @@ static const struct command get_command = {
 	.name = "get",
 	.arguments = "[--json] [NAME...] | CARD [LINE...]",
 	.summary = "Read named signals, or a digital card's lines",
+	.group = GROUP_SIGNALS,
 	.help = "\nA NAME is a signal of the plant file; with none, all are read.\n"
 		"A LINE is in3, int0, out15, or the number of an input (of an output, on a card\n"
 		"with no inputs), or a list such as 0-3,8. Lines are shown as logic levels: an\n"

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "json.h"
 #include "plant.h"
 
 static const char *attribute(const char *device, const char *name)
@@ -10,7 +11,26 @@ static const char *attribute(const char *device, const char *name)
 	return read_line(SYSFS_DEVICES "/%s/%s", device, name) ?: "";
 }
 
-static void list_card(const char *name, unsigned int address, bool first)
+/* Each listing is a table with a heading, or an object with one array. */
+static void begin_listing(struct json_writer *out, const char *key, const char *heading)
+{
+	if (!json) {
+		puts(heading);
+		return;
+	}
+	json_open(out, NULL, '{');
+	json_open(out, key, '[');
+}
+
+static void end_listing(struct json_writer *out)
+{
+	if (!json)
+		return;
+	json_close(out, ']');
+	json_close(out, '}');
+}
+
+static void list_card(struct json_writer *out, const char *name, unsigned int address)
 {
 	const char *driver = driver_of(name);
 
@@ -22,73 +42,77 @@ static void list_card(const char *name, unsigned int address, bool first)
 			puts(driver ?: "(no driver)");
 		return;
 	}
-	printf("%s{\"name\":\"%s\",\"address\":%u,\"type\":", first ? "" : ",", name, address);
-	json_string(stdout, attribute(name, "type"));
-	fputs(",\"options\":", stdout);
-	json_string(stdout, attribute(name, "options"));
-	fputs(",\"driver\":", stdout);
-	if (driver)
-		json_string(stdout, driver);
-	else
-		fputs("null", stdout);
-	putchar('}');
+	json_open(out, NULL, '{');
+	json_text(out, "name", name);
+	json_number(out, "address", "%u", address);
+	json_text(out, "type", attribute(name, "type"));
+	json_text(out, "options", attribute(name, "options"));
+	json_text(out, "driver", driver);
+	json_close(out, '}');
 }
 
-static void list_bus(const char *bus, bool first)
+static void list_bus(struct json_writer *out, const char *bus)
 {
-	unsigned int address, cards = 0, irq = strtoul(attribute(bus, "irq"), NULL, 10);
+	unsigned int address, irq = strtoul(attribute(bus, "irq"), NULL, 10);
 	char name[DATABOARD_NAME_SIZE];
 
-	if (json)
-		printf("%s{\"name\":\"%s\",\"irq\":%u,\"state\":\"%s\",\"cards\":[",
-		       first ? "" : ",", bus, irq, attribute(bus, "state"));
-	else if (irq)
+	if (json) {
+		json_open(out, NULL, '{');
+		json_text(out, "name", bus);
+		json_number(out, "irq", "%u", irq);
+		json_text(out, "state", attribute(bus, "state"));
+		json_open(out, "cards", '[');
+	} else if (irq) {
 		printf("%-14s %-6s IRQ %u, %s\n", bus, "bus", irq, attribute(bus, "state"));
-	else
+	} else {
 		printf("%-14s %-6s polled, %s\n", bus, "bus", attribute(bus, "state"));
+	}
 
 	for (address = 0; address < DATABOARD_ADDRESSES; address++) {
 		snprintf(name, sizeof(name), "%s.%u", bus, address);
 		if (*attribute(name, "type"))
-			list_card(name, address, !cards++);
+			list_card(out, name, address);
 	}
-	if (json)
-		fputs("]}", stdout);
+	end_listing(out);
 }
 
-static void list_name(const char *name, const char *kind, const char *device, const char *line)
+static void list_name(struct json_writer *out, const char *name, const char *kind,
+		      const char *device, const char *line)
 {
-	static bool begun;
-
-	if (json)
-		printf("%s{\"name\":\"%s\",\"kind\":\"%s\",\"card\":\"%s\",\"line\":\"%s\"}",
-		       begun ? "," : "", name, kind, device, line);
-	else
+	if (!json) {
 		printf("%-20s %-7s %s%s%s\n", name, kind, device, *line ? ":" : "", line);
-	begun = true;
+		return;
+	}
+	json_open(out, NULL, '{');
+	json_text(out, "name", name);
+	json_text(out, "kind", kind);
+	json_text(out, "card", device);
+	json_text(out, "line", line);
+	json_close(out, '}');
 }
 
 static int list_names(void)
 {
 	const struct plant *plant = plant_load(plant_path());
+	struct json_writer out = { .stream = stdout };
 	const struct plant_signal *signal;
 	size_t i;
 
-	fputs(json ? "{\"names\":[" : "NAME                 KIND    WHERE\n", stdout);
+	begin_listing(&out, "names", "NAME                 KIND    WHERE");
 	for (signal = plant->signals; signal < plant->signals + plant->signal_count; signal++)
-		list_name(signal->name,
+		list_name(&out, signal->name,
 			  signal->analog ? "analog" : signal->line.output ? "output" : "input",
 			  signal->device, line_name(signal->line));
 	for (i = 0; i < plant->axis_count; i++)
-		list_name(plant->axes[i].name, "axis", plant->axes[i].device, "");
-	if (json)
-		puts("]}");
+		list_name(&out, plant->axes[i].name, "axis", plant->axes[i].device, "");
+	end_listing(&out);
 	return EXIT_SUCCESS;
 }
 
 static int run_list(int argc, char **argv)
 {
-	unsigned int number, buses = 0;
+	struct json_writer out = { .stream = stdout };
+	unsigned int number;
 	bool names = false;
 	char name[16];
 
@@ -98,24 +122,28 @@ static int run_list(int argc, char **argv)
 	if (names)
 		return list_names();
 	need_driver();
-	fputs(json ? "{\"buses\":[" : "DEVICE         TYPE   DRIVER             OPTIONS\n", stdout);
+	begin_listing(&out, "buses", "DEVICE         TYPE   DRIVER             OPTIONS");
 	for (number = 0; number < MAX_BUSES; number++) {
 		snprintf(name, sizeof(name), "databoard%u", number);
 		if (*attribute(name, "state"))
-			list_bus(name, !buses++);
+			list_bus(&out, name);
 	}
-	if (json)
-		puts("]}");
+	end_listing(&out);
 	return EXIT_SUCCESS;
 }
+
+static const struct command_option list_options[] = {
+	{ LONG_ONLY('N'), "names", NULL, "list the plant file's signals and axes instead" },
+	{}
+};
 
 static const struct command list_command = {
 	.name = "list",
 	.arguments = "[--json] [--names]",
 	.summary = "List the buses and their declared cards",
-	.help = "     --names            list the plant file's signals and axes instead\n"
-		"\nExample:\n databoard list\n",
-	.long_options = (const struct option[]){ { "names", no_argument, NULL, 'N' }, {} },
+	.group = GROUP_RACK,
+	.options = list_options,
+	.help = "\nExample:\n databoard list\n",
 	.reports = true,
 	.run = run_list,
 };
@@ -124,7 +152,8 @@ COMMAND(list_command);
 
 static int run_scan(int argc, char **argv)
 {
-	unsigned int address, found = 0;
+	struct json_writer out = { .stream = stdout };
+	unsigned int address;
 	char name[DATABOARD_NAME_SIZE + 4];
 	struct databoard_scan result;
 	struct device bus;
@@ -134,7 +163,7 @@ static int run_scan(int argc, char **argv)
 	bus_open(&bus, argv[optind], O_RDONLY);
 	device_call(&bus, DATABOARD_IOC_SCAN, &result, "scan");
 
-	fputs(json ? "{\"addresses\":[" : "ADDRESS  TYPE   STATE\n", stdout);
+	begin_listing(&out, "addresses", "ADDRESS  TYPE   STATE");
 	for (address = 0; address < DATABOARD_ADDRESSES; address++) {
 		__u64 bit = 1ULL << address;
 		const char *state = result.bound & bit ? "bound" :
@@ -148,16 +177,13 @@ static int run_scan(int argc, char **argv)
 			       result.declared & bit ? attribute(name, "type") : "?", state);
 			continue;
 		}
-		printf("%s{\"address\":%u,\"state\":\"%s\",\"type\":", found++ ? "," : "", address,
-		       state);
-		if (result.declared & bit)
-			json_string(stdout, attribute(name, "type"));
-		else
-			fputs("null", stdout);
-		putchar('}');
+		json_open(&out, NULL, '{');
+		json_number(&out, "address", "%u", address);
+		json_text(&out, "state", state);
+		json_text(&out, "type", result.declared & bit ? attribute(name, "type") : NULL);
+		json_close(&out, '}');
 	}
-	if (json)
-		puts("]}");
+	end_listing(&out);
 	return EXIT_SUCCESS;
 }
 
@@ -165,6 +191,7 @@ static const struct command scan_command = {
 	.name = "scan",
 	.arguments = "[--json] [BUS]",
 	.summary = "Show what is declared, and which other addresses answer",
+	.group = GROUP_RACK,
 	.help = "\nIt writes to no card. An output card and an idle input card look like an\n"
 		"empty slot, so it cannot find those.\n"
 		"\nExample:\n databoard scan 0\n",

@@ -8,6 +8,18 @@
 
 #define MAX_OPTIONS	32
 #define OPTION_JSON	0x10000
+#define HELP_COLUMN	24
+
+static const struct command_option help_option = { 'h', "help", NULL, "show this help" };
+static const struct command_option json_option = { OPTION_JSON, "json", NULL, "report in JSON" };
+
+static const char *const group_titles[] = {
+	[GROUP_SIGNALS] = "Read, switch and record",
+	[GROUP_PLANT] = "Describe the plant",
+	[GROUP_MOTORS] = "Run motors",
+	[GROUP_RACK] = "Set up a rack, and find faults",
+	[GROUP_OTHER] = "Clocks, other cards and the simulator",
+};
 
 bool json;
 atomic_int stopped;
@@ -77,31 +89,88 @@ static int finish(int status)
 	return status;
 }
 
+/* The current command's options, with --help and --json first */
+static size_t all_options(struct command_option options[MAX_OPTIONS])
+{
+	const struct command_option *own = current->options;
+	size_t count = 0;
+
+	options[count++] = help_option;
+	if (current->reports)
+		options[count++] = json_option;
+	while (own && own->help && count < MAX_OPTIONS)
+		options[count++] = *own++;
+	return count;
+}
+
+static bool is_short(const struct command_option *option)
+{
+	return option->key < 256;
+}
+
+static void print_option(const struct command_option *option)
+{
+	const char *text;
+	int width;
+
+	if (!option->name) {
+		printf("\n%s\n", option->help);
+		return;
+	}
+	width = is_short(option) ? printf(" -%c, ", option->key) : printf("     ");
+	width += printf("--%s %s", option->name, option->value ?: "");
+	printf("%*s", MAX(HELP_COLUMN - width, 1), "");
+	for (text = option->help; *text; text++) {
+		putchar(*text);
+		if (*text == '\n')
+			printf("%*s", HELP_COLUMN, "");
+	}
+	putchar('\n');
+}
+
 static void __noreturn command_help(void)
 {
+	struct command_option options[MAX_OPTIONS];
+	size_t i, count = all_options(options);
+
 	printf("Usage:\n databoard %s %s\n\n%s\n\nOptions:\n", current->name, current->arguments,
 	       current->summary);
-	printf(" -h, --help             show this help\n");
-	if (current->reports)
-		printf("     --json             report in JSON\n");
+	for (i = 0; i < count; i++)
+		print_option(&options[i]);
 	printf("%s\nFor more details see databoard(1).\n", current->help);
 	exit(finish(EXIT_SUCCESS));
 }
 
+/* The same options as getopt_long() takes them, in two arrays that begin as zeros */
+static void getopt_tables(char *letters, struct option *names)
+{
+	struct command_option options[MAX_OPTIONS], *option;
+	size_t count = all_options(options);
+
+	if (current->ends_at_operand)
+		*letters++ = '+';
+	for (option = options; option < options + count; option++) {
+		if (!option->name)
+			continue;
+		*names++ = (struct option){
+			.name = option->name,
+			.has_arg = option->value ? required_argument : no_argument,
+			.val = option->key & ~LONG_ONLY_FLAG,
+		};
+		if (is_short(option))
+			*letters++ = option->key;
+		if (is_short(option) && option->value)
+			*letters++ = ':';
+	}
+}
+
 int next_option(int argc, char **argv)
 {
-	struct option options[MAX_OPTIONS + 1] = { { "help", no_argument, NULL, 'h' } };
-	const struct option *own = current->long_options;
-	char letters[3 * MAX_OPTIONS];
-	size_t count = 1;
+	struct option options[MAX_OPTIONS + 1] = {};
+	char letters[2 * MAX_OPTIONS + 2] = "";
 	int option;
 
-	if (current->reports)
-		options[count++] = (struct option){ "json", no_argument, NULL, OPTION_JSON };
-	while (own && own->name && count < MAX_OPTIONS)
-		options[count++] = *own++;
-	snprintf(letters, sizeof(letters), "%sh", current->short_options ?: "");
-
+	getopt_tables(letters, options);
 	while ((option = getopt_long(argc, argv, letters, options, NULL)) == OPTION_JSON)
 		json = true;
 	if (option == 'h')
@@ -130,32 +199,65 @@ static size_t all_commands(const struct command *const **commands)
 	return __stop_commands - __start_commands;
 }
 
+static int by_group_and_name(const void *left, const void *right)
+{
+	const struct command *a = *(const struct command *const *)left;
+	const struct command *b = *(const struct command *const *)right;
+
+	return a->group != b->group ? (int)a->group - (int)b->group : strcmp(a->name, b->name);
+}
+
 static void print_overview(FILE *stream)
 {
 	const struct command *const *commands;
 	size_t i, count = all_commands(&commands);
+	const struct command **sorted = allocated(calloc(count, sizeof(*sorted)));
 
-	fputs("Usage:\n databoard COMMAND [OPTION...] [ARGUMENT...]\n\n"
-	      "Work with the cards in a DataBoard 4680 rack.\n\nCommands:\n", stream);
-	for (i = 0; i < count; i++)
-		fprintf(stream, " %-10s %s\n", commands[i]->name, commands[i]->summary);
+	memcpy(sorted, commands, count * sizeof(*sorted));
+	qsort(sorted, count, sizeof(*sorted), by_group_and_name);
+	fputs("Usage:\n databoard COMMAND [OPTION...] [ARGUMENT...]\n databoard help [COMMAND]\n\n"
+	      "Work with the cards in a DataBoard 4680 rack.\n", stream);
+	for (i = 0; i < count; i++) {
+		if (!i || sorted[i]->group != sorted[i - 1]->group)
+			fprintf(stream, "\n%s:\n", group_titles[sorted[i]->group]);
+		fprintf(stream, " %-10s %s\n", sorted[i]->name, sorted[i]->summary);
+	}
 	fputs("\nOptions:\n -h, --help     show this help; after a command, that command's\n"
 	      " -V, --version  show the version\n\n"
+	      "Cards are declared, and signals named, in the plant file /etc/databoard.conf.\n"
 	      "A CARD is an address (4), a bus and an address (1.4), or a device.\n"
 	      "For more details see databoard(1).\n", stream);
+	free(sorted);
 }
 
-int main(int argc, char **argv)
+static const struct command *find_command(const char *name)
 {
 	const struct command *const *commands;
 	size_t i, count = all_commands(&commands);
 
+	for (i = 0; i < count; i++)
+		if (!strcmp(name, commands[i]->name))
+			return commands[i];
+	usage_error("unknown command '%s'", name);
+}
+
+static bool asks_for_help(const char *word)
+{
+	return !strcmp(word, "help") || !strcmp(word, "-h") || !strcmp(word, "--help");
+}
+
+int main(int argc, char **argv)
+{
 	atexit(end_by_signal);
 	if (argc < 2) {
 		print_overview(stderr);
 		return EXIT_USAGE;
 	}
-	if (!strcmp(argv[1], "-h") || !strcmp(argv[1], "--help")) {
+	if (!strcmp(argv[1], "help") && argc > 2 && !asks_for_help(argv[2])) {
+		current = find_command(argv[2]);
+		command_help();
+	}
+	if (asks_for_help(argv[1])) {
 		print_overview(stdout);
 		return finish(EXIT_SUCCESS);
 	}
@@ -164,13 +266,8 @@ int main(int argc, char **argv)
 		return finish(EXIT_SUCCESS);
 	}
 
-	for (i = 0; i < count; i++) {
-		if (strcmp(argv[1], commands[i]->name))
-			continue;
-		current = commands[i];
-		/* getopt puts this in front of its messages. */
-		argv[1] = program_invocation_short_name;
-		return finish(current->run(argc - 1, argv + 1));
-	}
-	usage_error("unknown command '%s'", argv[1]);
+	current = find_command(argv[1]);
+	/* getopt puts this in front of its messages. */
+	argv[1] = program_invocation_short_name;
+	return finish(current->run(argc - 1, argv + 1));
 }

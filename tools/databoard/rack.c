@@ -49,8 +49,8 @@ static int run_blink(int argc, char **argv)
 	return EXIT_SUCCESS;
 }
 
-static const struct option blink_options[] = {
-	{ "time", required_argument, NULL, 't' },
+static const struct command_option blink_options[] = {
+	{ 't', "time", "TIME", "for how long (default: 5s)" },
 	{}
 };
 
@@ -58,11 +58,10 @@ static const struct command blink_command = {
 	.name = "blink",
 	.arguments = "[--time TIME] ADDRESS",
 	.summary = "Blink a card's select LED, to check its address",
-	.help = " -t, --time TIME        for how long (default: 5s)\n"
-		"\nThe card need not be declared, and nothing is written to it.\n"
+	.group = GROUP_RACK,
+	.options = blink_options,
+	.help = "\nThe card need not be declared, and nothing is written to it.\n"
 		"\nExample:\n databoard blink 4\n",
-	.short_options = "t:",
-	.long_options = blink_options,
 	.run = run_blink,
 };
 
@@ -89,6 +88,7 @@ static const struct command reset_command = {
 	.name = "reset",
 	.arguments = "[BUS]",
 	.summary = "Reset the rack, as is needed after a power failure",
+	.group = GROUP_RACK,
 	.help = "\nEvery output goes to its safe value and every motor stops. A 4005 conducts\n"
 		"for some microseconds first. It fails while the rack's witness reads 1.\n"
 		"\nExample:\n databoard reset 0\n",

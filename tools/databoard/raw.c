@@ -7,6 +7,7 @@
 #include <sys/ioctl.h>
 
 #include "cli.h"
+#include "json.h"
 
 #define DEFAULT_WAIT_US	100000
 
@@ -80,25 +81,37 @@ static struct databoard_raw_step parse_step(const char *text)
 	return step;
 }
 
-static void show_reads(const struct databoard_raw_transfer *transfer)
+static void show_reads_json(const struct databoard_raw_transfer *transfer)
 {
+	struct json_writer out = { .stream = stdout };
 	const struct databoard_raw_step *step;
-	const char *comma = "";
 
-	if (json)
-		printf("{\"done\":%u,\"reads\":[", transfer->done);
+	json_open(&out, NULL, '{');
+	json_number(&out, "done", "%u", transfer->done);
+	json_open(&out, "reads", '[');
 	for (step = transfer->step; step < transfer->step + transfer->done; step++) {
 		if (step->op != DATABOARD_RAW_READ)
 			continue;
-		if (json)
-			printf("%s{\"port\":\"%s\",\"value\":%u}", comma, ports[step->port].name,
-			       step->result);
-		else
-			printf("0x%02x\n", step->result);
-		comma = ",";
+		json_open(&out, NULL, '{');
+		json_text(&out, "port", ports[step->port].name);
+		json_number(&out, "value", "%u", step->result);
+		json_close(&out, '}');
 	}
-	if (json)
-		puts("]}");
+	json_close(&out, ']');
+	json_close(&out, '}');
+}
+
+static void show_reads(const struct databoard_raw_transfer *transfer)
+{
+	const struct databoard_raw_step *step;
+
+	if (json) {
+		show_reads_json(transfer);
+		return;
+	}
+	for (step = transfer->step; step < transfer->step + transfer->done; step++)
+		if (step->op == DATABOARD_RAW_READ)
+			printf("0x%02x\n", step->result);
 }
 
 static int run_steps(int argc, char **argv)
@@ -145,6 +158,7 @@ static const struct command raw_command = {
 	.name = "raw",
 	.arguments = "[OPTION...] CARD STEP...",
 	.summary = "Send strobes to a card of type 5070, 4083, 4084 or raw",
+	.group = GROUP_OTHER,
 	.help = "\n"
 		"Steps, all checked before any runs:\n"
 		" PORT=VALUE                   write to data, c1, c2, c3 or c4\n"

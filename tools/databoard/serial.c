@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "cli.h"
+#include "json.h"
 
 /* In the order of enum databoard_serial_output */
 static const char *const names[] = { "out2", "out4", "srts" };
@@ -26,18 +27,29 @@ static void parse_output(struct databoard_serial_outputs *outputs, char *value)
 
 static void report(const struct device *card)
 {
+	struct json_writer out = { .stream = stdout, .spaced = true };
 	struct databoard_serial_status status;
 	size_t i;
 
 	device_call(card, DATABOARD_IOC_SERIAL_STATUS, &status, "read the status");
-	printf(json ? "{\"card\": \"%s\", \"tty\": \"/dev/ttyDB%u\"" : "%s: /dev/ttyDB%u",
-	       card->name, status.tty);
-	printf(json ? ", \"handshake\": %u, \"spare\": %u, \"rings\": %llu, \"errors\": %llu" :
-		      " handshake=%u spare=%u rings=%llu errors=%llu",
-	       status.handshake, status.spare, status.rings, status.errors);
+	if (!json) {
+		printf("%s: /dev/ttyDB%u handshake=%u spare=%u rings=%llu errors=%llu", card->name,
+		       status.tty, status.handshake, status.spare, status.rings, status.errors);
+		for (i = 0; i < ARRAY_SIZE(names); i++)
+			printf(" %s=%u", names[i], status.outputs >> i & 1);
+		putchar('\n');
+		return;
+	}
+	json_open(&out, NULL, '{');
+	json_text(&out, "card", card->name);
+	json_text(&out, "tty", textf("/dev/ttyDB%u", status.tty));
+	json_number(&out, "handshake", "%u", status.handshake);
+	json_number(&out, "spare", "%u", status.spare);
+	json_number(&out, "rings", "%llu", status.rings);
+	json_number(&out, "errors", "%llu", status.errors);
 	for (i = 0; i < ARRAY_SIZE(names); i++)
-		printf(json ? ", \"%s\": %u" : " %s=%u", names[i], status.outputs >> i & 1);
-	puts(json ? "}" : "");
+		json_number(&out, names[i], "%u", status.outputs >> i & 1);
+	json_close(&out, '}');
 }
 
 static int serial_run(int argc, char **argv)
@@ -64,6 +76,7 @@ static const struct command serial_command = {
 	.name = "serial",
 	.arguments = "[OPTION...] CARD [OUTPUT=0|1...]",
 	.summary = "Show a 4117's tty, inputs and counts, or set its spare outputs",
+	.group = GROUP_OTHER,
 	.help =
 	"\nOUTPUT is out2, out4 or srts. Characters go through the tty, as on any port.\n"
 	"\nExamples:\n"

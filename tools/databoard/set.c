@@ -269,8 +269,8 @@ static int run_set(int argc, char **argv)
 	return EXIT_SUCCESS;
 }
 
-static const struct option set_options[] = {
-	{ "pulse", required_argument, NULL, 'p' },
+static const struct command_option set_options[] = {
+	{ 'p', "pulse", "TIME", "go to the opposite level after TIME" },
 	{}
 };
 
@@ -278,15 +278,14 @@ static const struct command set_command = {
 	.name = "set",
 	.arguments = "[--pulse TIME] NAME=STATE... | CARD VALUE | CARD LINE=LEVEL...",
 	.summary = "Switch named outputs, or set a digital card's",
-	.help = " -p, --pulse TIME       go to the opposite level after TIME\n"
-		"\nA STATE is on, off or toggle. A LINE is out3, its number, or a list such as\n"
+	.group = GROUP_SIGNALS,
+	.options = set_options,
+	.help = "\nA STATE is on, off or toggle. A LINE is out3, its number, or a list such as\n"
 		"0-3,8; a LEVEL is 0, 1 or toggle. Outputs keep their level when the command\n"
 		"ends. A pulse never leaves on a line that was off: with a VALUE, it is given to\n"
 		"the lines that the value has on, and to no others.\n"
 		"\nExamples:\n databoard set pump=on gate_up=off\n databoard set 5 out3=1 out4=0\n"
 		" databoard set 5 0x0023\n databoard set --pulse 250ms 5 0=1\n",
-	.short_options = "p:",
-	.long_options = set_options,
 	.run = run_set,
 };
 

@@ -46,6 +46,7 @@ static const struct command switches_command = {
 	.name = "switches",
 	.arguments = "PORT",
 	.summary = "Show how to set the converter's switches for an I/O address",
+	.group = GROUP_RACK,
 	.help = "\nPORT is the driver's io. Switches 6 and 7 are no part of the address.\n"
 		"\nExample:\n databoard switches 0x300\n",
 	.run = run_switches,
@@ -75,6 +76,7 @@ static const struct command plug_command = {
 	.name = "plug",
 	.arguments = "ADDRESS",
 	.summary = "Show which links of a card's plug to break for an address",
+	.group = GROUP_RACK,
 	.help = "\nLink 7 does not count. Check the result with 'databoard blink'.\n"
 		"\nExample:\n databoard plug 23\n",
 	.run = run_plug,

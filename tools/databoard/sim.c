@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "cli.h"
+#include "json.h"
 
 #define SIM_ROOT	"/sys/kernel/debug/databoard-sim"
 
@@ -43,45 +44,51 @@ static const char *value_of(const char *directory, const char *name)
 	return NULL;
 }
 
-static void print_value(const char *name, const char *value, bool first)
+static void print_value(struct json_writer *out, const char *name, const char *value)
+{
+	if (!json)
+		printf("%-18s %s\n", name, value);
+	else if (strcmp(name, "type"))
+		json_number(out, name, "%lld", strtoll(value, NULL, 0));
+	else
+		json_text(out, name, value);
+}
+
+static void print_part(struct json_writer *out, const char *name, const char *type)
 {
 	if (!json) {
-		printf("%-18s %s\n", name, value);
+		printf("%-18s %s\n", textf("%s/", name), type);
 		return;
 	}
-	printf("%s\"%s\":", first ? "" : ",", name);
-	if (strcmp(name, "type"))
-		printf("%lld", strtoll(value, NULL, 0));
-	else
-		json_string(stdout, value);
+	json_open(out, name, '{');
+	json_text(out, "type", type);
+	json_close(out, '}');
 }
 
 /* Its values, then its parts with their types */
 static void show(const char *directory)
 {
 	struct dirent **entries;
-	int i, pass, shown = 0, count = scandir(directory, &entries, visible, versionsort);
-	char name[NAME_MAX + 8];
+	int i, count = scandir(directory, &entries, visible, versionsort);
+	struct json_writer out = { .stream = stdout };
 	const char *value;
 
 	if (count < 0)
 		die("cannot list %s: %s", directory, strerror(errno));
-	fputs(json ? "{" : "", stdout);
-	for (pass = 0; pass < 2; pass++) {
-		for (i = 0; i < count; i++) {
-			value = pass ? read_line("%s/%s/type", directory, entries[i]->d_name) :
-				       value_of(directory, entries[i]->d_name);
-			if (value && pass && json) {
-				printf("%s\"%s\":{\"type\":\"%s\"}", shown++ ? "," : "",
-				       entries[i]->d_name, value);
-			} else if (value) {
-				snprintf(name, sizeof(name), "%s%s", entries[i]->d_name,
-					 pass ? "/" : "");
-				print_value(name, value, !shown++);
-			}
-		}
+	if (json)
+		json_open(&out, NULL, '{');
+	for (i = 0; i < count; i++) {
+		value = value_of(directory, entries[i]->d_name);
+		if (value)
+			print_value(&out, entries[i]->d_name, value);
 	}
-	fputs(json ? "}\n" : "", stdout);
+	for (i = 0; i < count; i++) {
+		value = read_line("%s/%s/type", directory, entries[i]->d_name);
+		if (value)
+			print_part(&out, entries[i]->d_name, value);
+	}
+	if (json)
+		json_close(&out, '}');
 	while (count--)
 		free(entries[count]);
 	free(entries);
@@ -134,6 +141,7 @@ static void find_part(char *directory, size_t size, const char *part)
 static void get_or_set(const char *directory, char *name)
 {
 	char path[2 * PATH_MAX], *value = strchr(name, '=');
+	struct json_writer out = { .stream = stdout };
 
 	if (value)
 		*value++ = '\0';
@@ -143,9 +151,9 @@ static void get_or_set(const char *directory, char *name)
 	if (value) {
 		assign(path, value);
 	} else if (json && value_of(directory, name)) {
-		putchar('{');
-		print_value(name, value_of(directory, name), true);
-		puts("}");
+		json_open(&out, NULL, '{');
+		print_value(&out, name, value_of(directory, name));
+		json_close(&out, '}');
 	} else {
 		print_file(path);
 	}
@@ -181,6 +189,7 @@ static const struct command sim_command = {
 	.name = "sim",
 	.arguments = "[--json] [PART] [NAME[=VALUE]...]",
 	.summary = "Drive and inspect the simulated rack",
+	.group = GROUP_OTHER,
 	.help = "\nA PART is a card's address, clock, rack0, cauc01 or icm7170. With no NAME, all\n"
 		"that the part has is shown.\n"
 		"\nExamples:\n databoard sim rack0\n databoard sim 4 inputs=0xfffe\n"

@@ -261,9 +261,9 @@ static int run_top(int argc, char **argv)
 	return EXIT_SUCCESS;
 }
 
-static const struct option top_options[] = {
-	{ "delay", required_argument, NULL, 'd' },
-	{ "count", required_argument, NULL, 'n' },
+static const struct command_option top_options[] = {
+	{ 'd', "delay", "TIME", "between updates (default: 250ms)" },
+	{ 'n', "count", "N", "print N views as plain text (default: 1, off a terminal)" },
 	{}
 };
 
@@ -271,11 +271,9 @@ static const struct command top_command = {
 	.name = "top",
 	.arguments = "[--delay TIME] [--count N] [BUS | NAME...]",
 	.summary = "Show a rack's lines and signals, live",
-	.help = " -d, --delay TIME       between updates (default: 250ms)\n"
-		" -n, --count N          print N views as plain text (default: 1, off a terminal)\n"
-		"\nExample:\n databoard top --delay 100ms\n",
-	.short_options = "d:n:",
-	.long_options = top_options,
+	.group = GROUP_SIGNALS,
+	.options = top_options,
+	.help = "\nExample:\n databoard top --delay 100ms\n",
 	.run = run_top,
 };
 

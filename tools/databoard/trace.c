@@ -241,25 +241,25 @@ static int trace_run(int argc, char **argv)
 	return trace_command_line(argv + optind, path, force);
 }
 
+static const struct command_option trace_options[] = {
+	{ 'o', "output", "FILE", "write this file, and not databoard.trace" },
+	{ LONG_ONLY('f'), "force", NULL, "replace it if it exists" },
+	{}
+};
+
 static const struct command trace_command = {
 	.name = "trace",
 	.arguments = "[OPTION...] COMMAND [ARGUMENT...]",
 	.summary = "Store every port access that is made while a command runs",
+	.group = GROUP_RACK,
+	.options = trace_options,
 	.help =
-	" -o, --output FILE      write this file, and not databoard.trace\n"
-	"     --force            replace it if it exists\n"
 	"\nCOMMAND is one of databoard's, or else any program. The file also gets the cards'\n"
 	"declarations and the report of 'databoard doctor'. For root alone.\n"
 	"\nExamples:\n"
 	" databoard trace move 16 --init 2000 --wait\n"
 	" databoard trace -o load.trace modprobe pc4680\n",
-	/* The options end where the command begins. */
-	.short_options = "+o:",
-	.long_options = (const struct option[]){
-		{ "output", required_argument, NULL, 'o' },
-		{ "force", no_argument, NULL, 'f' },
-		{}
-	},
+	.ends_at_operand = true,
 	.run = trace_run,
 };
 

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "json.h"
 #include "trigger.h"
 
 bool next_rates(const char **text, unsigned int *low, unsigned int *high)
@@ -21,14 +22,13 @@ static unsigned long long trigger_number(const char *name, const char *file)
 	return strtoull(read_line(SYSFS_TRIGGERS "/%s/%s", name, file) ?: "", NULL, 10);
 }
 
-static void show_trigger(const char *name)
+static void show_trigger(struct json_writer *out, const char *name)
 {
 	unsigned long long listeners = trigger_number(name, "listeners");
 	unsigned long long missed = trigger_number(name, "missed");
 	unsigned long long ticks = trigger_number(name, "ticks");
 	unsigned long long rate = trigger_number(name, "rate");
 	const char *rates = read_line(SYSFS_TRIGGERS "/%s/rates", name) ?: "";
-	const char *comma = "";
 	unsigned int low, high;
 
 	if (!json) {
@@ -36,13 +36,21 @@ static void show_trigger(const char *name)
 		       rate ? rates : "at each edge");
 		return;
 	}
-	fputs("{\"name\":", stdout);
-	json_string(stdout, name);
-	printf(",\"listeners\":%llu,\"ticks\":%llu,\"missed\":%llu,\"rate\":%llu,\"rates\":[",
-	       listeners, ticks, missed, rate);
-	for (; next_rates(&rates, &low, &high); comma = ",")
-		printf("%s{\"from\":%u,\"to\":%u}", comma, low, high);
-	fputs("]}", stdout);
+	json_open(out, NULL, '{');
+	json_text(out, "name", name);
+	json_number(out, "listeners", "%llu", listeners);
+	json_number(out, "ticks", "%llu", ticks);
+	json_number(out, "missed", "%llu", missed);
+	json_number(out, "rate", "%llu", rate);
+	json_open(out, "rates", '[');
+	while (next_rates(&rates, &low, &high)) {
+		json_open(out, NULL, '{');
+		json_number(out, "from", "%u", low);
+		json_number(out, "to", "%u", high);
+		json_close(out, '}');
+	}
+	json_close(out, ']');
+	json_close(out, '}');
 }
 
 static int is_trigger(const struct dirent *entry)
@@ -52,6 +60,7 @@ static int is_trigger(const struct dirent *entry)
 
 static int list_all(int argc, char **argv)
 {
+	struct json_writer out = { .stream = stdout };
 	struct dirent **entries;
 	int i, count;
 
@@ -62,19 +71,21 @@ static int list_all(int argc, char **argv)
 	if (count < 0)
 		die("cannot read " SYSFS_TRIGGERS ": %m");
 
-	if (json)
-		fputs("{\"triggers\":[", stdout);
-	else
+	if (json) {
+		json_open(&out, NULL, '{');
+		json_open(&out, "triggers", '[');
+	} else {
 		puts("NAME                     LISTENERS  MISSED    HZ  RATES");
+	}
 	for (i = 0; i < count; i++) {
-		if (json && i)
-			putchar(',');
-		show_trigger(entries[i]->d_name);
+		show_trigger(&out, entries[i]->d_name);
 		free(entries[i]);
 	}
 	free(entries);
-	if (json)
-		puts("]}");
+	if (json) {
+		json_close(&out, ']');
+		json_close(&out, '}');
+	}
 	return EXIT_SUCCESS;
 }
 
@@ -82,6 +93,7 @@ static const struct command triggers_command = {
 	.name = "triggers",
 	.arguments = "[OPTION...]",
 	.summary = "List the clocks and edges that can pace a recording",
+	.group = GROUP_SIGNALS,
 	.help = "\n"
 		"HZ is the rate in force, or the last that was. MISSED counts the ticks that the\n"
 		"machine was too late to notice.\n"

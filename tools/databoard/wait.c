@@ -164,16 +164,20 @@ static int run_wait(int argc, char **argv)
 	return EXIT_SUCCESS;
 }
 
+static const struct command_option wait_options[] = {
+	{ 't', "timeout", "TIME", "give up after this long" },
+	{}
+};
+
 static const struct command wait_command = {
 	.name = "wait",
 	.arguments = "[--timeout TIME] NAME=on|off... | CARD LINE=0|1...",
 	.summary = "Wait until signals have a level, or end at once if they do",
-	.help = " -t, --timeout TIME     give up after this long\n"
-		"\nSeveral must hold together. The status is 1 if the time was up, the rack was\n"
+	.group = GROUP_SIGNALS,
+	.options = wait_options,
+	.help = "\nSeveral must hold together. The status is 1 if the time was up, the rack was\n"
 		"reset or its power failed first.\n"
 		"\nExamples:\n databoard wait door=on --timeout 10s\n databoard wait 4 in0=0\n",
-	.short_options = "t:",
-	.long_options = (const struct option[]){ { "timeout", required_argument, NULL, 't' }, {} },
 	.run = run_wait,
 };
 

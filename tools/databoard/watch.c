@@ -270,13 +270,13 @@ static int watch_device(int argc, char **argv)
 	return EXIT_SUCCESS;
 }
 
-static const struct option watch_options[] = {
-	{ "rising", no_argument, NULL, 'r' },
-	{ "falling", no_argument, NULL, 'f' },
-	{ "debounce", required_argument, NULL, 'd' },
-	{ "count", required_argument, NULL, 'n' },
-	{ "timeout", required_argument, NULL, 't' },
-	{ "ticks", required_argument, NULL, 'T' },
+static const struct command_option watch_options[] = {
+	{ 'r', "rising", NULL, "only changes from 0 to 1, or a NAME coming on" },
+	{ 'f', "falling", NULL, "only changes from 1 to 0, or a NAME going off" },
+	{ 'd', "debounce", "TIME", "a level counts once it has lasted this long" },
+	{ 'n', "count", "N", "stop after N edges, ticks or other events of the card" },
+	{ 't', "timeout", "TIME", "stop after this long" },
+	{ 'T', "ticks", "HZ", "a record at each tick of the converter's clock" },
 	{}
 };
 
@@ -284,19 +284,14 @@ static const struct command watch_command = {
 	.name = "watch",
 	.arguments = "[OPTION...] [NAME...] | CARD [LINE...] | databoardN",
 	.summary = "Print the events of named inputs, a card or a bus as they come",
-	.help = " -r, --rising           only changes from 0 to 1, or a NAME coming on\n"
-		" -f, --falling          only changes from 1 to 0, or a NAME going off\n"
-		" -d, --debounce TIME    a level counts once it has lasted this long\n"
-		" -n, --count N          stop after N edges, ticks or other events of the card\n"
-		" -t, --timeout TIME     stop after this long\n"
-		" -T, --ticks HZ         a record at each tick of the converter's clock\n"
-		"\nThe status is 1 if records were lost, or if the time was up, the rack was reset\n"
-		"or its power failed before the count.\n"
-		"\nExamples:\n databoard watch --json door\n databoard watch 4\n"
-		" databoard watch --falling --count 1 8 int0\n"
-		" databoard watch --ticks 16 --count 16 databoard0\n",
-	.short_options = "rfd:n:t:T:",
-	.long_options = watch_options,
+	.group = GROUP_SIGNALS,
+	.options = watch_options,
+	.help =
+	"\nThe status is 1 if records were lost, or if the time was up, the rack was reset\n"
+	"or its power failed before the count.\n"
+	"\nExamples:\n databoard watch --json door\n databoard watch 4\n"
+	" databoard watch --falling --count 1 8 int0\n"
+	" databoard watch --ticks 16 --count 16 databoard0\n",
 	.reports = true,
 	.run = watch_device,
 };

@@ -6,6 +6,7 @@
 #include <time.h>
 
 #include "clock.h"
+#include "json.h"
 
 static size_t choose_clocks(struct clock *clocks, int specs, char **spec)
 {
@@ -77,25 +78,26 @@ static void print_table(const struct clock *clocks, size_t count, bool drift)
 
 static void print_json(const struct clock *clocks, size_t count, bool drift)
 {
+	struct json_writer out = { .stream = stdout, .spaced = true };
 	const struct clock *clock;
 
+	json_open(&out, NULL, '[');
 	for (clock = clocks; clock < clocks + count; clock++) {
-		printf("%s{\"name\": ", clock == clocks ? "[" : ",\n ");
-		json_string(stdout, clock->name);
-		printf(", \"device\": \"/dev/%s\", \"battery\": \"%s\"", clock->rtc,
-		       clock->battery);
+		json_open(&out, NULL, '{');
+		json_text(&out, "name", clock->name);
+		json_text(&out, "device", textf("/dev/%s", clock->rtc));
+		json_text(&out, "battery", clock->battery);
 		if (clock->error) {
-			printf(", \"error\": ");
-			json_string(stdout, clock_trouble(clock));
+			json_text(&out, "error", clock_trouble(clock));
 		} else {
-			printf(", \"time\": \"%s\", \"offset_s\": %.3f", time_text(clock, "%FT%TZ"),
-			       offset_of(clock));
+			json_text(&out, "time", time_text(clock, "%FT%TZ"));
+			json_number(&out, "offset_s", "%.3f", offset_of(clock));
 		}
 		if (!clock->error && drift)
-			printf(", \"drift_ppm\": %.1f", clock->drift_ppm);
-		putchar('}');
+			json_number(&out, "drift_ppm", "%.1f", clock->drift_ppm);
+		json_close(&out, '}');
 	}
-	puts("]");
+	json_close(&out, ']');
 }
 
 static int complain(const struct clock *clock, const char *trouble)
@@ -192,32 +194,31 @@ static int run(int argc, char **argv)
 	return tell_troubles(clocks, count);
 }
 
+static const struct command_option clock_options[] = {
+	{ 'd', "drift", "PERIOD", "measure the drift over this long; Ctrl-C ends it early" },
+	{ 'w', "wait", NULL, "wait until a 4012 or CAUC01 has taken the time last set" },
+	{ 's', "save", NULL, "keep its time and base_year in /var/lib/databoard" },
+	{ 'r', "restore", NULL, "give it that base_year, and fail if it has gone back" },
+	{ LONG_ONLY(TO_SYSTEM), "hctosys", NULL,
+	  "set the system's time from it, less its known drift" },
+	{ LONG_ONLY(TO_CLOCK), "systohc", NULL,
+	  "set it from the system's time, and learn its drift" },
+	{}
+};
+
 static const struct command command = {
 	.name = "clock",
 	.arguments = "[OPTION...] [CLOCK...]",
 	.summary = "Show the board clocks, their offset from the system's time, and their drift.",
-	.help = " -d, --drift PERIOD     measure the drift over this long; Ctrl-C ends it early\n"
-		" -w, --wait             wait until a 4012 or CAUC01 has taken the time last set\n"
-		" -s, --save             keep its time and base_year in /var/lib/databoard\n"
-		" -r, --restore          give it that base_year, and fail if it has gone back\n"
-		"     --hctosys          set the system's time from it, less its known drift\n"
-		"     --systohc          set it from the system's time, and learn its drift\n"
-		"\nA CLOCK is hd146818, 4012, cauc01 or icm7170 (4012.1 on bus 1), or its device.\n"
-		"A positive offset or drift means that the clock is ahead or gains.\n"
-		"\nExamples:\n"
-		" databoard clock\n"
-		" databoard clock --drift 1h 4012\n"
-		" databoard clock --save --wait\n",
-	.short_options = "d:wsr",
-	.long_options = (const struct option[]){
-		{ "drift", required_argument, NULL, 'd' },
-		{ "wait", no_argument, NULL, 'w' },
-		{ "save", no_argument, NULL, 's' },
-		{ "restore", no_argument, NULL, 'r' },
-		{ "hctosys", no_argument, NULL, TO_SYSTEM },
-		{ "systohc", no_argument, NULL, TO_CLOCK },
-		{}
-	},
+	.group = GROUP_OTHER,
+	.options = clock_options,
+	.help =
+	"\nA CLOCK is hd146818, 4012, cauc01 or icm7170 (4012.1 on bus 1), or its device.\n"
+	"A positive offset or drift means that the clock is ahead or gains.\n"
+	"\nExamples:\n"
+	" databoard clock\n"
+	" databoard clock --drift 1h 4012\n"
+	" databoard clock --save --wait\n",
 	.reports = true,
 	.run = run,
 };

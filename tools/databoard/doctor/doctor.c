@@ -30,6 +30,7 @@ static const struct command doctor_command = {
 	.name = "doctor",
 	.arguments = "[--json]",
 	.summary = "Check the converters, cards and clocks, and report for a bug tracker",
+	.group = GROUP_RACK,
 	.help = "\nIt switches no output and sets no clock. Like 'databoard scan', it reads the\n"
 		"undeclared addresses. The status is 1 if a check failed.\n"
 		"\nExamples:\n databoard doctor\n databoard doctor --json >report.json\n",

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "doctor.h"
+#include "json.h"
 #include "modprobe.h"
 
 #define LOG_LINES	30
@@ -61,66 +62,69 @@ static void keep_if_ours(const char *text)
 		snprintf(log_lines[log_count++ % LOG_LINES], sizeof(*log_lines), "%s", text);
 }
 
-static void json_member(const char *before, const char *name, const char *value)
-{
-	printf("%s\"%s\":", before, name);
-	json_string(stdout, value);
-}
-
 static void print_findings(bool observations)
 {
 	const struct finding *item;
-	size_t printed = 0;
 
 	for (item = findings; item < findings + finding_count; item++) {
 		if (observations ? item->verdict != OBSERVED : item->verdict == OBSERVED)
 			continue;
-		if (!json) {
-			if (!observations)
-				printf("%-8s ", verdicts[item->verdict]);
-			printf("%-20s %-10s %s\n", item->subject, item->topic, item->detail);
-			continue;
-		}
-		json_member(printed++ ? ",{" : "{", "subject", item->subject);
-		json_member(",", "topic", item->topic);
 		if (!observations)
-			json_member(",", "result", json_verdicts[item->verdict]);
-		json_member(",", "detail", item->detail);
-		putchar('}');
+			printf("%-8s ", verdicts[item->verdict]);
+		printf("%-20s %-10s %s\n", item->subject, item->topic, item->detail);
 	}
 }
 
-static void print_log(void)
+static void findings_json(struct json_writer *out, bool observations)
 {
-	size_t i, first = log_count - MIN(log_count, LOG_LINES);
+	const struct finding *item;
 
-	for (i = first; i < log_count; i++) {
-		if (json) {
-			fputs(i > first ? "," : "", stdout);
-			json_string(stdout, log_lines[i % LOG_LINES]);
-		} else {
+	json_open(out, observations ? "observations" : "checks", '[');
+	for (item = findings; item < findings + finding_count; item++) {
+		if (observations ? item->verdict != OBSERVED : item->verdict == OBSERVED)
+			continue;
+		json_open(out, NULL, '{');
+		json_text(out, "subject", item->subject);
+		json_text(out, "topic", item->topic);
+		if (!observations)
+			json_text(out, "result", json_verdicts[item->verdict]);
+		json_text(out, "detail", item->detail);
+		json_close(out, '}');
+	}
+	json_close(out, ']');
+}
+
+static void print_log(struct json_writer *out)
+{
+	size_t i;
+
+	for (i = log_count - MIN(log_count, LOG_LINES); i < log_count; i++) {
+		if (json)
+			json_text(out, NULL, log_lines[i % LOG_LINES]);
+		else
 			puts(log_lines[i % LOG_LINES]);
-		}
 	}
 }
 
 static void print_whole(void)
 {
 	bool simulated = !access("/sys/module/databoard_sim", F_OK);
+	struct json_writer out = { .stream = stdout };
 	struct utsname system;
 
 	uname(&system);
 	if (json) {
-		json_member("{", "version", VERSION);
-		json_member(",", "kernel", system.release);
-		json_member(",", "machine", system.machine);
-		printf(",\"simulator\":%s,\"checks\":[", simulated ? "true" : "false");
-		print_findings(false);
-		fputs("],\"observations\":[", stdout);
-		print_findings(true);
-		fputs("],\"log\":[", stdout);
-		print_log();
-		puts("]}");
+		json_open(&out, NULL, '{');
+		json_text(&out, "version", VERSION);
+		json_text(&out, "kernel", system.release);
+		json_text(&out, "machine", system.machine);
+		json_bool(&out, "simulator", simulated);
+		findings_json(&out, false);
+		findings_json(&out, true);
+		json_open(&out, "log", '[');
+		print_log(&out);
+		json_close(&out, ']');
+		json_close(&out, '}');
 		return;
 	}
 
@@ -132,7 +136,7 @@ static void print_whole(void)
 	print_findings(true);
 	if (log_count)
 		puts("\nThe drivers' last messages:");
-	print_log();
+	print_log(&out);
 	printf("\n%zu ok, %zu unknown, %zu with a warning, %zu failed\n", totals[GOOD],
 	       totals[UNKNOWN], totals[WARNING], totals[FAILED]);
 }

@@ -29,13 +29,28 @@
 #define EXIT_USAGE	2
 
 /* main.c */
+/* Both the parser and the help come from this. One with no name is a heading in the help. */
+struct command_option {
+	int key;			/* what next_option() returns; below 256, also -KEY */
+	const char *name;
+	const char *value;		/* what the help calls its argument, if it has one */
+	const char *help;
+};
+
+/* For a key below 256 that is no short option */
+#define LONG_ONLY_FLAG	0x20000
+#define LONG_ONLY(key)	((key) | LONG_ONLY_FLAG)
+
+enum command_group { GROUP_SIGNALS, GROUP_PLANT, GROUP_MOTORS, GROUP_RACK, GROUP_OTHER };
+
 struct command {
 	const char *name;
 	const char *arguments;		/* for the usage line */
 	const char *summary;
-	const char *help;		/* options and examples */
-	const char *short_options;
-	const struct option *long_options;
+	enum command_group group;
+	const struct command_option *options;	/* ends with {} */
+	const char *help;		/* what follows the options */
+	bool ends_at_operand;		/* no option comes after the first operand */
 	bool reports;			/* takes --json */
 	int (*run)(int argc, char **argv);
 };
@@ -84,7 +99,6 @@ bool read_io(const char *text, __u64 *io);
 __printf(1, 2) const char *textf(const char *format, ...);
 /* The length of the valid UTF-8 sequence at "text", or 0 */
 size_t utf8_length(const unsigned char *text);
-void json_string(FILE *stream, const char *text);
 __u64 monotonic_ns(void);
 
 /* device.c */

@@ -6,6 +6,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "json.h"
 #include "signals.h"
 
 static int scan_channels(int fd, __u32 channels, struct snapshot *snapshot)
@@ -142,7 +143,7 @@ void print_signals_json(struct selection selection, const struct snapshot *snaps
 			continue;
 		}
 		printf("{\"value\":%s,\"unit\":", value_text(signal, snapshot));
-		json_string(stdout, signal->unit);
+		json_text(&(struct json_writer){ .stream = stdout }, NULL, signal->unit);
 		printf(",\"code\":%u,\"out_of_range\":%s}", snapshot->scan.code[signal->line.bit],
 		       is_beyond(signal, snapshot) ? "true" : "false");
 	}

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Numbers and durations from the user, and text for messages and JSON. */
+/* Numbers and durations from the user, and text for messages. */
 #include <ctype.h>
 #include <errno.h>
 #include <limits.h>
@@ -125,24 +125,6 @@ size_t utf8_length(const unsigned char *text)
 	if (code < lowest[length] || code > 0x10ffff || (code >= 0xd800 && code < 0xe000))
 		return 0;
 	return length;
-}
-
-void json_string(FILE *stream, const char *string)
-{
-	const unsigned char *text = (const unsigned char *)string;
-	size_t length;
-
-	fputc('"', stream);
-	for (; *text; text += length ?: 1) {
-		length = utf8_length(text);
-		if (*text == '"' || *text == '\\')
-			fprintf(stream, "\\%c", *text);
-		else if (*text < ' ' || !length)
-			fprintf(stream, "\\u%04x", *text);
-		else
-			fwrite(text, 1, length, stream);
-	}
-	fputc('"', stream);
 }
 
 __u64 monotonic_ns(void)

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "axis.h"
+#include "json.h"
 
 #define PROGRESS_MS	200
 
@@ -59,25 +60,29 @@ void axis_action(const struct axis *axis, __u32 action, __u32 flags, const char 
 	axis_call(axis, DATABOARD_IOC_STEPPER_COMMAND, &command, &command.rule, what);
 }
 
-static void report_flag(const char *name, bool set)
+static void report_flag(struct json_writer *out, const char *name, bool set)
 {
 	if (json)
-		printf(", \"%s\": %s", name, set ? "true" : "false");
+		json_bool(out, name, set);
 	else if (set)
 		printf(", %s", name);
 }
 
-static void report_position(const struct axis *axis, const struct databoard_stepper_status *status)
+static void report_position(struct json_writer *out, const struct axis *axis,
+			    const struct databoard_stepper_status *status)
 {
 	bool known = status->flags & DATABOARD_AXIS_KNOWN;
 	const char *position = in_units(axis, status->position,
 					status->flags & DATABOARD_AXIS_HALF_STEP);
 
 	if (json) {
-		printf("{\"card\": \"%s\", \"position\": %s", axis->card.name,
-		       known ? position : "null");
-		if (axis->named)
-			printf(", \"name\": \"%s\", \"unit\": \"%s\"", axis->name, axis_unit(axis));
+		json_open(out, NULL, '{');
+		json_text(out, "card", axis->card.name);
+		json_number(out, "position", "%s", known ? position : "null");
+		if (axis->named) {
+			json_text(out, "name", axis->name);
+			json_text(out, "unit", axis_unit(axis));
+		}
 	} else {
 		printf("%s: position %s", axis->name, known ? position : "unknown");
 		if (axis->named && known)
@@ -87,31 +92,37 @@ static void report_position(const struct axis *axis, const struct databoard_step
 
 void axis_report(const struct axis *axis)
 {
+	struct json_writer out = { .stream = stdout, .spaced = true };
 	struct databoard_stepper_status status = axis_status(axis);
 	double speed = steps_a_second((struct speed){ status.rate, status.divisor }) /
 		       steps_a_unit(axis, status.flags & DATABOARD_AXIS_HALF_STEP);
 
-	report_position(axis, &status);
-	report_flag("moving", status.flags & DATABOARD_AXIS_MOVING);
-	report_flag("running", status.flags & DATABOARD_AXIS_RUNNING);
-	report_flag("loaded", status.flags & DATABOARD_AXIS_LOADED);
-	report_flag("half_step", status.flags & DATABOARD_AXIS_HALF_STEP);
-	report_flag("hold", status.flags & DATABOARD_AXIS_HOLD);
-	report_flag("jog", status.flags & DATABOARD_AXIS_JOG);
-	report_flag("external", status.flags & DATABOARD_AXIS_EXTERNAL);
-	report_flag("limit1", status.limits & 1);
-	report_flag("limit2", status.limits & 2);
-	report_flag("met_limit", status.flags & DATABOARD_AXIS_MET_LIMIT);
-	report_flag("resumable", status.flags & DATABOARD_AXIS_RESUMABLE);
-	report_flag("wait_line", status.lines & DATABOARD_STEPPER_LINE_WAIT);
-	report_flag("run_line", status.lines & DATABOARD_STEPPER_LINE_RUN);
-	report_flag("clockwise_line", status.lines & DATABOARD_STEPPER_LINE_CLOCKWISE);
-	report_flag("trigger_line", status.lines & DATABOARD_STEPPER_LINE_TRIGGER);
+	report_position(&out, axis, &status);
+	report_flag(&out, "moving", status.flags & DATABOARD_AXIS_MOVING);
+	report_flag(&out, "running", status.flags & DATABOARD_AXIS_RUNNING);
+	report_flag(&out, "loaded", status.flags & DATABOARD_AXIS_LOADED);
+	report_flag(&out, "half_step", status.flags & DATABOARD_AXIS_HALF_STEP);
+	report_flag(&out, "hold", status.flags & DATABOARD_AXIS_HOLD);
+	report_flag(&out, "jog", status.flags & DATABOARD_AXIS_JOG);
+	report_flag(&out, "external", status.flags & DATABOARD_AXIS_EXTERNAL);
+	report_flag(&out, "limit1", status.limits & 1);
+	report_flag(&out, "limit2", status.limits & 2);
+	report_flag(&out, "met_limit", status.flags & DATABOARD_AXIS_MET_LIMIT);
+	report_flag(&out, "resumable", status.flags & DATABOARD_AXIS_RESUMABLE);
+	report_flag(&out, "wait_line", status.lines & DATABOARD_STEPPER_LINE_WAIT);
+	report_flag(&out, "run_line", status.lines & DATABOARD_STEPPER_LINE_RUN);
+	report_flag(&out, "clockwise_line", status.lines & DATABOARD_STEPPER_LINE_CLOCKWISE);
+	report_flag(&out, "trigger_line", status.lines & DATABOARD_STEPPER_LINE_TRIGGER);
 
-	if (json)
-		printf(", \"rate\": %u, \"divisor\": %u, \"slope\": %u, \"speed\": %.4g}",
-		       status.rate, status.divisor, status.slope, status.rate ? speed : 0);
-	else if (status.rate)
+	if (json) {
+		json_number(&out, "rate", "%u", status.rate);
+		json_number(&out, "divisor", "%u", status.divisor);
+		json_number(&out, "slope", "%u", status.slope);
+		json_number(&out, "speed", "%.4g", status.rate ? speed : 0);
+		json_close(&out, '}');
+		return;
+	}
+	if (status.rate)
 		printf(", %.4g %s/s (rate %u, divisor %u, slope %u)", speed, axis_unit(axis),
 		       status.rate, status.divisor ?: 1, status.slope);
 	putchar('\n');

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "declaration.h"
+#include "json.h"
 #include "motor-common.h"
 
 #define MOTORS	16
@@ -42,24 +43,34 @@ static __u32 *set_named(struct databoard_motors *sets, const char *state)
 	usage_error("a motor's state is cw, ccw, brake or coast, not '%s'", state);
 }
 
+static const char *state_name(const struct databoard_motors *sets, unsigned int motor)
+{
+	if (sets->clockwise >> motor & 1)
+		return "cw";
+	if (sets->anticlockwise >> motor & 1)
+		return "ccw";
+	return sets->coast >> motor & 1 ? "coast" : "brake";
+}
+
 static void report(const struct device *card)
 {
+	struct json_writer out = { .stream = stdout, .spaced = true };
 	struct databoard_motors sets;
 	unsigned int i;
 
 	device_call(card, DATABOARD_IOC_GET_MOTORS, &sets, "read the motors");
-	if (json)
-		printf("{\"card\": \"%s\", \"motors\": [", card->name);
-	for (i = 0; i < MOTORS; i++) {
-		const char *state = sets.clockwise >> i & 1 ? "cw" :
-				    sets.anticlockwise >> i & 1 ? "ccw" :
-				    sets.coast >> i & 1 ? "coast" : "brake";
-
-		if (json)
-			printf("\"%s\"%s", state, i < MOTORS - 1 ? ", " : "]}\n");
-		else
-			printf("%u=%s\n", i, state);
+	if (!json) {
+		for (i = 0; i < MOTORS; i++)
+			printf("%u=%s\n", i, state_name(&sets, i));
+		return;
 	}
+	json_open(&out, NULL, '{');
+	json_text(&out, "card", card->name);
+	json_open(&out, "motors", '[');
+	for (i = 0; i < MOTORS; i++)
+		json_text(&out, NULL, state_name(&sets, i));
+	json_close(&out, ']');
+	json_close(&out, '}');
 }
 
 /* The card's safe= has two bits a motor. With none, that is the brake. */
@@ -135,24 +146,26 @@ static int motor_run(int argc, char **argv)
 	return EXIT_SUCCESS;
 }
 
+static const struct command_option motor_options[] = {
+	{ 'f', "for", "TIME",
+	  "brake them after that time, or at Ctrl-C; if the command\n"
+	  "is killed, all of the card's motors brake. A card\n"
+	  "that is declared with safe= takes those states instead" },
+	{}
+};
+
 static const struct command motor_command = {
 	.name = "motor",
 	.arguments = "[OPTION...] CARD [MOTORS=STATE...]",
 	.summary = "Run the DC motors on a 4014, or show their states",
+	.group = GROUP_MOTORS,
+	.options = motor_options,
 	.help =
-	" -f, --for TIME         brake them after that time, or at Ctrl-C; if the command\n"
-	"                        is killed, all of the card's motors brake. A card\n"
-	"                        that is declared with safe= takes those states instead\n"
 	"\nMOTORS is 0 to 15, a list such as 0,4-7, or all. STATE is cw, ccw, brake or coast.\n"
 	"\nExamples:\n"
 	" databoard motor 19 0=cw 4-7=coast\n"
 	" databoard motor 19 3=ccw --for 1.5s\n"
 	" databoard motor 19 all=brake\n",
-	.short_options = "f:",
-	.long_options = (const struct option[]){
-		{ "for", required_argument, NULL, 'f' },
-		{}
-	},
 	.reports = true,
 	.run = motor_run,
 };

@@ -298,65 +298,49 @@ static int move_run(int argc, char **argv)
 	return EXIT_SUCCESS;
 }
 
+static const struct command_option move_options[] = {
+	{ OPTION_STEPS, "steps", "N", "the same as STEPS; a negative number is anticlockwise" },
+	{ 't', "to", "POSITION", "go to a position, counted from home" },
+	{ OPTION_RESUME, "resume", NULL, "go on with a move that was stopped" },
+	{ OPTION_FIND_HOME, "find-home", NULL,
+	  "run onto a limit switch, back off it, and call that 0;\n"
+	  "STEPS gives the direction and the most to go" },
+	{ OPTION_JOG, "jog", "cw|ccw", "turn until stopped; jog mode lasts until --init" },
+	{ 's', "speed", "N", "steps a second, 0.19 to 3359 (default: as before, or 100)" },
+	{ OPTION_RATE, "rate", "N", "the card's own rate, 1 to 254, in place of --speed" },
+	{ OPTION_DIVISOR, "divisor", "N", "divide that by 1 to 255" },
+	{ OPTION_SLOPE, "slope", "N", "ramp the rate by N a step; lasts until --init" },
+	{ 'w', "wait", NULL, "wait and show progress; Ctrl-C stops the motor" },
+	{ OPTION_LEAVE_LIMIT, "leave-limit", NULL, "start although a limit switch is active" },
+	{ OPTION_IGNORE_TRAVEL, "ignore-travel", NULL,
+	  "do not keep to the travel in the plant file" },
+	{ .help = "These come before the move, in this order:" },
+	{ OPTION_STOP, "stop", NULL, "stop at once" },
+	{ OPTION_RESET, "reset", NULL, "stop, and reset the axis" },
+	{ OPTION_INIT, "init", NULL, "forget home, the slope, the program and the modes" },
+	{ OPTION_HOME, "home", NULL, "call this position 0" },
+	{ OPTION_HALF_STEP, "half-step", NULL, "take half steps" },
+	{ OPTION_EXTERNAL, "external", NULL, "let the line 'clockwise' steer" },
+	{ OPTION_CURRENT, "current", "WHICH",
+	  "full, or hold for a 5085's reduced current at rest" },
+	{ OPTION_LINE, "line", "NAME=0|1", "set the control line wait, run, clockwise or trigger" },
+	{}
+};
+
 static const struct command move_command = {
 	.name = "move",
 	.arguments = "[OPTION...] CARD [STEPS]",
 	.summary = "Move a stepper motor on a 4066, or show its state",
-	.help =
-	"     --steps N          the same as STEPS; a negative number is anticlockwise\n"
-	" -t, --to POSITION      go to a position, counted from home\n"
-	"     --resume           go on with a move that was stopped\n"
-	"     --find-home        run onto a limit switch, back off it, and call that 0;\n"
-	"                        STEPS gives the direction and the most to go\n"
-	"     --jog cw|ccw       turn until stopped; jog mode lasts until --init\n"
-	" -s, --speed N          steps a second, 0.19 to 3359 (default: as before, or 100)\n"
-	"     --rate N           the card's own rate, 1 to 254, in place of --speed\n"
-	"     --divisor N        divide that by 1 to 255\n"
-	"     --slope N          ramp the rate by N a step; lasts until --init\n"
-	" -w, --wait             wait and show progress; Ctrl-C stops the motor\n"
-	"     --leave-limit      start although a limit switch is active\n"
-	"     --ignore-travel    do not keep to the travel in the plant file\n"
-	"\nThese come before the move, in this order:\n"
-	"     --stop             stop at once\n"
-	"     --reset            stop, and reset the axis\n"
-	"     --init             forget home, the slope, the program and the modes\n"
-	"     --home             call this position 0\n"
-	"     --half-step        take half steps\n"
-	"     --external         let the line 'clockwise' steer\n"
-	"     --current WHICH    full, or hold for a 5085's reduced current at rest\n"
-	"     --line NAME=0|1    set the control line wait, run, clockwise or trigger\n"
-	"\nIf CARD is the name of an axis in the plant file, distances and speeds are in\n"
-	"its unit.\n"
-	"\nExamples:\n"
-	" databoard move 16 --init --home\n"
-	" databoard move 16 -200 --speed 400 --wait\n"
-	" databoard move 16 --to 5000 --rate 240 --slope 10 --wait\n"
-	" databoard move 16 --find-home -5000 --speed 200\n"
-	" databoard move 16 --json\n",
-	.short_options = "t:s:w",
-	.long_options = (const struct option[]){
-		{ "steps", required_argument, NULL, OPTION_STEPS },
-		{ "to", required_argument, NULL, 't' },
-		{ "resume", no_argument, NULL, OPTION_RESUME },
-		{ "find-home", no_argument, NULL, OPTION_FIND_HOME },
-		{ "jog", required_argument, NULL, OPTION_JOG },
-		{ "speed", required_argument, NULL, 's' },
-		{ "rate", required_argument, NULL, OPTION_RATE },
-		{ "divisor", required_argument, NULL, OPTION_DIVISOR },
-		{ "slope", required_argument, NULL, OPTION_SLOPE },
-		{ "wait", no_argument, NULL, 'w' },
-		{ "leave-limit", no_argument, NULL, OPTION_LEAVE_LIMIT },
-		{ "ignore-travel", no_argument, NULL, OPTION_IGNORE_TRAVEL },
-		{ "stop", no_argument, NULL, OPTION_STOP },
-		{ "reset", no_argument, NULL, OPTION_RESET },
-		{ "init", no_argument, NULL, OPTION_INIT },
-		{ "home", no_argument, NULL, OPTION_HOME },
-		{ "half-step", no_argument, NULL, OPTION_HALF_STEP },
-		{ "external", no_argument, NULL, OPTION_EXTERNAL },
-		{ "current", required_argument, NULL, OPTION_CURRENT },
-		{ "line", required_argument, NULL, OPTION_LINE },
-		{}
-	},
+	.group = GROUP_MOTORS,
+	.options = move_options,
+	.help = "\nIf CARD is the name of an axis in the plant file, distances and speeds are in\n"
+		"its unit.\n"
+		"\nExamples:\n"
+		" databoard move 16 --init --home\n"
+		" databoard move 16 -200 --speed 400 --wait\n"
+		" databoard move 16 --to 5000 --rate 240 --slope 10 --wait\n"
+		" databoard move 16 --find-home -5000 --speed 200\n"
+		" databoard move 16 --json\n",
 	.reports = true,
 	.run = move_run,
 };

@@ -259,16 +259,23 @@ static int program_run(int argc, char **argv)
 	return EXIT_SUCCESS;
 }
 
+static const struct command_option program_options[] = {
+	{ 'r', "run", NULL, "run it; with no FILE, the one loaded before" },
+	{ 'w', "wait", NULL, "run it and wait for its end; Ctrl-C stops the motor" },
+	{ OPTION_LEAVE_LIMIT, "leave-limit", NULL, "start although a limit switch is active" },
+	{ OPTION_IGNORE_TRAVEL, "ignore-travel", NULL,
+	  "do not keep to the travel in the plant file" },
+	{ 'p', "print", NULL, "with no CARD: only read FILE, and print its commands" },
+	{}
+};
+
 static const struct command program_command = {
 	.name = "program",
 	.arguments = "[OPTION...] CARD [FILE]",
 	.summary = "Load a stepper program into a 4066 from a text file, and run it",
+	.group = GROUP_MOTORS,
+	.options = program_options,
 	.help =
-	" -r, --run              run it; with no FILE, the one loaded before\n"
-	" -w, --wait             run it and wait for its end; Ctrl-C stops the motor\n"
-	"     --leave-limit      start although a limit switch is active\n"
-	"     --ignore-travel    do not keep to the travel in the plant file\n"
-	" -p, --print            with no CARD: only read FILE, and print its commands\n"
 	"\nFILE, or - for standard input, has one of the card's commands on each line,\n"
 	"18 bytes in all. A comment begins with #, ; or '. If CARD is the name of an axis\n"
 	"in the plant file, N and P are in its unit.\n"
@@ -281,15 +288,6 @@ static const struct command program_command = {
 	" printf 'R 200\\nN 50\\n+\\nG\\nX 500\\n-\\nG\\n0\\n' > nod.txt\n"
 	" databoard program 16 nod.txt --wait\n"
 	" databoard program 16 --run\n",
-	.short_options = "rwp",
-	.long_options = (const struct option[]){
-		{ "run", no_argument, NULL, 'r' },
-		{ "wait", no_argument, NULL, 'w' },
-		{ "leave-limit", no_argument, NULL, OPTION_LEAVE_LIMIT },
-		{ "ignore-travel", no_argument, NULL, OPTION_IGNORE_TRAVEL },
-		{ "print", no_argument, NULL, 'p' },
-		{}
-	},
 	.reports = true,
 	.run = program_run,
 };

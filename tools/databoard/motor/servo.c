@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "json.h"
 #include "motor-common.h"
 #include "servo-wait.h"
 
@@ -61,18 +62,29 @@ static void report(const struct device *card, bool read_data)
 	static const char *const names[] = {
 		"interrupt", "event", "zero", "reference", "emergency", "end1", "end2", "ready"
 	};
+	struct json_writer out = { .stream = stdout, .spaced = true };
 	__u32 status = servo_status(card), data;
 	size_t i;
 
 	if (read_data)
 		device_call(card, DATABOARD_IOC_SERVO_READ_DATA, &data, "read the data port");
-	printf(json ? "{\"card\": \"%s\", \"status\": %u" : "%s: status=0x%02x",
-	       card->name, status);
+	if (!json) {
+		printf("%s: status=0x%02x", card->name, status);
+		for (i = 0; i < ARRAY_SIZE(names); i++)
+			printf(" %s=%u", names[i], status >> i & 1);
+		if (read_data)
+			printf(" data=0x%02x", data);
+		putchar('\n');
+		return;
+	}
+	json_open(&out, NULL, '{');
+	json_text(&out, "card", card->name);
+	json_number(&out, "status", "%u", status);
 	for (i = 0; i < ARRAY_SIZE(names); i++)
-		printf(json ? ", \"%s\": %u" : " %s=%u", names[i], status >> i & 1);
+		json_number(&out, names[i], "%u", status >> i & 1);
 	if (read_data)
-		printf(json ? ", \"data\": %u" : " data=0x%02x", data);
-	puts(json ? "}" : "");
+		json_number(&out, "data", "%u", data);
+	json_close(&out, '}');
 }
 
 static int servo_run(int argc, char **argv)
@@ -122,32 +134,29 @@ static int servo_run(int argc, char **argv)
 	return EXIT_SUCCESS;
 }
 
+static const struct command_option servo_options[] = {
+	{ OPTION_RESET, "reset", NULL, "first reset the card: the only way known to stop it" },
+	{ 'w', "wait", NULL,
+	  "begin with watch-out, and end when the position is reached;\n"
+	  "Ctrl-C, an end stop or the emergency stop resets the card" },
+	{ OPTION_TIMEOUT, "timeout", "TIME", "and so does waiting for this long (default: 1h)" },
+	{ OPTION_REST, "rest", "STATUS", "the status with no switch active (default: guessed)" },
+	{ OPTION_READ, "read", NULL, "last read one byte from its data port" },
+	{}
+};
+
 static const struct command servo_command = {
 	.name = "servo",
 	.arguments = "[OPTION...] CARD [COMMAND...]",
 	.summary = "Send commands to a 4002 servo card, or show its status bits",
-	.help =
-	"     --reset            first reset the card: the only way known to stop it\n"
-	" -w, --wait             begin with watch-out, and end when the position is reached;\n"
-	"                        Ctrl-C, an end stop or the emergency stop resets the card\n"
-	"     --timeout TIME     and so does waiting for this long (default: 1h)\n"
-	"     --rest STATUS      the status with no switch active (default: guessed)\n"
-	"     --read             last read one byte from its data port\n"
-	"\nThe card's own manual says what each COMMAND does:\n"
-	" home  go  lock  manual  regulate  quit  version  watch-out\n"
-	" number=N  position=N  deviation=N  rate=0..1023  slope=BYTE,BYTE...\n"
-	"\nExamples:\n"
-	" databoard servo 18 rate=500 position=20000 go --wait\n"
-	" databoard servo 18 --reset\n",
-	.short_options = "w",
-	.long_options = (const struct option[]){
-		{ "reset", no_argument, NULL, OPTION_RESET },
-		{ "wait", no_argument, NULL, 'w' },
-		{ "timeout", required_argument, NULL, OPTION_TIMEOUT },
-		{ "rest", required_argument, NULL, OPTION_REST },
-		{ "read", no_argument, NULL, OPTION_READ },
-		{}
-	},
+	.group = GROUP_MOTORS,
+	.options = servo_options,
+	.help = "\nThe card's own manual says what each COMMAND does:\n"
+		" home  go  lock  manual  regulate  quit  version  watch-out\n"
+		" number=N  position=N  deviation=N  rate=0..1023  slope=BYTE,BYTE...\n"
+		"\nExamples:\n"
+		" databoard servo 18 rate=500 position=20000 go --wait\n"
+		" databoard servo 18 --reset\n",
 	.reports = true,
 	.run = servo_run,
 };

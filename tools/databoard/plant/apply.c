@@ -231,9 +231,9 @@ static int run_apply(int argc, char **argv)
 	return EXIT_SUCCESS;
 }
 
-static const struct option apply_options[] = {
-	{ "force", no_argument, NULL, 'f' },
-	{ "dry-run", no_argument, NULL, 'n' },
+static const struct command_option apply_options[] = {
+	{ 'f', "force", NULL, "also change cards that are in use" },
+	{ 'n', "dry-run", NULL, "only say what would be done" },
 	{}
 };
 
@@ -241,13 +241,12 @@ static const struct command apply_command = {
 	.name = "apply",
 	.arguments = "[--force] [--dry-run] [FILE]",
 	.summary = "Bring the rack to what a plant file says",
-	.help = " -f, --force            also change cards that are in use\n"
-		" -n, --dry-run          only say what would be done\n"
-		"\nIt loads the drivers if need be. A card that is as the file says is left alone.\n"
-		"Any other is made safe and declared anew, or removed if the file lacks it.\n"
-		"\nExamples:\n databoard apply\n databoard apply --dry-run plant.conf\n",
-	.short_options = "fn",
-	.long_options = apply_options,
+	.group = GROUP_PLANT,
+	.options = apply_options,
+	.help =
+	"\nIt loads the drivers if need be. A card that is as the file says is left alone.\n"
+	"Any other is made safe and declared anew, or removed if the file lacks it.\n"
+	"\nExamples:\n databoard apply\n databoard apply --dry-run plant.conf\n",
 	.run = run_apply,
 };
 

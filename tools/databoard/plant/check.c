@@ -68,15 +68,19 @@ static int run_check(int argc, char **argv)
 	return EXIT_SUCCESS;
 }
 
+static const struct command_option check_options[] = {
+	{ 'v', "verbose", NULL, "say how each line was understood" },
+	{}
+};
+
 static const struct command check_command = {
 	.name = "check",
 	.arguments = "[--verbose] [FILE]",
 	.summary = "Read a plant file, and touch nothing",
-	.help = " -v, --verbose          say how each line was understood\n"
-		"\nThe FILE is $DATABOARD_CONF or /etc/databoard.conf, unless it is given.\n"
+	.group = GROUP_PLANT,
+	.options = check_options,
+	.help = "\nThe FILE is $DATABOARD_CONF or /etc/databoard.conf, unless it is given.\n"
 		"\nExample:\n databoard check --verbose plant.conf\n",
-	.short_options = "v",
-	.long_options = (const struct option[]){ { "verbose", no_argument, NULL, 'v' }, {} },
 	.run = run_check,
 };
 

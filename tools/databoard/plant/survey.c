@@ -206,9 +206,9 @@ static int run_survey(int argc, char **argv)
 	return EXIT_SUCCESS;
 }
 
-static const struct option survey_options[] = {
-	{ "watch", required_argument, NULL, 'w' },
-	{ "lamps", no_argument, NULL, 'l' },
+static const struct command_option survey_options[] = {
+	{ 'w', "watch", "TIME", "note the inputs that change during this time" },
+	{ 'l', "lamps", NULL, "light each address's lamp, and ask which card it is" },
 	{}
 };
 
@@ -216,13 +216,12 @@ static const struct command survey_command = {
 	.name = "survey",
 	.arguments = "[--watch TIME] [--lamps] [BUS]",
 	.summary = "Look at an unknown rack, and draft a plant file",
-	.help = " -w, --watch TIME       note the inputs that change during this time\n"
-		" -l, --lamps            light each address's lamp, and ask which card it is\n"
-		"\nAt a terminal, with neither option, it does both. It writes to no card, and every\n"
-		"guess in the draft is a comment.\n"
-		"\nExamples:\n databoard survey >plant.conf\n databoard survey --watch 30s 0\n",
-	.short_options = "w:l",
-	.long_options = survey_options,
+	.group = GROUP_PLANT,
+	.options = survey_options,
+	.help =
+	"\nAt a terminal, with neither option, it does both. It writes to no card, and every\n"
+	"guess in the draft is a comment.\n"
+	"\nExamples:\n databoard survey >plant.conf\n databoard survey --watch 30s 0\n",
 	.run = run_survey,
 };
 

@@ -2,6 +2,7 @@
 /* Recordings as CSV and as JSON Lines. */
 #include <string.h>
 
+#include "json.h"
 #include "record.h"
 
 static void print_elapsed(FILE *stream, const struct recording *rec)
@@ -102,24 +103,25 @@ static void csv_row(FILE *stream, struct recording *rec)
 	fprintf(stream, ",%llu\n", rec->lost);
 }
 
-static void jsonl_value(FILE *stream, const struct signal *signal)
+static void jsonl_value(struct json_writer *out, const struct signal *signal)
 {
 	if (signal->value == MISSING)
-		fputs("null", stream);
+		json_text(out, signal->name, NULL);
 	else
-		print_value(stream, signal);
+		print_value(json_value(out, signal->name), signal);
 }
 
-static void jsonl_unit(FILE *stream, const struct signal *signal)
+static void jsonl_unit(struct json_writer *out, const struct signal *signal)
 {
-	json_string(stream, unit_name(signal));
+	json_text(out, signal->name, unit_name(signal));
 }
 
 /* The raw signals are grouped by their unit, and the named ones together. */
 #define GROUP_NAMED	(-1)
 
-static void jsonl_group(FILE *stream, const struct recording *rec, int group, const char *key,
-			void (*print)(FILE *stream, const struct signal *signal))
+static void jsonl_group(struct json_writer *out, const struct recording *rec, int group,
+			const char *key,
+			void (*print)(struct json_writer *out, const struct signal *signal))
 {
 	const struct signal *signal;
 	bool any = false;
@@ -127,48 +129,44 @@ static void jsonl_group(FILE *stream, const struct recording *rec, int group, co
 	for (signal = rec->signals; signal < rec->signals + rec->signal_count; signal++) {
 		if ((signal->named ? GROUP_NAMED : (int)signal->unit) != group)
 			continue;
-		fputc(',', stream);
 		if (!any)
-			fprintf(stream, "\"%s\":{", key);
+			json_open(out, key, '{');
 		any = true;
-		json_string(stream, signal->name);
-		fputc(':', stream);
-		print(stream, signal);
+		print(out, signal);
 	}
 	if (any)
-		fputc('}', stream);
+		json_close(out, '}');
 }
 
-static void jsonl_out_of_range(FILE *stream, const struct recording *rec)
+static void jsonl_out_of_range(struct json_writer *out, const struct recording *rec)
 {
 	const struct signal *signal;
-	const char *comma = "";
 
-	fputs(",\"out_of_range\":[", stream);
-	for (signal = rec->signals; signal < rec->signals + rec->signal_count; signal++) {
-		if (!signal->out_of_range)
-			continue;
-		fputs(comma, stream);
-		json_string(stream, signal->name);
-		comma = ",";
-	}
-	fputc(']', stream);
+	json_open(out, "out_of_range", '[');
+	for (signal = rec->signals; signal < rec->signals + rec->signal_count; signal++)
+		if (signal->out_of_range)
+			json_text(out, NULL, signal->name);
+	json_close(out, ']');
 }
 
 static void jsonl_row(FILE *stream, struct recording *rec)
 {
-	fputs("{\"time\":\"", stream);
+	struct json_writer out = { .stream = stream };
+
+	json_open(&out, NULL, '{');
+	fputc('"', json_value(&out, "time"));
 	print_utc(stream, rec, rec->time_ns);
-	fputs("\",\"elapsed\":", stream);
-	print_elapsed(stream, rec);
-	jsonl_group(stream, rec, UNIT_VOLTS, "volts", jsonl_value);
-	jsonl_group(stream, rec, UNIT_CODE, "codes", jsonl_value);
-	jsonl_group(stream, rec, UNIT_LEVEL, "levels", jsonl_value);
-	jsonl_group(stream, rec, GROUP_NAMED, "values", jsonl_value);
-	jsonl_group(stream, rec, GROUP_NAMED, "units", jsonl_unit);
+	fputc('"', stream);
+	print_elapsed(json_value(&out, "elapsed"), rec);
+	jsonl_group(&out, rec, UNIT_VOLTS, "volts", jsonl_value);
+	jsonl_group(&out, rec, UNIT_CODE, "codes", jsonl_value);
+	jsonl_group(&out, rec, UNIT_LEVEL, "levels", jsonl_value);
+	jsonl_group(&out, rec, GROUP_NAMED, "values", jsonl_value);
+	jsonl_group(&out, rec, GROUP_NAMED, "units", jsonl_unit);
 	if (rec->has_ranges)
-		jsonl_out_of_range(stream, rec);
-	fprintf(stream, ",\"lost\":%llu}\n", rec->lost);
+		jsonl_out_of_range(&out, rec);
+	json_number(&out, "lost", "%llu", rec->lost);
+	json_close(&out, '}');
 }
 
 const struct format *find_format(const char *name)

@@ -433,27 +433,36 @@ static int record(int argc, char **argv)
 	return summarise(&rec);
 }
 
+static const struct command_option record_options[] = {
+	{ 'r', "rate", "HZ", "rows a second (default: 10, or the trigger's own)" },
+	{ 'e', "every", "TIME", "a row this often, such as 5s, 1min or 1h" },
+	{ 's', "stats", NULL, "give each row's mean, minimum and maximum" },
+	{ LONG_ONLY('S'), "sample-rate", "HZ",
+	  "with that, scans a second (default: 10, or 10 a row)" },
+	{ 't', "trigger", "NAME", "what paces the scans; see 'databoard triggers'" },
+	{ 'c', "on-change", NULL, "write a row only when a value changes" },
+	{ LONG_ONLY('B'), "deadband", "CODES",
+	  "with that, ignore analog changes of no more than this" },
+	{ 'd', "duration", "TIME", "stop after this long, such as 90s or 2h" },
+	{ 'n', "count", "ROWS", "stop after this many rows" },
+	{ 'f', "format", "FORMAT", "csv, jsonl or vcd (default: by the file's name, or csv)" },
+	{ 'o', "output", "FILE", "write there, not to the standard output" },
+	{ 'D', "directory", "DIR", "write to a new file there, named after the time" },
+	{ LONG_ONLY('W'), "wait-for-space", NULL,
+	  "with that, do not begin while the disk is full" },
+	{ LONG_ONLY('F'), "force", NULL, "overwrite FILE" },
+	{ LONG_ONLY('R'), "raw", NULL, "record codes, not volts or units" },
+	{ 'q', "quiet", NULL, "show no progress" },
+	{}
+};
+
 static const struct command record_command = {
 	.name = "record",
 	.arguments = "[OPTION...] [[NAME=]SIGNAL | [NAME=]CARD[:LINES]]...",
 	.summary = "Record analog channels and digital lines, with their times",
-	.help = " -r, --rate HZ          rows a second (default: 10, or the trigger's own)\n"
-		" -e, --every TIME       a row this often, such as 5s, 1min or 1h\n"
-		" -s, --stats            give each row's mean, minimum and maximum\n"
-		"     --sample-rate HZ   with that, scans a second (default: 10, or 10 a row)\n"
-		" -t, --trigger NAME     what paces the scans; see 'databoard triggers'\n"
-		" -c, --on-change        write a row only when a value changes\n"
-		"     --deadband CODES   with that, ignore analog changes of no more than this\n"
-		" -d, --duration TIME    stop after this long, such as 90s or 2h\n"
-		" -n, --count ROWS       stop after this many rows\n"
-		" -f, --format FORMAT    csv, jsonl or vcd (default: by the file's name, or csv)\n"
-		" -o, --output FILE      write there, not to the standard output\n"
-		" -D, --directory DIR    write to a new file there, named after the time\n"
-		"     --wait-for-space   with that, do not begin while the disk is full\n"
-		"     --force            overwrite FILE\n"
-		"     --raw              record codes, not volts or units\n"
-		" -q, --quiet            show no progress\n"
-		"\n"
+	.group = GROUP_SIGNALS,
+	.options = record_options,
+	.help = "\n"
 		"A SIGNAL is a name in the plant file; with no operand, all are recorded. LINES\n"
 		"are numbers, names and ranges, as in 0-7,12 or out3; the default is all inputs.\n"
 		"SIGINT and SIGTERM end the recording, and SIGHUP reopens its file.\n"
@@ -465,26 +474,6 @@ static const struct command record_command = {
 		" databoard record -r 2 -f jsonl boiler=12:3 door=4:in0\n"
 		" databoard record --on-change -o switches.vcd 4 8:int0-int3\n"
 		" databoard record -t databoard0.8-int0 -n 100 12:0,1\n",
-	.short_options = "r:e:st:cd:n:f:o:D:q",
-	.long_options = (const struct option[]){
-		{ "rate", required_argument, NULL, 'r' },
-		{ "every", required_argument, NULL, 'e' },
-		{ "stats", no_argument, NULL, 's' },
-		{ "sample-rate", required_argument, NULL, 'S' },
-		{ "trigger", required_argument, NULL, 't' },
-		{ "on-change", no_argument, NULL, 'c' },
-		{ "deadband", required_argument, NULL, 'B' },
-		{ "duration", required_argument, NULL, 'd' },
-		{ "count", required_argument, NULL, 'n' },
-		{ "format", required_argument, NULL, 'f' },
-		{ "output", required_argument, NULL, 'o' },
-		{ "directory", required_argument, NULL, 'D' },
-		{ "wait-for-space", no_argument, NULL, 'W' },
-		{ "force", no_argument, NULL, 'F' },
-		{ "raw", no_argument, NULL, 'R' },
-		{ "quiet", no_argument, NULL, 'q' },
-		{}
-	},
 	.run = record,
 };
 
