@@ -11,8 +11,9 @@
 static bool databoard_watchdog_latched(const struct databoard_file *file)
 {
 	const struct databoard_watchdog *dog = &file->watchdog;
+	bool guards = dog->timeout_ns || dog->confined;
 
-	return dog->fired || (dog->timeout_ns && dog->resets != file->bus->resets);
+	return dog->fired || (guards && dog->resets != file->bus->resets);
 }
 
 static bool databoard_watchdog_runs(const struct databoard_file *file)
@@ -41,6 +42,19 @@ int databoard_may_change(struct databoard_file *file)
 }
 EXPORT_SYMBOL_GPL(databoard_may_change);
 
+/**
+ * databoard_watchdog_confine() - have a file's watchdog guard only its own outputs
+ * @file: a file that may change things, whose driver has make_own_safe(); bus lock held
+ *
+ * From now on a reset of the rack latches the watchdog even while that is not armed.
+ */
+void databoard_watchdog_confine(struct databoard_file *file)
+{
+	file->watchdog.confined = true;
+	file->watchdog.resets = file->bus->resets;
+}
+EXPORT_SYMBOL_GPL(databoard_watchdog_confine);
+
 /* The timer finds the later deadline when it expires; that is cheaper than moving it. */
 void databoard_watchdog_feed(struct databoard_file *file)
 {
@@ -67,7 +81,7 @@ static void databoard_watchdog_restart(struct databoard_file *file)
 		databoard_expire_by(file->node, file->watchdog.deadline);
 }
 
-/* Latch it, and return the cards to make safe. */
+/* Latch it, and return the cards that are to be made safe as a whole. */
 static u64 databoard_watchdog_fire(struct databoard_file *file, u64 now, bool closed)
 {
 	struct databoard_firings *firings = &file->node->firings;
@@ -84,6 +98,10 @@ static u64 databoard_watchdog_fire(struct databoard_file *file, u64 now, bool cl
 	file->watchdog.deadline = now;
 	if (!file->node->pending)
 		databoard_wake_all(file->node);
+	if (file->watchdog.confined) {
+		file->node->ops->make_own_safe(file);
+		return 0;
+	}
 	return file->card ? BIT_ULL(file->card->address) : file->watchdog.cards;
 }
 

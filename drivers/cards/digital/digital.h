@@ -191,6 +191,7 @@ void digital_write_control(struct digital *dig);
 int digital_change(struct digital *dig, const struct digital_change *change);
 void digital_switch_off(struct digital *dig, const struct digital_change *change);
 int digital_claim(struct digital *dig, struct digital_user *user, u64 lines);
+void digital_make_claimed_safe(struct digital *dig, u32 lines);
 void digital_drop_lines(struct digital *dig, struct digital_user *user, u32 lines);
 int digital_check(struct databoard_card *card, struct databoard_file *file, u64 mask, u64 value);
 void digital_stage(struct databoard_card *card, u64 mask, u64 value);

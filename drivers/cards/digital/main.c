@@ -78,6 +78,15 @@ static int digital_claim_outputs(struct databoard_file *file, void *arg)
 	return digital_claim(file_digital(file), &digital_file(file)->user, *(u64 *)arg);
 }
 
+static int digital_hold_outputs(struct databoard_file *file, void *arg)
+{
+	int err = digital_claim_outputs(file, arg);
+
+	if (!err)
+		databoard_watchdog_confine(file);
+	return err;
+}
+
 static const struct databoard_call digital_calls[] = {
 	{ DATABOARD_IOC_GET_INPUTS, READS, digital_get_inputs },
 	{ DATABOARD_IOC_SET_OUTPUTS, CHANGES, digital_set_outputs },
@@ -86,6 +95,7 @@ static const struct databoard_call digital_calls[] = {
 	{ DATABOARD_IOC_PULSE, CHANGES, digital_pulse },
 	{ DATABOARD_IOC_GUARDED_PULSE, CHANGES, digital_guarded_pulse },
 	{ DATABOARD_IOC_CLAIM_OUTPUTS, CHANGES, digital_claim_outputs },
+	{ DATABOARD_IOC_HOLD_OUTPUTS, CHANGES, digital_hold_outputs },
 	{ DATABOARD_IOC_WATCH, READS, digital_watch },
 	{ DATABOARD_IOC_GET_COUNT, READS, digital_get_count },
 	{ DATABOARD_IOC_4013_GET_DRIVE, READS, digital_4013_get_drive },
@@ -94,8 +104,15 @@ static const struct databoard_call digital_calls[] = {
 	{}
 };
 
+static void digital_make_own_safe(struct databoard_file *file)
+{
+	digital_make_claimed_safe(file_digital(file), digital_file(file)->user.claimed);
+}
+
 static void digital_drop_outputs(struct databoard_file *file)
 {
+	if (file->watchdog.confined)
+		digital_make_own_safe(file);
 	digital_drop_lines(file_digital(file), &digital_file(file)->user, U32_MAX);
 }
 
@@ -109,6 +126,7 @@ static const struct databoard_file_ops digital_file_ops = {
 	.size = sizeof(struct digital_file),
 	.listen = digital_begin,
 	.tick = digital_tick,
+	.make_own_safe = digital_make_own_safe,
 	.drop_outputs = digital_drop_outputs,
 	.release = digital_release,
 };

@@ -292,6 +292,15 @@ void digital_reset_outputs(struct digital *dig)
 		digital_note_off(dig, digital_mask(dig->type->outputs));
 }
 
+/* Whatever makes a card unusable has made all its lines safe already. */
+void digital_make_claimed_safe(struct digital *dig, u32 lines)
+{
+	if (!lines || databoard_usable(dig->card))
+		return;
+	digital_commit(dig->card);
+	digital_make_lines_safe(dig, lines);
+}
+
 /* A user is gone, or that of these lines is. Its pulses outlast it, unless "release" ends them. */
 void digital_drop_lines(struct digital *dig, struct digital_user *user, u32 lines)
 {
@@ -301,10 +310,8 @@ void digital_drop_lines(struct digital *dig, struct digital_user *user, u32 line
 		if (dig->pulser[line] == user)
 			dig->pulser[line] = NULL;
 	lines &= user->claimed;
-	if (lines && dig->card->option[DIGITAL_OPTION_RELEASE] && !databoard_usable(dig->card)) {
-		digital_commit(dig->card);
-		digital_make_lines_safe(dig, lines);
-	}
+	if (dig->card->option[DIGITAL_OPTION_RELEASE])
+		digital_make_claimed_safe(dig, lines);
 	user->claimed &= ~lines;
 	dig->claimed &= ~lines;
 }

@@ -51,6 +51,8 @@ struct databoard_call {
  * @listen: the file begins to collect records
  * @tick: take a sample for the file's trigger, and queue it. Without this
  *	operation the card takes no trigger.
+ * @make_own_safe: the watchdog has fired, after databoard_watchdog_confine(): make the
+ *	file's own outputs safe, and no others. Perhaps in a hard interrupt.
  * @drop_outputs: the file is closed, or the card is going away: give up its outputs
  * @release: follows that, once the file has left its trigger
  *
@@ -61,6 +63,7 @@ struct databoard_file_ops {
 	size_t size;
 	void (*listen)(struct databoard_file *file);
 	void (*tick)(struct databoard_file *file, const struct databoard_tick *tick);
+	void (*make_own_safe)(struct databoard_file *file);
 	void (*drop_outputs)(struct databoard_file *file);
 	void (*release)(struct databoard_file *file);
 };
@@ -120,6 +123,7 @@ struct databoard_watchdog {
 	u64 cards;		/* on the bus device, the addresses that it guards */
 	unsigned long resets;	/* the bus's, when it was armed or acknowledged */
 	struct databoard_process owner;
+	bool confined;		/* it guards the file's own outputs, and not the card */
 	bool fired;
 	bool pending;		/* its record is still to be queued */
 };
@@ -168,6 +172,7 @@ struct databoard_file {
 
 /* With the bus lock held: */
 int databoard_may_change(struct databoard_file *file);
+void databoard_watchdog_confine(struct databoard_file *file);
 void databoard_listen(struct databoard_file *file);
 void databoard_wake_all(struct databoard_node *node);
 void databoard_push(struct databoard_file *file, const struct databoard_event *event);

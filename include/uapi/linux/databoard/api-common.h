@@ -156,7 +156,8 @@ struct databoard_sampling {
  *	Arms the file's watchdog with a timeout in milliseconds, or disarms it
  *	with 0. It fires when the file is closed, or when it has changed nothing
  *	for that long. The card then goes to its safe state; on the bus device,
- *	every card that the file has written to does.
+ *	every card that the file has written to does. ``DATABOARD_IOC_HOLD_OUTPUTS``
+ *	confines that to some lines.
  * ``DATABOARD_IOC_KEEPALIVE``
  *	Restarts the timeout, as every successful change does.
  * ``DATABOARD_IOC_ACK_WATCHDOG``

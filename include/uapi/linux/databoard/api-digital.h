@@ -126,6 +126,11 @@ struct databoard_count {
  *	Holds exactly the outputs in a mask until the file is closed. Writes to
  *	them from other files and from GPIO users give ``EBUSY``, and pulses that
  *	other files began on them end at once.
+ * ``DATABOARD_IOC_HOLD_OUTPUTS``
+ *	Claims outputs in the same way. From then on the file's watchdog makes the
+ *	lines that the file claims safe, and no others; so does closing the file,
+ *	whether or not the watchdog is armed. A reset of the rack gives ``ECANCELED``
+ *	as if it were. A mask of 0 gives the lines up, and leaves them as they are.
  * ``DATABOARD_IOC_4013_GET_DRIVE``, ``DATABOARD_IOC_4013_SET_DRIVE``
  *	The groups that drive their pins (``DATABOARD_4013_GROUP_A`` for outputs
  *	0-7, ``DATABOARD_4013_GROUP_B`` for 8-15). A group starts to drive at
@@ -148,5 +153,6 @@ struct databoard_count {
 #define DATABOARD_IOC_4013_STROBE	_IOW(DATABOARD_IOC_MAGIC, 0x3a, __u32)
 #define DATABOARD_IOC_GUARDED_PULSE \
 	_IOW(DATABOARD_IOC_MAGIC, 0x3b, struct databoard_guarded_pulse)
+#define DATABOARD_IOC_HOLD_OUTPUTS	_IOW(DATABOARD_IOC_MAGIC, 0x3c, __u64)
 
 #endif
