@@ -21,9 +21,24 @@ static DEVICE_ATTR_RO(address);
 
 static ssize_t options_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	return sysfs_emit(buf, "%s\n", to_databoard_node(dev)->card->options);
+	int length;
+
+	device_lock(dev);
+	length = sysfs_emit(buf, "%s\n", to_databoard_node(dev)->card->options);
+	device_unlock(dev);
+	return length;
 }
 static DEVICE_ATTR_RO(options);
+
+static ssize_t names_store(struct device *dev, struct device_attribute *attr, const char *buf,
+			   size_t count)
+{
+	/* sysfs cuts a longer write into pages, and the last would replace the others. */
+	if (count >= PAGE_SIZE)
+		return -E2BIG;
+	return databoard_card_rename(to_databoard_node(dev)->card, buf) ?: count;
+}
+static DEVICE_ATTR_WO(names);
 
 static ssize_t modalias_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
@@ -44,6 +59,7 @@ static struct attribute *databoard_card_attrs[] = {
 	&dev_attr_type.attr,
 	&dev_attr_address.attr,
 	&dev_attr_options.attr,
+	&dev_attr_names.attr,
 	&dev_attr_modalias.attr,
 	&dev_attr_interrupt.attr,
 	NULL
@@ -59,6 +75,7 @@ static void databoard_card_release(struct device *dev)
 	struct databoard_card *card = to_databoard_node(dev)->card;
 
 	put_device(&card->bus->node.dev);
+	kfree(card->options);
 	kfree(card);
 }
 
@@ -80,7 +97,6 @@ static void databoard_set_slot(struct databoard_bus *bus, u8 address, struct dat
 
 static int databoard_card_create(struct databoard_bus *bus, const struct databoard_entry *entry)
 {
-	size_t size = strlen(entry->options) + 1;
 	struct databoard_card *card;
 	struct device *dev;
 	int err;
@@ -91,14 +107,18 @@ static int databoard_card_create(struct databoard_bus *bus, const struct databoa
 		/* Not EEXIST, which modprobe takes for success */
 		return -EADDRINUSE;
 	}
-	card = kzalloc(struct_size(card, options, size), GFP_KERNEL);
+	card = kzalloc(sizeof(*card), GFP_KERNEL);
 	if (!card)
 		return -ENOMEM;
+	card->options = kstrdup(entry->options, GFP_KERNEL);
+	if (!card->options) {
+		kfree(card);
+		return -ENOMEM;
+	}
 
 	card->bus = bus;
 	card->address = entry->address;
 	strscpy(card->type, entry->type, sizeof(card->type));
-	strscpy(card->options, entry->options, size);
 	databoard_job_init(&card->log_job, databoard_log_job);
 	databoard_node_init(&card->node, bus, card);
 	dev = databoard_dev(card);

@@ -39,7 +39,8 @@ static void databoard_normalize(char *to, const char *text)
 	}
 }
 
-static bool databoard_only(const char *text, const char *punctuation)
+/* Whether it has nothing but letters, digits and this punctuation */
+bool databoard_only(const char *text, const char *punctuation)
 {
 	for (; *text; text++)
 		if (!isascii(*text) || !(isalnum(*text) || strchr(punctuation, *text)))
@@ -174,7 +175,7 @@ static int databoard_option_item(struct databoard_card *card,
 	return fault ? -EINVAL : 0;
 }
 
-static int databoard_parse_option(struct databoard_card *card, char *text)
+int databoard_parse_option(struct databoard_card *card, char *text)
 {
 	const struct databoard_option *options = card->id->options;
 	const char *name = strsep(&text, "=");

@@ -247,7 +247,12 @@ struct databoard_list {
 };
 
 struct databoard_list *databoard_parse(const char *text, bool need_type);
+bool databoard_only(const char *text, const char *punctuation);
+int databoard_parse_option(struct databoard_card *card, char *text);
 int databoard_parse_options(struct databoard_card *card, const struct databoard_id *id);
+
+/* names.c */
+int databoard_card_rename(struct databoard_card *card, const char *text);
 
 /* driver.c */
 extern compat_bus_type databoard_bus_type;

@@ -114,7 +114,7 @@ struct databoard_witness {
  * @made_safe: private: a watchdog did that, and nobody has touched it since
  * @message: private: see databoard_defer_err()
  * @log_job: private
- * @options: the declared options, as text
+ * @options: the declared options, as text; under the device lock, as names can change
  */
 struct databoard_card {
 	struct databoard_node node;
@@ -136,7 +136,7 @@ struct databoard_card {
 	bool made_safe;
 	char message[DATABOARD_MESSAGE_SIZE];
 	struct databoard_job log_job;
-	char options[];
+	char *options;
 };
 
 /**

@@ -24,6 +24,7 @@ struct adc_iio {
 	struct adc *adc;
 	struct iio_dev *indio_dev;
 	struct iio_chan_spec channels[ADC_IIO_CHANNELS];
+	char labels[ADC_IIO_CHANNELS][DATABOARD_NAME_SIZE];
 	struct databoard_listener reservation;
 	struct databoard_job job;
 	bool handled;		/* the top half has dealt with the tick that wakes the thread */
@@ -228,18 +229,26 @@ static int adc_iio_read_raw(struct iio_dev *indio_dev, const struct iio_chan_spe
 }
 
 /* IIO asks every channel. Only a declared name has no dash, so none can pass for another. */
+static void adc_iio_make_labels(struct adc_iio *iio)
+{
+	struct databoard_card *card = iio->adc->card;
+	char line[sizeof("in31")];
+	unsigned int i;
+
+	for (i = 0; i < ADC_CHANNELS; i++) {
+		snprintf(line, sizeof(line), "in%u", i);
+		databoard_line_name(card, line, iio->labels[i]);
+	}
+	databoard_line_name(card, "count", iio->labels[ADC_IIO_COUNT]);
+	databoard_line_name(card, "time", iio->labels[ADC_IIO_TIMESTAMP]);
+}
+
 static int adc_iio_read_label(struct iio_dev *indio_dev, const struct iio_chan_spec *channel,
 			      char *label)
 {
 	struct adc_iio *iio = iio_priv(indio_dev);
-	char line[8], name[DATABOARD_NAME_SIZE];
 
-	if (channel->type == IIO_VOLTAGE)
-		snprintf(line, sizeof(line), "in%u", (u8)channel->channel);
-	else
-		strscpy(line, channel->type == IIO_COUNT ? "count" : "time", sizeof(line));
-	databoard_line_name(iio->adc->card, line, name);
-	return sysfs_emit(label, "%s\n", name);
+	return sysfs_emit(label, "%s\n", iio->labels[channel->scan_index]);
 }
 
 static ssize_t lost_scans_show(struct device *dev, struct device_attribute *attr, char *buf)
@@ -303,6 +312,7 @@ int devm_adc_iio_register(struct adc *adc)
 	iio->scan.done = adc_iio_done;
 	INIT_LIST_HEAD(&iio->scan.node);
 	adc_iio_describe(iio->channels, adc->mode == ADC_MODE_KNOWN);
+	adc_iio_make_labels(iio);
 
 	indio_dev->name = "databoard-4115";
 	indio_dev->label = dev_name(dev);

@@ -8,7 +8,7 @@
 
 /*
  * Write what a line such as "in3" is called: its declared name, or else "databoard0.4-in3".
- * The name has room for DATABOARD_NAME_SIZE.
+ * The name has room for DATABOARD_NAME_SIZE. Call it from probe: names can change afterwards.
  */
 static inline void databoard_line_name(struct databoard_card *card, const char *line, char *name)
 {
