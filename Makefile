@@ -54,7 +54,7 @@ ifeq ($(KDIR),$(GUEST_KDIR))
 endif
 	+@tools/vm/build-modules "$(KDIR)" $(PARALLEL) $(KBUILD_ARGS)
 
-include tools/databoard/rules.mk selftests/rules.mk
+include tools/libdataboard/rules.mk tools/databoard/rules.mk selftests/rules.mk
 -include tools/packaging/rules.mk
 
 guest-setup:

@@ -11,8 +11,9 @@ test_no_mutated_command_line_or_file_trips_a_sanitizer() {
 	[ -z "${DATABOARD_LONG:-}" ] || rounds=30000
 	flags=(-D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DVERSION='""' -I"$top/include/uapi"
 		-iquote "$top/tools/databoard" -iquote "$top/tools/databoard/lib"
+		-iquote "$top/tools/libdataboard"
 		'-fsanitize=address,undefined' -fno-sanitize-recover=all)
-	for file in "$top"/tools/databoard/{,*/}*.c; do
+	for file in "$top"/tools/{,lib}databoard/{,*/}*.c; do
 		cc "${flags[@]}" -Dmain=command_main -c -o "${file//\//_}.o" "$file"
 	done
 	cc "${flags[@]}" -o fuzzer "$top/selftests/command/fuzzer/main.c" ./*.o -lm \

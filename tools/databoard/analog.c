@@ -1,132 +1,94 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* databoard analog: read the channels of an A/D card once. */
+/* databoard analog: read analog signals, or the channels of an A/D card, once. */
+#include <limits.h>
 #include <stdlib.h>
-#include <string.h>
-#include <sys/ioctl.h>
 
-#include "analog.h"
+#include "json.h"
 #include "signals.h"
 
-bool analog_info(const struct device *card, struct databoard_analog_info *info)
+static void print_channel(struct json_writer *out, unsigned int channel,
+			  const struct reading *reading, bool raw)
 {
-	return !ioctl(card->fd, DATABOARD_IOC_ANALOG_INFO, info);
-}
+	bool has_volts = reading->range.span_uv;
 
-unsigned int parse_channel(const struct device *card, const char *text)
-{
-	__u64 channel;
-
-	if (!read_number(text + (strncasecmp(text, "in", 2) ? 0 : 2), &channel) ||
-	    channel >= card->info.inputs)
-		die("%s has no channel '%s'; a %s has 0-%u", card->name, text, card->info.type,
-		    card->info.inputs - 1);
-	return channel;
-}
-
-char *split_range(char *text)
-{
-	char *dash = strchr(text, '-');
-
-	if (!dash || dash == text)
-		return text;
-	*dash = '\0';
-	return dash + 1;
-}
-
-void print_volts(FILE *stream, const struct databoard_analog_info *info, unsigned int code)
-{
-	long long scaled = ((long long)code - info->zero) * (info->span_uv / 100);
-	unsigned int size = (llabs(scaled) + (1 << (info->bits - 1))) >> info->bits;
-
-	fprintf(stream, "%s%u.%04u", scaled < 0 ? "-" : "", size / 10000, size % 10000);
-}
-
-static __u32 parse_channels(const struct device *card, char *list)
-{
-	unsigned int first, last;
-	__u32 channels = 0;
-	char *item;
-
-	while ((item = strsep(&list, ","))) {
-		last = parse_channel(card, split_range(item));
-		first = parse_channel(card, item);
-		if (first > last)
-			usage_error("the range %u-%u runs backwards", first, last);
-		while (first <= last)
-			channels |= 1U << first++;
+	if (json) {
+		json_open(out, NULL, '{');
+		json_number(out, "channel", "%u", channel);
+		json_number(out, "code", "%u", reading->code);
+		json_number(out, "volts", "%s",
+			    has_volts ? volts_text(&reading->range, reading->code).text : "null");
+		json_close(out, '}');
+	} else if (raw || !has_volts) {
+		printf("in%u %u\n", channel, reading->code);
+	} else {
+		printf("in%u %s V\n", channel, volts_text(&reading->range, reading->code).text);
 	}
-	return channels;
 }
 
-static void print_json(const struct databoard_analog_info *info, unsigned int channel,
-		       unsigned int code)
+/* Each once, in the order of their numbers */
+static void print_channels(const struct targets *targets, const struct reading *readings, bool raw)
 {
-	printf("{\"channel\":%u,\"code\":%u,\"volts\":", channel, code);
-	if (info->span_uv)
-		print_volts(stdout, info, code);
-	printf("%s}", info->span_uv ? "" : "null");
-}
-
-static int analog_named(int count, char **names, bool raw)
-{
-	struct selection selection = select_signals(count, names);
-	struct snapshot *snapshots;
+	const struct reading *of_channel[DATABOARD_ANALOG_CHANNELS] = {};
+	struct json_writer out = { .stream = stdout };
 	size_t i;
 
-	for (i = 0; i < selection.count; i++)
-		if (!selection.signals[i]->analog)
-			die("%s is digital; see 'databoard get'", selection.signals[i]->name);
-	snapshots = read_signals(selection);
-	if (json)
-		print_signals_json(selection, snapshots);
-	for (i = 0; !json && i < selection.count; i++) {
-		const struct plant_signal *signal = selection.signals[i];
-
-		if (raw)
-			printf("%s %u\n", signal->name, snapshots[i].scan.code[signal->line.bit]);
-		else
-			printf("%s %s\n", signal->name, signal_text(signal, &snapshots[i]));
+	for (i = 0; i < targets->count; i++)
+		of_channel[targets->list[i].line.bit] = &readings[i];
+	if (json) {
+		json_open(&out, NULL, '{');
+		json_text(&out, "card", targets->list->card->device.name);
+		json_open(&out, "channels", '[');
 	}
-	return EXIT_SUCCESS;
+	for (i = 0; i < ARRAY_SIZE(of_channel); i++)
+		if (of_channel[i])
+			print_channel(&out, i, of_channel[i], raw);
+	if (json) {
+		json_close(&out, ']');
+		json_close(&out, '}');
+	}
 }
 
-static int analog(int argc, char **argv)
+static void print_signals(const struct targets *targets, const struct reading *readings, bool raw)
 {
-	struct databoard_analog_scan scan = {};
-	struct databoard_analog_info info;
-	unsigned int channel;
-	struct device card;
-	bool raw = false;
+	size_t i;
+
+	if (json)
+		print_signals_json(targets, readings);
+	for (i = 0; !json && i < targets->count; i++) {
+		const struct target *signal = &targets->list[i];
+
+		if (readings[i].error)
+			continue;
+		if (raw)
+			printf("%s %u\n", signal->name, readings[i].code);
+		else
+			printf("%s %s\n", signal->name, signal_text(signal, &readings[i]).text);
+	}
+}
+
+static int run_analog(int argc, char **argv)
+{
+	struct reading *readings;
+	bool raw = false, failed;
+	struct targets targets;
+	size_t i;
 
 	while (next_option(argc, argv) != -1)
 		raw = true;
-	need_operands(argc, argv, 1, argc);
-	if (is_name(argv[optind]))
-		return analog_named(argc - optind, argv + optind, raw);
-	card_open(&card, argv[optind++], O_RDONLY);
-	need_type(&card, "4115");
-	device_call(&card, DATABOARD_IOC_ANALOG_INFO, &info, "ask for its range");
-	while (optind < argc)
-		scan.channels |= parse_channels(&card, argv[optind++]);
-	scan.channels = scan.channels ?: ~0U;
-	device_call(&card, DATABOARD_IOC_ANALOG_SCAN, &scan, "convert");
+	need_operands(argc, argv, 1, INT_MAX);
+	targets = operand_targets(argc, argv);
+	for (i = 0; i < targets.count; i++)
+		if (!targets.list[i].analog)
+			die("%s is digital, and this needs a 4115; see 'databoard get'",
+			    targets.list[i].whole ? targets.list[i].card->device.name :
+						    targets.list[i].name);
+	readings = read_signals(&targets, &failed);
 
-	if (json)
-		printf("{\"card\":\"%s\",\"channels\":[", card.name);
-	for (__u32 left = scan.channels; left; left &= left - 1) {
-		channel = ffs(left) - 1;
-		if (json) {
-			print_json(&info, channel, scan.code[channel]);
-			fputs(left & (left - 1) ? "," : "]}\n", stdout);
-		} else if (raw || !info.span_uv) {
-			printf("in%u %u\n", channel, scan.code[channel]);
-		} else {
-			printf("in%u ", channel);
-			print_volts(stdout, &info, scan.code[channel]);
-			puts(" V");
-		}
-	}
-	return EXIT_SUCCESS;
+	if (!is_one_card(&targets))
+		print_signals(&targets, readings, raw);
+	else if (!failed)
+		print_channels(&targets, readings, raw);
+	return failed ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 
 static const struct command_option analog_options[] = {
@@ -148,7 +110,7 @@ static const struct command analog_command = {
 		" databoard analog 12            all 32 channels\n"
 		" databoard analog 12 0-3 8      five of them\n",
 	.reports = true,
-	.run = analog,
+	.run = run_analog,
 };
 
 COMMAND(analog_command);

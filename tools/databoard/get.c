@@ -1,35 +1,31 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* databoard get: named signals, or a digital card's lines, one by one or whole. */
+/* databoard get: one look at some signals. */
 #include <limits.h>
 #include <stdlib.h>
 
+#include "json.h"
+#include "plant.h"
 #include "signals.h"
 
-static int get_named(int count, char **names)
-{
-	struct selection selection = select_signals(count, names);
-	struct snapshot *snapshots = read_signals(selection);
-	size_t i;
-
-	if (json)
-		print_signals_json(selection, snapshots);
-	for (i = 0; !json && i < selection.count; i++)
-		printf("%s=%s\n", selection.signals[i]->name,
-		       signal_text(selection.signals[i], &snapshots[i]));
-	return EXIT_SUCCESS;
-}
-
-static void print_whole(const struct device *card, __u64 inputs, __u64 outputs)
+static void print_whole(const struct device *card, const struct targets *targets,
+			const struct reading *readings)
 {
 	const struct databoard_info *info = &card->info;
+	struct json_writer out = { .stream = stdout };
+	__u64 inputs = 0, outputs;
+	size_t i;
 
+	for (i = 0; i < targets->count; i++)
+		inputs |= (__u64)readings[i].level << targets->list[i].line.bit;
+	device_call(card, DATABOARD_IOC_GET_OUTPUTS, &outputs, "read the outputs back");
 	if (json) {
-		printf("{\"card\":\"%s\"", card->name);
+		json_open(&out, NULL, '{');
+		json_text(&out, "card", card->name);
 		if (info->inputs)
-			printf(",\"inputs\":%llu", inputs);
+			json_number(&out, "inputs", "%llu", inputs);
 		if (info->outputs)
-			printf(",\"outputs\":%llu", outputs);
-		puts("}");
+			json_number(&out, "outputs", "%llu", outputs);
+		json_close(&out, '}');
 		return;
 	}
 	if (info->inputs)
@@ -38,52 +34,69 @@ static void print_whole(const struct device *card, __u64 inputs, __u64 outputs)
 		printf("outputs 0x%0*llx\n", hex_width(info->outputs), outputs);
 }
 
+static void print_levels(const struct device *card, const struct targets *targets,
+			 const struct reading *readings)
+{
+	struct json_writer out = { .stream = stdout };
+	size_t i;
+
+	if (!json) {
+		for (i = 0; i < targets->count; i++)
+			printf("%d%c", readings[i].level, i + 1 < targets->count ? ' ' : '\n');
+		return;
+	}
+	json_open(&out, NULL, '{');
+	json_text(&out, "card", card->name);
+	json_open(&out, "lines", '{');
+	for (i = 0; i < targets->count; i++)
+		json_number(&out, line_name(targets->list[i].line).text, "%d", readings[i].level);
+	json_close(&out, '}');
+	json_close(&out, '}');
+}
+
+static void print_signals(const struct targets *targets, const struct reading *readings)
+{
+	size_t i;
+
+	if (json)
+		print_signals_json(targets, readings);
+	for (i = 0; !json && i < targets->count; i++)
+		if (!readings[i].error)
+			printf("%s=%s\n", targets->list[i].name,
+			       signal_text(&targets->list[i], &readings[i]).text);
+}
+
 static int run_get(int argc, char **argv)
 {
-	struct lines lines = {};
-	__u64 inputs, outputs;
-	struct device card;
-	size_t i;
+	struct reading *readings;
+	struct targets targets;
+	bool failed;
 
 	no_options(argc, argv);
 	need_operands(argc, argv, !have_plant(), INT_MAX);
-	if (optind == argc || is_name(argv[optind]))
-		return get_named(argc - optind, argv + optind);
+	targets = operand_targets(argc, argv);
+	readings = read_signals(&targets, &failed);
 
-	digital_open(&card, argv, O_RDONLY);
-	while (optind < argc)
-		parse_lines(&card, argv[optind++], !card.info.inputs, &lines);
-	device_call(&card, DATABOARD_IOC_GET_INPUTS, &inputs, "read the inputs");
-	device_call(&card, DATABOARD_IOC_GET_OUTPUTS, &outputs, "read the outputs back");
-	if (!lines.count) {
-		print_whole(&card, inputs, outputs);
-		return EXIT_SUCCESS;
-	}
-
-	if (json)
-		printf("{\"card\":\"%s\",\"lines\":{", card.name);
-	for (i = 0; i < lines.count; i++) {
-		struct line line = lines.line[i];
-		int level = (line.output ? outputs : inputs) >> line.bit & 1;
-
-		if (json)
-			printf("%s\"%s\":%d", i ? "," : "", line_name(line), level);
-		else
-			printf("%s%d", i ? " " : "", level);
-	}
-	puts(json ? "}}" : "");
-	return EXIT_SUCCESS;
+	if (!is_one_card(&targets) || targets.list->analog)
+		print_signals(&targets, readings);
+	else if (!failed && targets.list->whole)
+		print_whole(&targets.list->card->device, &targets, readings);
+	else if (!failed)
+		print_levels(&targets.list->card->device, &targets, readings);
+	return failed ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 
 static const struct command get_command = {
 	.name = "get",
 	.arguments = "[--json] [NAME...] | CARD [LINE...]",
-	.summary = "Read named signals, or a digital card's lines",
+	.summary = "Read named signals, or a card's lines",
 	.group = GROUP_SIGNALS,
 	.help = "\nA NAME is a signal of the plant file; with none, all are read.\n"
 		"A LINE is in3, int0, out15, or the number of an input (of an output, on a card\n"
-		"with no inputs), or a list such as 0-3,8. Lines are shown as logic levels: an\n"
-		"energised opto input is 0.\n"
+		"with no inputs), or a list such as 0-3,8. The lines of one card are shown as\n"
+		"logic levels: an energised opto input is 0.\n"
+		"This is one look, with no debounce; 'databoard wait' and 'watch' have one.\n"
+		"If a card cannot be read, the others are shown and the status is 1.\n"
 		"\nExamples:\n databoard get door boiler\n databoard get 4\n"
 		" databoard get 4 in0 in1\n databoard get 4:0-3,8\n"
 		" databoard get databoard0.4-in3\n",

@@ -102,7 +102,7 @@ static int list_names(void)
 	for (signal = plant->signals; signal < plant->signals + plant->signal_count; signal++)
 		list_name(&out, signal->name,
 			  signal->analog ? "analog" : signal->line.output ? "output" : "input",
-			  signal->device, line_name(signal->line));
+			  signal->card->device, line_name(signal->line).text);
 	for (i = 0; i < plant->axis_count; i++)
 		list_name(&out, plant->axes[i].name, "axis", plant->axes[i].device, "");
 	end_listing(&out);

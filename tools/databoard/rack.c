@@ -24,17 +24,17 @@ static __u32 dark_address(const struct device *bus, unsigned int lit)
 static int run_blink(int argc, char **argv)
 {
 	__u64 end, duration = 5000000000ULL;
-	unsigned int number, half;
+	struct place place;
+	unsigned int half;
 	struct device bus;
 	__u32 address[2];
-	char name[4];
 
 	while (next_option(argc, argv) != -1)
 		duration = parse_duration(optarg, "the time");
 	need_operands(argc, argv, 1, 1);
-	parse_address(argv[optind], &number, &address[0]);
-	snprintf(name, sizeof(name), "%u", number);
-	bus_open(&bus, name, O_RDWR);
+	must(read_card_place(the_fault(), argv[optind], &place));
+	address[0] = place.address;
+	bus_open(&bus, phrase("%u", place.bus).text, O_RDWR);
 	address[1] = dark_address(&bus, address[0]);
 
 	printf("The LED of the card at address %u on %s should blink now.\n", address[0], bus.name);

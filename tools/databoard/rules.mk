@@ -8,10 +8,11 @@ tool: tools/databoard/databoard
 tools/databoard/databoard: $(OUT)/tool/databoard
 	cp -f $< $@
 
-$(OUT)/tool/databoard: $(TOOL_OBJECTS)
+$(OUT)/tool/databoard: $(TOOL_OBJECTS) $(LIBRARY_OBJECTS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -lm
 
-$(OUT)/tool/%.o: tools/databoard/%.c $(filter %.h,$(TOOL_FILES)) $(UAPI) VERSION
+$(OUT)/tool/%.o: tools/databoard/%.c $(filter %.h,$(TOOL_FILES)) $(LIBRARY_HEADERS) $(UAPI) VERSION
 	@mkdir -p $(@D)
 	$(CC) $(USER_CFLAGS) -Wextra -Wno-unused-parameter -DVERSION='"$(VERSION)"' \
-		-iquote tools/databoard -iquote tools/databoard/lib $(CPPFLAGS) $(CFLAGS) -c -o $@ $<
+		-iquote tools/databoard -iquote tools/databoard/lib -iquote tools/libdataboard \
+		$(CPPFLAGS) $(CFLAGS) -c -o $@ $<

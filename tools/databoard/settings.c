@@ -56,17 +56,17 @@ COMMAND(switches_command);
 
 static int run_plug(int argc, char **argv)
 {
-	unsigned int bus, address;
+	struct place place;
 
 	no_options(argc, argv);
 	need_operands(argc, argv, 1, 1);
-	parse_address(argv[optind], &bus, &address);
+	must(read_card_place(the_fault(), argv[optind], &place));
 
-	printf("Address %u: %s\n", address,
-	       address ? "break each link that has an x." : "leave the plug whole.");
+	printf("Address %u: %s\n", place.address,
+	       place.address ? "break each link that has an x." : "leave the plug whole.");
 	puts("link         1     2     3     4     5     6     7");
 	print_row("", 0, LINKS + 1, "o", "o");
-	print_row("", address, LINKS + 1, "|", "x");
+	print_row("", place.address, LINKS + 1, "|", "x");
 	print_row("", 0, LINKS + 1, "o", "o");
 	puts("x adds       1     2     4     8    16    32     -");
 	return EXIT_SUCCESS;

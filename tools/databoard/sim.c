@@ -127,11 +127,11 @@ static void assign(const char *path, const char *text)
 /* A card is 4 or 1.4, the converter's clock is "clock", and the rest have their own names. */
 static void find_part(char *directory, size_t size, const char *part)
 {
-	unsigned int rack, address;
+	struct place place;
 
 	if (isdigit((unsigned char)*part)) {
-		parse_address(part, &rack, &address);
-		snprintf(directory, size, SIM_ROOT "/rack%u/%u", rack, address);
+		must(read_card_place(the_fault(), part, &place));
+		snprintf(directory, size, SIM_ROOT "/rack%u/%u", place.bus, place.address);
 	} else {
 		snprintf(directory, size, SIM_ROOT "/%s%s", strcmp(part, "clock") ? "" : "rack0/",
 			 part);

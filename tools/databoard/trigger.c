@@ -4,18 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli.h"
 #include "json.h"
-#include "trigger.h"
-
-bool next_rates(const char **text, unsigned int *low, unsigned int *high)
-{
-	char *end;
-
-	*low = strtoul(*text, &end, 10);
-	*high = *end == '-' ? strtoul(end + 1, &end, 10) : *low;
-	*text = end;
-	return *low;
-}
 
 static unsigned long long trigger_number(const char *name, const char *file)
 {

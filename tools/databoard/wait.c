@@ -5,18 +5,16 @@
  */
 #include <limits.h>
 #include <stdlib.h>
-#include <string.h>
 
-#include "listen.h"
+#include "signals.h"
 
 /* Outputs have no events. Asking for them takes no access to the card. */
 #define OUTPUT_PERIOD_NS	5000000
 
 struct condition {
 	struct listener *listener;
-	struct line line;
-	bool wanted;
-	int level;			/* -1 until it is known */
+	unsigned int bit;
+	bool level;
 };
 
 struct wait {
@@ -26,140 +24,98 @@ struct wait {
 	bool outputs;
 };
 
-static void add_condition(struct wait *wait, struct listener *listener, struct line line,
-			  bool wanted)
+static void add_condition(struct wait *wait, const struct target *target, const char *state)
 {
-	struct condition *other;
+	struct condition *other, new = { .bit = target->line.bit };
 
+	must(read_level(the_fault(), target, state, &new.level));
+	must(listener_for(the_handle(), &wait->listeners, target, target->debounce_us,
+			  &new.listener));
 	for (other = wait->conditions; other < wait->conditions + wait->count; other++)
-		if (other->listener == listener && other->line.bit == line.bit &&
-		    other->line.output == line.output && other->wanted != wanted)
-			usage_error("%s-%s cannot have both levels", listener->device.name,
-				    line_name(line));
-	wait->conditions = allocated(reallocarray(wait->conditions, wait->count + 1,
-						  sizeof(*other)));
-	wait->conditions[wait->count++] = (struct condition){ listener, line, wanted, -1 };
-	wait->outputs |= line.output;
-	if (!line.output)
-		choose_edges(listener, line.bit, true, true);
+		if (other->listener == new.listener && other->bit == new.bit &&
+		    other->level != new.level)
+			usage_error("%s cannot have both levels", target->name);
+	wait->conditions = allocated(reallocarray(wait->conditions, wait->count + 1, sizeof(new)));
+	wait->conditions[wait->count++] = new;
+	wait->outputs |= target->line.output;
+	if (!target->line.output)
+		choose_edges(new.listener, new.bit, true, true);
 }
 
-static char *cut_level(char *text)
+static void take_operands(struct wait *wait, int argc, char **argv)
 {
-	char *equals = strchr(text, '=');
-
-	if (!equals)
-		usage_error("expected a level, as in door=on or in0=0, not '%s'", text);
-	*equals = '\0';
-	return equals + 1;
-}
-
-static void take_named(struct wait *wait, int argc, char **argv)
-{
-	while (optind < argc) {
-		const char *state = cut_level(argv[optind]);
-		const struct plant_signal *signal = select_digital(argv[optind++]);
-
-		add_condition(wait, signal_listener(&wait->listeners, signal, signal->debounce_us),
-			      signal->line, parse_state(signal, state));
-	}
-}
-
-static void take_lines(struct wait *wait, int argc, char **argv)
-{
-	struct listener *listener;
-	struct device card;
+	struct targets found = {};
+	struct lookup lookup = { .handle = the_handle(), .found = &found };
+	const char *state;
 	size_t i;
 
-	digital_open(&card, argv, O_RDONLY);
-	if (optind == argc)
-		usage_error("expected a line and its level, as in in0=0");
-	listener = add_listener(&wait->listeners, &card);
-	while (optind < argc) {
-		bool level = parse_number(cut_level(argv[optind]), 0, 1, "a line's level");
-		struct lines lines = {};
-
-		parse_lines(&card, argv[optind++], !card.info.inputs, &lines);
-		for (i = 0; i < lines.count; i++)
-			add_condition(wait, listener, lines.line[i], level);
+	for (; optind < argc; optind++) {
+		found.count = 0;
+		state = add_assignment(&lookup, argv[optind]);
+		if (lookup.awaits_lines && (state || optind + 1 == argc))
+			usage_error("expected a line and its level, as in in0=0");
+		if (!state && !lookup.awaits_lines)
+			usage_error("expected a level, as in door=on or in0=0, not '%s'",
+				    argv[optind]);
+		for (i = 0; state && i < found.count; i++)
+			add_condition(wait, &found.list[i], state);
 	}
+	free_targets(&found);
+	tell_warning();
 }
 
-static void note_levels(struct wait *wait, const struct listener *listener, bool output,
-			__u64 levels)
+static void read_outputs(struct listener *listener)
 {
-	struct condition *condition;
-
-	for (condition = wait->conditions; condition < wait->conditions + wait->count; condition++)
-		if (condition->listener == listener && condition->line.output == output)
-			condition->level = levels >> condition->line.bit & 1;
+	device_call(&listener->device, DATABOARD_IOC_GET_OUTPUTS, &listener->levels,
+		    "read the outputs back");
+	listener->known = listener->lines;
 }
 
-static void read_outputs(struct wait *wait)
+static bool all_hold(const struct wait *wait)
 {
-	__u64 levels;
+	const struct condition *one;
 	size_t i;
 
-	for (i = 0; wait->outputs && i < wait->listeners.count; i++) {
-		device_call(&wait->listeners.list[i]->device, DATABOARD_IOC_GET_OUTPUTS, &levels,
-			    "read the outputs back");
-		note_levels(wait, wait->listeners.list[i], true, levels);
-	}
-}
-
-/* How many do not hold, and how many of those are still to be heard of */
-static size_t unmet(const struct wait *wait, size_t *unknown)
-{
-	size_t i, count = 0;
-
-	*unknown = 0;
-	for (i = 0; i < wait->count; i++) {
-		count += wait->conditions[i].level != wait->conditions[i].wanted;
-		*unknown += wait->conditions[i].level < 0;
-	}
-	return count;
+	for (i = 0; i < wait->listeners.count; i++)
+		if (wait->listeners.list[i]->outputs)
+			read_outputs(wait->listeners.list[i]);
+	for (one = wait->conditions; one < wait->conditions + wait->count; one++)
+		if (!(one->listener->known >> one->bit & 1) ||
+		    (one->listener->levels >> one->bit & 1) != one->level)
+			return false;
+	return true;
 }
 
 static void await_levels(struct wait *wait, __u64 deadline)
 {
-	struct databoard_event record;
-	struct listener *listener;
-	size_t unknown;
-	__u32 lost;
+	struct news news;
+	__u64 until;
 
-	for (read_outputs(wait); unmet(wait, &unknown) && !stopped; read_outputs(wait)) {
-		__u64 soon = wait->outputs ? monotonic_ns() + OUTPUT_PERIOD_NS : ULLONG_MAX;
-
-		/* The first states are queued already, and count however short the timeout is. */
-		wait->listeners.deadline = unknown ? 0 : MIN(deadline, soon);
-		if (wait->listeners.deadline == ULLONG_MAX)
-			wait->listeners.deadline = 0;
-		listener = next_record(&wait->listeners, &record, &lost);
-		if (!listener && !stopped && monotonic_ns() >= deadline)
-			die("the time was up first");
-		if (listener && upset_by(&record))
-			die("%s during the wait", upset_by(&record));
-		if (listener && (record.type == DATABOARD_EVENT_STATE ||
-				 record.type == DATABOARD_EVENT_EDGE))
-			note_levels(wait, listener, false, record.value);
+	/* The first states are queued already, and count however short the timeout is. */
+	deadline = MAX(deadline, monotonic_ns());
+	while (!all_hold(wait) && !stopped) {
+		until = MIN(deadline, wait->outputs ? monotonic_ns() + OUTPUT_PERIOD_NS : NEVER);
+		if (!await_news(&wait->listeners, until, &news)) {
+			if (!stopped && until == deadline)
+				die("the time was up first");
+		} else if (upset_by(&news.record)) {
+			die("%s during the wait", upset_by(&news.record));
+		}
 	}
 }
 
 static int run_wait(int argc, char **argv)
 {
-	__u64 deadline = ULLONG_MAX;
+	__u64 deadline = NEVER;
 	struct wait wait = {};
 
 	while (next_option(argc, argv) != -1)
 		deadline = monotonic_ns() + parse_duration(optarg, "the timeout");
 	need_operands(argc, argv, 1, INT_MAX);
-	if (begins_with_name(argv[optind]))
-		take_named(&wait, argc, argv);
-	else
-		take_lines(&wait, argc, argv);
+	take_operands(&wait, argc, argv);
 
 	catch_stop();
-	start_listening(&wait.listeners);
+	begin_listening(&wait.listeners);
 	await_levels(&wait, deadline);
 	return EXIT_SUCCESS;
 }
@@ -175,8 +131,9 @@ static const struct command wait_command = {
 	.summary = "Wait until signals have a level, or end at once if they do",
 	.group = GROUP_SIGNALS,
 	.options = wait_options,
-	.help = "\nSeveral must hold together. The status is 1 if the time was up, the rack was\n"
-		"reset or its power failed first.\n"
+	.help = "\nSeveral must hold together. A signal with a debounce is looked at for that\n"
+		"long, however short the timeout is. The status is 1 if the time was up, the\n"
+		"rack was reset or its power failed first.\n"
 		"\nExamples:\n databoard wait door=on --timeout 10s\n databoard wait 4 in0=0\n",
 	.run = run_wait,
 };

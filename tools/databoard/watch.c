@@ -1,45 +1,54 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* databoard watch: print a device's records as they come. */
-#include <errno.h>
+/* databoard watch: print the records of some inputs, or of a whole device, as they come. */
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
 
-#include "listen.h"
+#include "json.h"
+#include "plant.h"
 #include "signals.h"
 
 struct watch {
 	struct listeners listeners;
-	struct selection named;
+	struct targets inputs;		/* none if a device's records are wanted as they are */
 	struct listener **owners;	/* of each of those */
-	bool rising, falling, edges, debounce_given;
-	__u64 debounce_us, count;
+	bool by_name;			/* a row for each signal, and not for each record */
+	bool rising, falling, debounce_given;
+	__u64 debounce_us, count, deadline;
 	struct databoard_trigger_config ticks;
 	__u64 lost;
 };
 
-static const char *type_name(__u16 type)
+static struct phrase type_name(__u16 type)
 {
 	static const char *const common[] = {
 		NULL, "tick", "trigger-gone", "watchdog", "power-fail", "reset", "resin", "safe"
 	};
 	static const char *const digital[] = { "state", "edge", "inputs" };
-	static char number[8];
 
 	if (type && type < ARRAY_SIZE(common))
-		return common[type];
+		return phrase("%s", common[type]);
 	if ((size_t)(type - DATABOARD_EVENT_STATE) < ARRAY_SIZE(digital))
-		return digital[type - DATABOARD_EVENT_STATE];
-	snprintf(number, sizeof(number), "%#x", type);
-	return number;
+		return phrase("%s", digital[type - DATABOARD_EVENT_STATE]);
+	return phrase("%#x", type);
 }
 
-static void print_json_end(const struct databoard_event *event, __u32 lost)
+static void begin_json(struct json_writer *out, const struct databoard_event *event)
 {
-	printf("\"sequence\":%u,\"lost\":%u,\"polled\":%s,\"late\":%s}\n", event->sequence, lost,
-	       event->flags & DATABOARD_EVENT_F_POLLED ? "true" : "false",
-	       event->flags & DATABOARD_EVENT_F_LATE ? "true" : "false");
+	*out = (struct json_writer){ .stream = stdout };
+	json_open(out, NULL, '{');
+	json_number(out, "timestamp_ns", "%llu", event->timestamp_ns);
+	json_text(out, "type", type_name(event->type).text);
+}
+
+static void end_json(struct json_writer *out, const struct databoard_event *event, __u32 lost)
+{
+	json_number(out, "sequence", "%u", event->sequence);
+	json_number(out, "lost", "%u", lost);
+	json_bool(out, "polled", event->flags & DATABOARD_EVENT_F_POLLED);
+	json_bool(out, "late", event->flags & DATABOARD_EVENT_F_LATE);
+	json_close(out, '}');
 }
 
 static void print_start(const char *subject, const struct databoard_event *event, __u32 lost)
@@ -50,139 +59,130 @@ static void print_start(const char *subject, const struct databoard_event *event
 		fprintf(stderr, "databoard: %s was looked at late, so events may be missing here\n",
 			subject);
 	printf("%llu.%06llu %-5s ", event->timestamp_ns / NSEC_PER_SEC,
-	       event->timestamp_ns / 1000 % 1000000, type_name(event->type));
+	       event->timestamp_ns / 1000 % 1000000, type_name(event->type).text);
 }
 
-static void print_event(const struct device *device, const struct databoard_event *event,
-			__u32 lost)
+static void print_record(const struct news *news)
 {
+	const struct device *device = &news->listener->device;
+	const struct databoard_event *event = &news->record;
 	bool digital = event->type >> 8 == DATABOARD_EVENT_STATE >> 8;
+	struct json_writer out;
 	struct line line = {};
 
 	if (json) {
-		printf("{\"timestamp_ns\":%llu,\"type\":\"%s\",\"value\":%llu,\"changed\":%llu,",
-		       event->timestamp_ns, type_name(event->type), event->value, event->changed);
-		print_json_end(event, lost);
+		begin_json(&out, event);
+		json_number(&out, "value", "%llu", event->value);
+		json_number(&out, "changed", "%llu", event->changed);
+		end_json(&out, event, news->lost);
 		return;
 	}
 
-	print_start(device->name, event, lost);
+	print_start(device->name, event, news->lost);
 	if (event->type == DATABOARD_EVENT_TICK)
 		printf("%llu", event->value);
 	else
 		printf("0x%0*llx", digital ? hex_width(device->info.inputs) : 0, event->value);
 	for (; digital && line.bit < device->info.inputs; line.bit++)
 		if (event->changed >> line.bit & 1)
-			printf(" %s=%llu", line_name(line), event->value >> line.bit & 1);
+			printf(" %s=%llu", line_name(line).text, event->value >> line.bit & 1);
 	puts(event->flags & DATABOARD_EVENT_F_POLLED ? " (polled)" : "");
 }
 
-static void print_signal(const struct plant_signal *signal, const struct databoard_event *event,
+static void print_signal(const struct target *signal, const struct databoard_event *event,
 			 __u32 lost)
 {
-	const char *state = signal_text(signal, &(struct snapshot){ .levels[0] = event->value });
+	const struct reading reading = { .level = event->value >> signal->line.bit & 1 };
+	struct phrase state = signal_text(signal, &reading);
+	struct json_writer out;
 
 	if (json) {
-		printf("{\"timestamp_ns\":%llu,\"type\":\"%s\",\"name\":\"%s\",\"value\":\"%s\",",
-		       event->timestamp_ns, type_name(event->type), signal->name, state);
-		print_json_end(event, lost);
+		begin_json(&out, event);
+		json_text(&out, "name", signal->name);
+		json_text(&out, "value", state.text);
+		end_json(&out, event, lost);
 		return;
 	}
 	print_start(signal->name, event, lost);
-	printf("%s=%s\n", signal->name, state);
+	printf("%s=%s\n", signal->name, state.text);
 }
 
-/* A line for each signal that the record speaks of; returns how many. */
-static unsigned int print_named(const struct watch *watch, const struct listener *listener,
-				const struct databoard_event *event, __u32 lost)
+/* Return how many rows that made. */
+static unsigned int print_news(const struct watch *watch, const struct news *news)
 {
 	unsigned int printed = 0;
 	size_t i;
 
-	for (i = 0; i < watch->named.count; i++) {
-		const struct plant_signal *signal = watch->named.signals[i];
+	for (i = 0; watch->by_name && i < watch->inputs.count; i++) {
+		const struct target *signal = &watch->inputs.list[i];
 
-		if (watch->owners[i] == listener &&
-		    (event->type == DATABOARD_EVENT_STATE ||
-		     event->changed >> signal->line.bit & 1))
-			print_signal(signal, event, printed++ ? 0 : lost);
+		if (watch->owners[i] == news->listener && news->lines >> signal->line.bit & 1)
+			print_signal(signal, &news->record, printed++ ? 0 : news->lost);
 	}
-	return printed;
+	if (!printed)
+		print_record(news);
+	return printed ?: 1;
 }
 
-/* For a name, rising is coming on. */
-static void choose_named(struct watch *watch, int count, char **names)
+/* Where signals are shown as on and off, rising is coming on. */
+static void choose_input(struct watch *watch, const struct target *signal)
 {
-	struct selection given = select_signals(count, names);
-	size_t i;
-
-	watch->named.signals = given.signals;
-	watch->owners = allocated(calloc(given.count, sizeof(*watch->owners)));
-	for (i = 0; i < given.count; i++) {
-		const struct plant_signal *signal = given.signals[i];
-		struct listener *listener;
-
-		if ((signal->analog || signal->line.output) && count)
-			die("%s is %s, and has no events; see 'databoard record'", signal->name,
-			    signal->analog ? "analog" : "an output");
-		if (signal->analog || signal->line.output)
-			continue;
-		listener = signal_listener(&watch->listeners, signal, watch->debounce_given ?
-					   watch->debounce_us : signal->debounce_us);
-		choose_edges(listener, signal->line.bit,
-			     signal->active_low ? watch->falling : watch->rising,
-			     signal->active_low ? watch->rising : watch->falling);
-		watch->owners[watch->named.count] = listener;
-		watch->named.signals[watch->named.count++] = signal;
-	}
-	if (!watch->named.count)
-		usage_error("%s has no digital inputs, so name a card", plant_path());
-	if (watch->ticks.hz)
-		usage_error("--ticks needs a card or a bus; for names, see 'databoard record'");
-}
-
-static void choose_lines(struct watch *watch, int argc, char **argv)
-{
+	bool turned = watch->by_name && signal->active_low;
 	struct listener *listener;
-	struct lines lines = {};
-	struct device card;
-	size_t i;
 
-	digital_open(&card, argv, O_RDONLY);
-	listener = add_listener(&watch->listeners, &card);
-	listener->choice.debounce_us = watch->debounce_us;
-	for (i = 0; optind == argc && i < card.info.inputs; i++)
-		choose_edges(listener, i, watch->rising, watch->falling);
-	while (optind < argc)
-		parse_lines(&card, argv[optind++], false, &lines);
-	for (i = 0; i < lines.count; i++) {
-		if (lines.line[i].output)
-			die("%s-%s is an output, and has no events", card.name,
-			    line_name(lines.line[i]));
-		choose_edges(listener, lines.line[i].bit, watch->rising, watch->falling);
-	}
+	must(listener_for(the_handle(), &watch->listeners, signal,
+			  watch->debounce_given ? watch->debounce_us : signal->debounce_us,
+			  &listener));
+	choose_edges(listener, signal->line.bit, turned ? watch->falling : watch->rising,
+		     turned ? watch->rising : watch->falling);
+	watch->owners[watch->inputs.count] = listener;
+	watch->inputs.list[watch->inputs.count++] = *signal;
 }
 
-static void choose(struct watch *watch, int argc, char **argv)
+static void choose_inputs(struct watch *watch, int argc, char **argv)
 {
-	const char *first = argv[optind];
-	struct device device;
+	struct targets given = operand_targets(argc, argv);
+	const struct target *signal;
 
-	watch->edges = optind + 1 < argc || watch->rising || watch->falling || watch->debounce_us ||
-		       !first || is_name(first) || strchr(basename(first), ':') ||
-		       (strchr(first, '-') && !strchr(first, '/'));
 	if (watch->rising == watch->falling) {
 		watch->rising = true;
 		watch->falling = true;
 	}
-	if (!first || is_name(first)) {
-		choose_named(watch, argc - optind, argv + optind);
-	} else if (watch->edges) {
-		choose_lines(watch, argc, argv);
-	} else {
-		card_open(&device, first, O_RDONLY);
-		add_listener(&watch->listeners, &device);
+	watch->by_name = !is_one_card(&given);
+	watch->inputs.list = given.list;
+	watch->owners = allocated(calloc(given.count + 1, sizeof(*watch->owners)));
+	for (signal = given.list; signal < given.list + given.count; signal++) {
+		if (!signal->analog && !signal->line.output)
+			choose_input(watch, signal);
+		else if (optind < argc)
+			die("%s is %s, and has no events; see 'databoard record'", signal->name,
+			    signal->analog ? "analog" : "an output");
 	}
+	if (!watch->inputs.count)
+		usage_error("%s has no digital inputs, so name a card", plant_path());
+	if (watch->ticks.hz && watch->by_name)
+		usage_error("--ticks needs a card or a bus; for names, see 'databoard record'");
+}
+
+/* One device and no choice of edges: it may be a bus, or a card of any type. */
+static bool wants_a_device(const struct watch *watch, int argc, char **argv)
+{
+	const char *word = argv[optind];
+
+	if (optind + 1 != argc || watch->rising || watch->falling || watch->debounce_us)
+		return false;
+	if (strchr(word, '/'))
+		return !strchr(strrchr(word, '/'), ':');
+	return !is_name(word) && !strpbrk(word, ":-, ");
+}
+
+static void choose_device(struct watch *watch, const char *word)
+{
+	struct listener *listener;
+	struct place place;
+
+	must(find_place(the_fault(), word, &place) ?:
+	     add_listener(the_fault(), &watch->listeners, place, &listener));
 }
 
 static void start_ticks(struct watch *watch, const struct device *device)
@@ -197,32 +197,30 @@ static void start_ticks(struct watch *watch, const struct device *device)
 /* Whether a record is of the kind that --count waits for */
 static bool is_awaited(const struct watch *watch, const struct device *device, __u16 type)
 {
-	if (watch->edges)
+	if (watch->inputs.count)
 		return type == DATABOARD_EVENT_EDGE;
 	if (type == DATABOARD_EVENT_TICK || type > DATABOARD_EVENT_STATE)
 		return true;
 	/* Where nothing else can come, the notices about the rack are what is meant. */
 	return type != DATABOARD_EVENT_STATE && !watch->ticks.hz && !device->info.inputs &&
-	       (device->info.address == DATABOARD_ADDRESSES || is_digital(device));
+	       (device->info.address == BUS_ITSELF || is_digital(device));
 }
 
 static void print_records(struct watch *watch)
 {
-	struct databoard_event event;
-	struct listener *listener;
-	__u32 lost, printed;
+	unsigned int printed;
+	struct news news;
 
-	while ((listener = next_record(&watch->listeners, &event, &lost))) {
-		printed = event.type >> 8 ? print_named(watch, listener, &event, lost) : 0;
-		if (!printed)
-			print_event(&listener->device, &event, lost);
-		watch->lost += lost;
+	while (await_news(&watch->listeners, watch->deadline, &news)) {
+		printed = print_news(watch, &news);
+		watch->lost += news.lost;
 		if (!watch->count)
 			continue;
-		if (is_awaited(watch, &listener->device, event.type))
-			watch->count -= MIN(printed ?: 1, watch->count);
-		else if (upset_by(&event))
-			die("%llu records had not come when %s", watch->count, upset_by(&event));
+		if (is_awaited(watch, &news.listener->device, news.record.type))
+			watch->count -= MIN(printed, watch->count);
+		else if (upset_by(&news.record))
+			die("%llu records had not come when %s", watch->count,
+			    upset_by(&news.record));
 		if (!watch->count)
 			return;
 	}
@@ -241,8 +239,7 @@ static void parse_options(struct watch *watch, int argc, char **argv)
 		if (option == 'n')
 			watch->count = parse_number(optarg, 1, LLONG_MAX, "the count");
 		if (option == 't')
-			watch->listeners.deadline = monotonic_ns() +
-						    parse_duration(optarg, "the timeout");
+			watch->deadline = monotonic_ns() + parse_duration(optarg, "the timeout");
 		if (option == 'T')
 			watch->ticks.hz = parse_number(optarg, 1, UINT_MAX, "the rate");
 	}
@@ -251,17 +248,22 @@ static void parse_options(struct watch *watch, int argc, char **argv)
 	need_operands(argc, argv, !have_plant(), INT_MAX);
 }
 
-static int watch_device(int argc, char **argv)
+static int run_watch(int argc, char **argv)
 {
-	struct watch watch = {};
+	struct watch watch = { .deadline = NEVER };
 
 	parse_options(&watch, argc, argv);
-	choose(&watch, argc, argv);
-	start_listening(&watch.listeners);
+	if (wants_a_device(&watch, argc, argv))
+		choose_device(&watch, argv[optind]);
+	else
+		choose_inputs(&watch, argc, argv);
+	catch_stop();
+	begin_listening(&watch.listeners);
 	if (watch.ticks.hz)
 		start_ticks(&watch, &watch.listeners.list[0]->device);
 
-	catch_stop();
+	/* The first states are shown however short the timeout is. */
+	watch.deadline = MAX(watch.deadline, monotonic_ns());
 	print_records(&watch);
 	if (watch.lost)
 		die("%llu records were lost", watch.lost);
@@ -286,14 +288,13 @@ static const struct command watch_command = {
 	.summary = "Print the events of named inputs, a card or a bus as they come",
 	.group = GROUP_SIGNALS,
 	.options = watch_options,
-	.help =
-	"\nThe status is 1 if records were lost, or if the time was up, the rack was reset\n"
-	"or its power failed before the count.\n"
-	"\nExamples:\n databoard watch --json door\n databoard watch 4\n"
-	" databoard watch --falling --count 1 8 int0\n"
-	" databoard watch --ticks 16 --count 16 databoard0\n",
+	.help = "\nThe status is 1 if records were lost, or if the time was up, the rack was reset\n"
+		"or its power failed before the count.\n"
+		"\nExamples:\n databoard watch --json door\n databoard watch 4\n"
+		" databoard watch --falling --count 1 8 int0\n"
+		" databoard watch --ticks 16 --count 16 databoard0\n",
 	.reports = true,
-	.run = watch_device,
+	.run = run_watch,
 };
 
 COMMAND(watch_command);

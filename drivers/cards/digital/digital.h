@@ -153,6 +153,8 @@ struct digital_file {
 	bool watching;			/* it gets states and edges */
 	bool begun;			/* it has had its first state */
 	u64 view;			/* the inputs after its debounce */
+	u64 unknown;			/* those of them that have yet to hold a first level */
+	u64 began;			/* when it began to wait for that */
 	u64 last_sample;
 	u64 counts[DIGITAL_MAX_INPUTS];
 	u64 doubted;			/* the lines whose count may be wrong */

@@ -48,6 +48,36 @@ static u64 digital_unsettled(const struct digital *dig, const struct digital_fil
 	return lines;
 }
 
+static void digital_push_state(struct databoard_file *file, u64 now, u64 lines)
+{
+	struct digital_file *own = digital_file(file);
+
+	databoard_push(file, &(struct databoard_event){
+		.timestamp_ns = now,
+		.value = own->view,
+		.changed = own->watch.flags & DATABOARD_WATCH_SETTLE ? lines : 0,
+		.type = DATABOARD_EVENT_STATE,
+	});
+}
+
+/* A line that has held no level for long enough has no edges, since it has no level yet. */
+static void digital_settle(struct digital *dig, struct databoard_file *file, u64 now, u64 ending)
+{
+	struct digital_file *own = digital_file(file);
+	u64 rest, settled = 0;
+
+	own->view ^= (own->view ^ dig->inputs) & own->unknown;
+	for (rest = own->unknown & ~ending; rest; rest &= rest - 1)
+		if (now >= max(dig->input[__ffs64(rest)].since, own->began) +
+			   (u64)own->watch.debounce_us * NSEC_PER_USEC)
+			settled |= BIT_ULL(__ffs64(rest));
+	own->unknown &= ~settled;
+	if (own->unknown)
+		dig->settling = true;
+	if (settled)
+		digital_push_state(file, now, settled);
+}
+
 static void digital_report(struct digital *dig, struct databoard_file *file, u64 now, bool polled,
 			   u64 ending)
 {
@@ -116,9 +146,13 @@ static void digital_report_all(struct digital *dig, u64 now, bool polled, u64 en
 	struct databoard_file *file;
 
 	dig->settling = false;
-	databoard_for_each_file(file, dig->card)
-		if (digital_file(file)->begun)
-			digital_report(dig, file, now, polled, ending);
+	databoard_for_each_file(file, dig->card) {
+		if (!digital_file(file)->begun)
+			continue;
+		if (digital_file(file)->unknown)
+			digital_settle(dig, file, now, ending);
+		digital_report(dig, file, now, polled, ending);
+	}
 }
 
 /* Take a reading in, and return the lines that it newly asserts. */
@@ -230,14 +264,18 @@ static u32 digital_read_data(struct digital *dig)
 static void digital_restart(struct databoard_file *file, u64 now)
 {
 	struct digital_file *own = digital_file(file);
+	u64 watched = own->watch.rising | own->watch.falling;
 
 	own->begun = true;
 	own->view = file_digital(file)->inputs;
-	databoard_push(file, &(struct databoard_event){
-		.timestamp_ns = now,
-		.value = own->view,
-		.type = DATABOARD_EVENT_STATE,
-	});
+	own->began = now;
+	own->unknown = 0;
+	if ((own->watch.flags & DATABOARD_WATCH_SETTLE) && own->watch.debounce_us)
+		own->unknown = watched & own->watch.debounced;
+	if (own->unknown)
+		file_digital(file)->settling = true;
+	if (!own->unknown || own->unknown != watched)
+		digital_push_state(file, now, digital_mask(file->card->info.inputs) & ~own->unknown);
 }
 
 /* After a reset. Nobody knows what the inputs did while the rack was away. */
@@ -431,7 +469,7 @@ int digital_watch(struct databoard_file *file, void *arg)
 
 	if ((lines & ~digital_mask(file->card->info.inputs)) ||
 	    watch->debounce_us > DATABOARD_DEBOUNCE_MAX_US ||
-	    (watch->flags & ~DATABOARD_WATCH_COUNT_ONLY))
+	    (watch->flags & ~(DATABOARD_WATCH_COUNT_ONLY | DATABOARD_WATCH_SETTLE)))
 		return -EINVAL;
 
 	own->watch = *watch;

@@ -178,7 +178,7 @@ static bool check_state(const char *bus, unsigned int number)
 	const char *state = read_line(SYSFS_DEVICES "/%s/state", bus) ?: "";
 
 	if (!strcmp(state, "failed")) {
-		finding(FAILED, bus, "rack", "%s", rack_failure(number));
+		finding(FAILED, bus, "rack", "%s", rack_failure(number).text);
 		return false;
 	}
 	if (!strcmp(state, "irq-fault"))

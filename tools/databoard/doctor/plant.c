@@ -37,9 +37,9 @@ void examine_plant(bool can_load)
 		finding(FAILED, plant_path(), "plant", "cannot be read: %m");
 		return;
 	}
-	plant = plant_parse(plant_path());
-	for (i = 0; i < plant->fault_count; i++)
-		finding(FAILED, plant->path, "plant", "%s", plant->faults[i].text);
+	plant = plant_read(plant_path());
+	for (i = 0; i < plant->faults.count; i++)
+		finding(FAILED, plant->path, "plant", "%s", plant->faults.list[i].text);
 	if (i)
 		return;
 	if (bus_exists(0))

@@ -1,151 +1,141 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <errno.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
-#include <unistd.h>
 
 #include "json.h"
 #include "signals.h"
 
-static int scan_channels(int fd, __u32 channels, struct snapshot *snapshot)
+struct targets operand_targets(int argc, char **argv)
 {
-	snapshot->scan.channels = channels;
-	return ioctl(fd, DATABOARD_IOC_ANALOG_INFO, &snapshot->info) ||
-	       ioctl(fd, DATABOARD_IOC_ANALOG_SCAN, &snapshot->scan) ? errno : 0;
+	struct targets targets = {};
+
+	must(find_targets(the_handle(), (const char *const *)argv + optind, argc - optind,
+			  &targets));
+	tell_warning();
+	return targets;
 }
 
-int take_snapshot(int fd, const struct plant_card *card, struct snapshot *snapshot)
+const char *add_assignment(struct lookup *lookup, char *word)
 {
-	__u32 channel, channels = 0;
+	char *value = strchr(word, '=');
 
-	*snapshot = (struct snapshot){};
-	if (!card->declaration.type->analog)
-		return ioctl(fd, DATABOARD_IOC_GET_INPUTS, &snapshot->levels[0]) ||
-		       ioctl(fd, DATABOARD_IOC_GET_OUTPUTS, &snapshot->levels[1]) ? errno : 0;
-	for (channel = 0; channel < DATABOARD_ANALOG_CHANNELS; channel++)
-		channels |= (__u32)!!*card->declaration.names[0][channel] << channel;
-	return scan_channels(fd, channels, snapshot);
+	if (value)
+		*value++ = '\0';
+	must(add_targets(lookup, word));
+	return value;
 }
 
-static bool level_of(const struct plant_signal *signal, const struct snapshot *snapshot)
+bool is_one_card(const struct targets *targets)
 {
-	return snapshot->levels[signal->line.output] >> signal->line.bit & 1;
-}
-
-static const char *value_text(const struct plant_signal *signal, const struct snapshot *snapshot)
-{
-	double value = signal_value(signal, &snapshot->info, snapshot->scan.code[signal->line.bit]);
-	int decimals = signal_decimals(signal, &snapshot->info);
-	static char text[64];
-
-	/* Never "-0.00" */
-	snprintf(text, sizeof(text), "%.*f", decimals,
-		 fabs(value) * pow(10, decimals) < 0.5 ? 0 : value);
-	return text;
-}
-
-static bool is_beyond(const struct plant_signal *signal, const struct snapshot *snapshot)
-{
-	return out_of_range(&snapshot->info, snapshot->scan.code[signal->line.bit]);
-}
-
-const char *signal_text(const struct plant_signal *signal, const struct snapshot *snapshot)
-{
-	static char text[128];
-
-	if (!signal->analog)
-		return level_of(signal, snapshot) != signal->active_low ? "on" : "off";
-	snprintf(text, sizeof(text), "%s%s%s%s", value_text(signal, snapshot),
-		 *signal->unit ? " " : "", signal->unit,
-		 is_beyond(signal, snapshot) ? " (out of range)" : "");
-	return text;
-}
-
-static void select_one(struct selection *selection, const struct plant_signal *signal)
-{
-	selection->signals = allocated(reallocarray(selection->signals, selection->count + 1,
-						    sizeof(signal)));
-	selection->signals[selection->count++] = signal;
-}
-
-struct selection select_signals(int count, char **names)
-{
-	const struct plant_signal *signal;
-	struct selection selection = {};
-	size_t i, all = count ? 0 : all_signals(&signal);
-	char *name;
-
-	for (i = 0; i < all; i++)
-		select_one(&selection, signal + i);
-	for (i = 0; i < (size_t)count; i++) {
-		while ((name = strsep(&names[i], ","))) {
-			signal = find_signal(name);
-			if (!signal)
-				usage_error("'%s' is no name; %s", name,
-					    "give either names, or one card and its lines");
-			select_one(&selection, signal);
-		}
-	}
-	if (!selection.count)
-		usage_error("%s has no signals, so name a card", plant_path());
-	return selection;
-}
-
-static void read_card(struct selection selection, size_t first, struct snapshot *snapshot)
-{
-	const struct plant_signal *signal = selection.signals[first];
-	struct device card;
-	__u32 channels = 0;
 	size_t i;
+
+	for (i = 0; i < targets->count; i++)
+		if (targets->list[i].named || targets->list[i].card != targets->list->card)
+			return false;
+	return targets->count;
+}
+
+struct reading *read_signals(const struct targets *targets, bool *failed)
+{
+	struct reading *readings = allocated(calloc(targets->count + 1, sizeof(*readings)));
+	struct fault last = {};
+	int result;
+
+	*failed = false;
+	while ((result = read_next_card(the_handle(), targets, readings))) {
+		/* With no drivers, every card has the same cause. */
+		if (result > 0 || !strcmp(last.text, the_fault()->text))
+			continue;
+		last = *the_fault();
+		fprintf(stderr, "databoard: %s\n", last.text);
+		*failed = true;
+	}
+	return readings;
+}
+
+struct phrase decimal_text(double value, int decimals)
+{
+	return phrase("%.*f", decimals, fabs(value) * pow(10, decimals) < 0.5 ? 0 : value);
+}
+
+struct phrase volts_text(const struct databoard_analog_info *range, unsigned int code)
+{
+	long long scaled = ((long long)code - range->zero) * (range->span_uv / 100);
+	unsigned int size = (llabs(scaled) + (1 << (range->bits - 1))) >> range->bits;
+
+	return phrase("%s%u.%04u", scaled < 0 ? "-" : "", size / 10000, size % 10000);
+}
+
+static struct phrase value_text(const struct target *target, const struct reading *reading)
+{
+	return decimal_text(target_value(target, &reading->range, reading->code),
+			    target_decimals(target, &reading->range));
+}
+
+struct phrase signal_text(const struct target *target, const struct reading *reading)
+{
+	if (!target->analog)
+		return phrase("%s", is_on(target, reading) ? "on" : "off");
+	return phrase("%s%s%s%s", value_text(target, reading).text, *target->unit ? " " : "",
+		      target->unit, is_beyond_range(target, reading) ? " (out of range)" : "");
+}
+
+static void write_signal(struct json_writer *out, const struct target *target,
+			 const struct reading *reading)
+{
+	json_open(out, target->name, '{');
+	if (target->analog) {
+		json_number(out, "value", "%s", value_text(target, reading).text);
+		json_text(out, "unit", target->unit);
+		json_number(out, "code", "%u", reading->code);
+		json_bool(out, "out_of_range", is_beyond_range(target, reading));
+	} else {
+		json_text(out, "value", signal_text(target, reading).text);
+		json_number(out, "level", "%d", reading->level);
+	}
+	json_close(out, '}');
+}
+
+/* A signal that could not be read is left out, so that nothing can be taken for its value. */
+void print_signals_json(const struct targets *targets, const struct reading *readings)
+{
+	struct json_writer out = { .stream = stdout };
+	size_t i;
+
+	json_open(&out, NULL, '{');
+	for (i = 0; i < targets->count; i++)
+		if (!readings[i].error)
+			write_signal(&out, &targets->list[i], &readings[i]);
+	json_close(&out, '}');
+}
+
+void begin_listening(struct listeners *all)
+{
+	int error;
+	size_t i;
+
+	all->stop = &stopped;
+	for (i = 0; i < all->count; i++)
+		size_queue(all->list[i], DATABOARD_QUEUE_MAX / 4);
+	error = start_listening(the_fault(), all);
+	if (!stopped)
+		must(error);
+}
+
+bool await_news(struct listeners *all, __u64 deadline, struct news *news)
+{
 	int error;
 
-	for (i = first; signal->analog && i < selection.count; i++)
-		if (selection.signals[i]->card == signal->card)
-			channels |= 1U << selection.signals[i]->line.bit;
-	open_signal(signal, &card, O_RDONLY);
-	error = channels ? scan_channels(card.fd, channels, snapshot) :
-			   take_snapshot(card.fd, signal->card, snapshot);
-	if (error)
-		device_failed(&card, error, textf("read %s", signal->name));
-	close(card.fd);
-}
-
-struct snapshot *read_signals(struct selection selection)
-{
-	struct snapshot *snapshots = allocated(calloc(selection.count, sizeof(*snapshots)));
-	size_t i, first;
-
-	for (i = 0; i < selection.count; i++) {
-		for (first = 0; selection.signals[first]->card != selection.signals[i]->card;)
-			first++;
-		if (first == i)
-			read_card(selection, i, &snapshots[i]);
-		else
-			snapshots[i] = snapshots[first];
+	while (!stopped) {
+		if (next_record(all, deadline, news))
+			return true;
+		must(check_listeners(the_fault(), all));
+		if (fflush(stdout) || monotonic_ns() >= deadline)
+			break;
+		error = await_records(the_fault(), all, deadline);
+		if (error != -EINTR)
+			must(error);
 	}
-	return snapshots;
-}
-
-void print_signals_json(struct selection selection, const struct snapshot *snapshots)
-{
-	size_t i;
-
-	for (i = 0; i < selection.count; i++) {
-		const struct plant_signal *signal = selection.signals[i];
-		const struct snapshot *snapshot = &snapshots[i];
-
-		printf("%s\"%s\":", i ? "," : "{", signal->name);
-		if (!signal->analog) {
-			printf("{\"value\":\"%s\",\"level\":%d}", signal_text(signal, snapshot),
-			       level_of(signal, snapshot));
-			continue;
-		}
-		printf("{\"value\":%s,\"unit\":", value_text(signal, snapshot));
-		json_text(&(struct json_writer){ .stream = stdout }, NULL, signal->unit);
-		printf(",\"code\":%u,\"out_of_range\":%s}", snapshot->scan.code[signal->line.bit],
-		       is_beyond(signal, snapshot) ? "true" : "false");
-	}
-	puts("}");
+	return false;
 }

@@ -1,31 +1,38 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Reading named signals, and printing them. */
+/* Signals on the command line, and their values in print. */
 #ifndef SIGNALS_H
 #define SIGNALS_H
 
-#include "plant.h"
+#include "cli.h"
+#include "events.h"
+#include "reading.h"
 
-/* What a card showed at one time */
-struct snapshot {
-	__u64 levels[2];		/* of the inputs, and of the outputs */
-	struct databoard_analog_info info;
-	struct databoard_analog_scan scan;
-};
+/* Those of the operands, or with none, every name; or death */
+struct targets operand_targets(int argc, char **argv);
+/* Cut SIGNAL=VALUE in two, add the signals, and return the value; or NULL if there is none. */
+const char *add_assignment(struct lookup *lookup, char *word);
+/* Lines of one card that are given by their addresses are printed in the card's own terms. */
+bool is_one_card(const struct targets *targets);
 
-/* Of an analog card, the channels that have names. Returns 0 or an errno. */
-int take_snapshot(int fd, const struct plant_card *card, struct snapshot *snapshot);
-/* "on", or "63.20 degC (out of range)", in a buffer that the next call reuses */
-const char *signal_text(const struct plant_signal *signal, const struct snapshot *snapshot);
+/* A reading for each, for the caller to free. The cause of each card's failure is printed. */
+struct reading *read_signals(const struct targets *targets, bool *failed);
+/* "on", or "63.20 degC (out of range)" */
+struct phrase signal_text(const struct target *target, const struct reading *reading);
+void print_signals_json(const struct targets *targets, const struct reading *readings);
+/* With no sign on a zero */
+struct phrase decimal_text(double value, int decimals);
+/* With four decimals, which tell any two codes apart */
+struct phrase volts_text(const struct databoard_analog_info *range, unsigned int code);
 
-struct selection {
-	const struct plant_signal **signals;
-	size_t count;
-};
+/* start_listening(), which ends early if the command is told to stop */
+void begin_listening(struct listeners *all);
+/* False at the deadline, and on a signal. The standard output is flushed before each wait. */
+bool await_news(struct listeners *all, __u64 deadline, struct news *news);
 
-/* The signals of these names, which may be lists such as door,pump; or with none, all */
-struct selection select_signals(int count, char **names);
-/* A snapshot for each, for the caller to free; or death. Each card is read once. */
-struct snapshot *read_signals(struct selection selection);
-void print_signals_json(struct selection selection, const struct snapshot *snapshots);
+/* The hexadecimal digits that so many lines take */
+static inline int hex_width(unsigned int lines)
+{
+	return (lines + 3) / 4;
+}
 
 #endif

@@ -1,37 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Numbers and durations from the user, and text for messages. */
-#include <ctype.h>
-#include <errno.h>
 #include <limits.h>
-#include <stdlib.h>
-#include <string.h>
-#include <time.h>
 
 #include "cli.h"
-
-/* Switches 1 to 5 are address lines A5 to A9. */
-#define IO_SWITCHES	0x3e0
-
-bool read_number(const char *text, __u64 *value)
-{
-	const char *digits = "0123456789";
-	int base = 10;
-
-	if (!strncasecmp(text, "0x", 2) || !strncasecmp(text, "&h", 2)) {
-		digits = "0123456789abcdefABCDEF";
-		base = 16;
-	} else if (!strncasecmp(text, "0b", 2)) {
-		digits = "01";
-		base = 2;
-	}
-	if (base != 10)
-		text += 2;
-	if (!*text || text[strspn(text, digits)])
-		return false;
-	errno = 0;
-	*value = strtoull(text, NULL, base);
-	return !errno;
-}
 
 __u64 parse_number(const char *text, __u64 min, __u64 max, const char *what)
 {
@@ -54,34 +25,6 @@ __s64 parse_signed(const char *text, __s64 min, __s64 max, const char *what)
 			return value;
 	}
 	usage_error("%s must be a number from %lld to %lld, not '%s'", what, min, max, text);
-}
-
-bool read_io(const char *text, __u64 *io)
-{
-	return read_number(text, io) && *io && !(*io & ~IO_SWITCHES);
-}
-
-bool read_duration(const char *text, bool need_unit, __u64 *ns)
-{
-	static const struct {
-		const char *name;
-		double ns;
-	} units[] = {
-		{ "", 1e9 }, { "us", 1e3 }, { "\u00b5s", 1e3 }, { "ms", 1e6 }, { "s", 1e9 },
-		{ "m", 60e9 }, { "min", 60e9 }, { "h", 3600e9 }, { "d", 86400e9 },
-	};
-	const char *unit = text + strspn(text, "0123456789.");
-	char *end;
-	double value = strtod(text, &end);
-	size_t i;
-
-	for (i = need_unit && value; end == unit && end != text && i < ARRAY_SIZE(units); i++) {
-		if (!strcmp(unit, units[i].name) && value * units[i].ns < 4e18) {
-			*ns = value * units[i].ns + 0.5;
-			return true;
-		}
-	}
-	return false;
 }
 
 __u64 parse_duration(const char *text, const char *what)
@@ -125,12 +68,4 @@ size_t utf8_length(const unsigned char *text)
 	if (code < lowest[length] || code > 0x10ffff || (code >= 0xd800 && code < 0xe000))
 		return 0;
 	return length;
-}
-
-__u64 monotonic_ns(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * NSEC_PER_SEC + now.tv_nsec;
 }

@@ -10,7 +10,7 @@
 #define MAX_ROUNDS	16
 
 /* Where an axis is, and what a program has told it so far */
-struct place {
+struct spot {
 	long long position;
 	__u32 distance;
 	char mode, way;		/* N or P, and + or -; 0 until the program has given one */
@@ -19,7 +19,7 @@ struct place {
 
 const struct plant_axis *axis_travel(const struct axis *axis)
 {
-	const struct plant_axis *plant = axis->named ?: axis_on(axis->card.name);
+	const struct plant_axis *plant = axis->named ?: axis_on(&axis->card);
 
 	return plant && plant->limited ? plant : NULL;
 }
@@ -32,9 +32,9 @@ static void __noreturn cannot_check(const struct axis *axis, const char *why)
 	    plant->travel[0], plant->travel[1], plant->unit, why);
 }
 
-static struct place place_of(const struct databoard_stepper_status *status)
+static struct spot spot_of(const struct databoard_stepper_status *status)
 {
-	return (struct place){
+	return (struct spot){
 		.position = status->position,
 		.known = status->flags & DATABOARD_AXIS_KNOWN,
 		.half_step = status->flags & DATABOARD_AXIS_HALF_STEP,
@@ -42,7 +42,7 @@ static struct place place_of(const struct databoard_stepper_status *status)
 }
 
 /* An axis that is outside its travel may come nearer to it. */
-static void go_to(const struct axis *axis, struct place *place, long long goal)
+static void go_to(const struct axis *axis, struct spot *place, long long goal)
 {
 	const struct plant_axis *plant = axis_travel(axis);
 	const struct axis scaled = { .named = plant };
@@ -61,7 +61,7 @@ static void go_to(const struct axis *axis, struct place *place, long long goal)
 	place->known = true;
 }
 
-static void go_by(const struct axis *axis, struct place *place, long long steps)
+static void go_by(const struct axis *axis, struct spot *place, long long steps)
 {
 	if (!place->known)
 		cannot_check(axis, UNKNOWN);
@@ -73,7 +73,7 @@ void check_move(const struct axis *axis, const struct databoard_stepper_status *
 {
 	/* A switch that stops an axis takes its position, and it must get off all the same. */
 	bool leaves = (move->flags & DATABOARD_STEPPER_LEAVE_LIMIT) && status->limits;
-	struct place place = place_of(status);
+	struct spot place = spot_of(status);
 
 	if (move->kind == DATABOARD_MOVE_SPEED || !axis_travel(axis))
 		return;
@@ -85,7 +85,7 @@ void check_move(const struct axis *axis, const struct databoard_stepper_status *
 		go_by(axis, &place, move->value);
 }
 
-static void follow(const struct axis *axis, struct place *place,
+static void follow(const struct axis *axis, struct spot *place,
 		   const struct databoard_stepper_instruction *one)
 {
 	bool goes = one->letter == 'G';
@@ -116,11 +116,11 @@ static void follow(const struct axis *axis, struct place *place,
 		go_by(axis, place, (goes ? place->distance : 1LL) * (place->way == '-' ? -1 : 1));
 	} else if (one->letter == 'P') {
 		/* It may move by itself, or not. */
-		go_to(axis, &(struct place){ .half_step = place->half_step }, one->value);
+		go_to(axis, &(struct spot){ .half_step = place->half_step }, one->value);
 	}
 }
 
-static bool same_place(const struct place *a, const struct place *b)
+static bool same_place(const struct spot *a, const struct spot *b)
 {
 	return a->position == b->position && a->distance == b->distance && a->mode == b->mode &&
 	       a->way == b->way && a->known == b->known && a->half_step == b->half_step;
@@ -129,7 +129,7 @@ static bool same_place(const struct place *a, const struct place *b)
 void check_program(const struct axis *axis, const struct databoard_stepper_status *status,
 		   const struct databoard_stepper_program *program)
 {
-	struct place starts[MAX_ROUNDS + 1] = { place_of(status) };
+	struct spot starts[MAX_ROUNDS + 1] = { spot_of(status) };
 	size_t round, rounds = 1, i, seen;
 
 	if (!axis_travel(axis))
@@ -140,7 +140,7 @@ void check_program(const struct axis *axis, const struct databoard_stepper_statu
 		cannot_check(axis, "it has external direction");
 
 	for (round = 0; round < rounds; round++) {
-		struct place place = starts[round];
+		struct spot place = starts[round];
 
 		for (i = 0; i < program->count && program->instruction[i].letter != '0'; i++) {
 			char letter = program->instruction[i].letter;

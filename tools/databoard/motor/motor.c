@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "declaration.h"
+#include "plant/running.h"
 #include "json.h"
 #include "motor-common.h"
 
@@ -79,7 +79,7 @@ static struct databoard_motors safe_states(const struct device *card, __u32 moto
 	struct databoard_motors sets = {};
 	__u32 *const by_bits[] = { &sets.brake, &sets.clockwise, &sets.anticlockwise, &sets.coast };
 	struct declaration declared;
-	__u32 safe = running_declaration(card->name, &declared) ? declared_safe(&declared) : 0;
+	__u32 safe = running_declaration(place_of(card), &declared) ? declared_safe(&declared) : 0;
 	unsigned int i;
 
 	for (i = 0; i < MOTORS; i++)

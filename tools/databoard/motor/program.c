@@ -138,9 +138,11 @@ static void parse_instruction(struct listing *listing, unsigned int line, const 
 
 static void parse_listing(struct listing *listing)
 {
-	char *text = read_text_file(listing->path), *rest = text, *line;
+	char *text, *rest, *line;
 	unsigned int number;
 
+	must(load_text(the_fault(), listing->path, &text));
+	rest = text;
 	for (number = 1; (line = strsep(&rest, "\n")); number++) {
 		line = trim(listing, number, line);
 		if (*line)
@@ -168,7 +170,7 @@ static void check_current(const struct listing *listing)
 	struct declaration declared;
 	unsigned int next = 0;
 
-	if (running_declaration(listing->axis.card.name, &declared) &&
+	if (running_declaration(place_of(&listing->axis.card), &declared) &&
 	    declared_value(&declared, "current"))
 		return;
 	while (next < program->count) {

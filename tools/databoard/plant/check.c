@@ -6,7 +6,7 @@
 
 static void show_card(const struct plant_card *card)
 {
-	char *text = declaration_text(&card->declaration, false);
+	char *text = allocated(declaration_text(&card->declaration, false));
 
 	printf("card %s %s\n", card->device, text);
 	free(text);
@@ -14,7 +14,7 @@ static void show_card(const struct plant_card *card)
 
 static void show_signal(const struct plant_signal *signal)
 {
-	printf("signal %s %s:%s", signal->name, signal->device, line_name(signal->line));
+	printf("signal %s %s:%s", signal->name, signal->card->device, line_name(signal->line).text);
 	if (signal->analog)
 		printf(" 0 V is %.10g and 5 V is %.10g %s", signal->offset,
 		       5 * signal->gain + signal->offset, signal->unit);
@@ -59,7 +59,7 @@ static int run_check(int argc, char **argv)
 		verbose = true;
 	need_operands(argc, argv, 0, 1);
 	plant = plant_load(argv[optind] ?: plant_path());
-	plant_warn(plant);
+	print_remarks(&plant->warnings);
 	if (verbose)
 		show_plant(plant);
 	else

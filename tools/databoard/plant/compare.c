@@ -6,11 +6,6 @@
 #include "compare.h"
 #include "modprobe.h"
 
-bool bus_exists(unsigned int bus)
-{
-	return read_line(SYSFS_DEVICES "/databoard%u/state", bus);
-}
-
 struct plant_converter running_converter(unsigned int bus)
 {
 	struct plant_converter converter = { .irq = bus ? 0 : 9 };
@@ -53,25 +48,16 @@ const char *converter_difference(const struct plant *plant)
 	return NULL;
 }
 
-static bool same_text(const struct declaration *a, const struct declaration *b, bool with_names)
-{
-	char *first = declaration_text(a, with_names), *second = declaration_text(b, with_names);
-	bool same = !strcmp(first, second);
-
-	free(first);
-	free(second);
-	return same;
-}
-
 static bool differs(struct difference *place)
 {
 	snprintf(place->device, sizeof(place->device), "databoard%u.%u", place->bus,
 		 place->address);
-	place->declared = running_declaration(place->device, &place->running);
+	place->declared = running_declaration((struct place){ place->bus, place->address },
+					      &place->running);
 	place->bound = driver_of(place->device);
 	if (!place->declared || !place->wanted)
 		return place->declared || place->wanted;
-	return !place->bound || !same_text(&place->running, place->wanted, true);
+	return !place->bound || !same_declaration(&place->running, place->wanted, true);
 }
 
 size_t card_differences(const struct plant *plant, struct difference **differences)
@@ -81,9 +67,13 @@ size_t card_differences(const struct plant *plant, struct difference **differenc
 
 	*differences = next;
 	for (bus = 0; bus < MAX_BUSES; bus++) {
-		for (address = 0; address < DATABOARD_ADDRESSES; address++) {
-			const struct plant_card *card = plant->cards[bus][address];
+		__u64 declared = declared_addresses(bus);
 
+		for (address = 0; address < DATABOARD_ADDRESSES; address++) {
+			const struct plant_card *card = plant ? plant->cards[bus][address] : NULL;
+
+			if (!card && !(declared >> address & 1))
+				continue;
 			next->bus = bus;
 			next->address = address;
 			next->wanted = card ? &card->declaration : NULL;
@@ -95,8 +85,8 @@ size_t card_differences(const struct plant *plant, struct difference **differenc
 
 const char *difference_text(const struct difference *place)
 {
-	char *running = place->declared ? declaration_text(&place->running, false) : NULL;
-	char *wanted = place->wanted ? declaration_text(place->wanted, false) : NULL;
+	char *running = place->declared ? allocated(declaration_text(&place->running, false)) : NULL;
+	char *wanted = place->wanted ? allocated(declaration_text(place->wanted, false)) : NULL;
 	const char *text;
 
 	if (!running)

@@ -35,8 +35,8 @@ static const struct {
 
 const char *fitting_types(const struct survey *survey, unsigned int address)
 {
-	const struct place *place = &survey->places[address];
-	const struct place *other = &survey->places[address ^ 1];
+	const struct slot *place = &survey->places[address];
+	const struct slot *other = &survey->places[address ^ 1];
 	__u64 moved = place->changed | place->restless;
 	static char text[ARRAY_SIZE(looks) * 5 + 8];
 	bool two_groups;
@@ -60,12 +60,12 @@ const char *fitting_types(const struct survey *survey, unsigned int address)
 
 const char *input_name(const struct survey *survey, unsigned int address, unsigned int bit)
 {
-	const struct place *place = &survey->places[address];
+	const struct slot *place = &survey->places[address];
 	const char *type = *place->said ? place->said : fitting_types(survey, address);
 	struct line line = { .bit = bit };
 
 	if (place->declared)
-		return line_name(line);
+		return textf("%s", line_name(line).text);
 	/* With one group of inputs, both bytes are the same. */
 	if (bit >= 16 && place->changed >> (bit - 8) & 1 && place->first.data == place->first.upper)
 		return NULL;
@@ -75,7 +75,7 @@ const char *input_name(const struct survey *survey, unsigned int address, unsign
 		line.bit = bit + 32;
 	else
 		line.bit = bit + 8;
-	return line_name(line);
+	return textf("%s", line_name(line).text);
 }
 
 static void print_converter(unsigned int bus)
@@ -92,14 +92,14 @@ static void print_converter(unsigned int bus)
 	puts(*converter_parameter("power_fail", 0) == 'Y' ? " power_fail=1" : "");
 }
 
-static void print_declared(const char *where, const char *device)
+static void print_declared(const char *where, struct place place)
 {
 	struct declaration card;
 	char *text, *colon;
 
-	if (!running_declaration(device, &card))
+	if (!running_declaration(place, &card))
 		return;
-	text = declaration_text(&card, false);
+	text = allocated(declaration_text(&card, false));
 	while ((colon = strchr(text, ':')))
 		*colon = ' ';
 	printf("\ncard %s %s%s\n", where, text, card.type ? "" : " unchecked");
@@ -108,7 +108,7 @@ static void print_declared(const char *where, const char *device)
 
 static void print_guess(const struct survey *survey, unsigned int address, const char *where)
 {
-	const struct place *place = &survey->places[address];
+	const struct slot *place = &survey->places[address];
 	const char *types = fitting_types(survey, address);
 
 	putchar('\n');
@@ -134,13 +134,13 @@ void print_draft(const struct survey *survey)
 	     "# every 4005: one that is left out conducts on all of its outputs.\n");
 	print_converter(bus);
 	for (address = 0; address < DATABOARD_ADDRESSES; address++) {
-		const struct place *place = &survey->places[address];
+		const struct slot *place = &survey->places[address];
 
 		snprintf(device, sizeof(device), "databoard%u.%u", bus, address);
 		snprintf(where, sizeof(where), "%s",
 			 device + strlen(bus ? "databoard" : "databoard0."));
 		if (place->declared)
-			print_declared(where, device);
+			print_declared(where, (struct place){ bus, address });
 		else if (place->answers || *place->said)
 			print_guess(survey, address, where);
 		for (bit = 0; bit < 64; bit++) {

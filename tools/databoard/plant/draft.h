@@ -2,7 +2,7 @@
 #ifndef DRAFT_H
 #define DRAFT_H
 
-#include "declaration.h"
+#include "plant.h"
 
 /* The STAT of a 4117 that may send, and does not interrupt */
 #define IDLE_4117_MASK	0x07
@@ -14,7 +14,7 @@ struct reading {
 };
 
 /* What is known of one address */
-struct place {
+struct slot {
 	bool declared, answers;
 	struct reading first;
 	/* As in a reading's bytes from bit 0 up, or a declared card's inputs */
@@ -24,7 +24,7 @@ struct place {
 
 struct survey {
 	struct device bus;
-	struct place places[DATABOARD_ADDRESSES];
+	struct slot places[DATABOARD_ADDRESSES];
 };
 
 /* The types that a card at an undeclared address could have, as "4006 4008" */

@@ -80,7 +80,7 @@ static void __noreturn load_failed(const struct plant *plant)
 
 static bool conducts_at_reset(const struct declaration *card)
 {
-	return !strcmp(card->type_name, "4005");
+	return card->type && card->type->conducts_at_reset;
 }
 
 static bool cannot_wait(const struct declaration *card)
@@ -91,7 +91,7 @@ static bool cannot_wait(const struct declaration *card)
 static void add_card(struct command_line *line, unsigned int bus, unsigned int address,
 		     const struct declaration *card)
 {
-	char *text = declaration_text(card, false);
+	char *text = allocated(declaration_text(card, false));
 	size_t size = line->cards_size + snprintf(NULL, 0, "%u.%u:%s,", bus, address, text);
 
 	/* For a 4005, no load is better than one that leaves it conducting. */

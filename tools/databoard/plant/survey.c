@@ -37,7 +37,7 @@ static __u64 peek(const struct survey *survey, unsigned int address)
 
 static void tell_changes(struct survey *survey, unsigned int address, __u64 bits)
 {
-	struct place *place = &survey->places[address];
+	struct slot *place = &survey->places[address];
 	const char *line;
 	unsigned int bit;
 
@@ -59,7 +59,7 @@ static void look(struct survey *survey, bool by_owner)
 
 	device_call(&survey->bus, DATABOARD_IOC_READ_RACK, &inputs, "read the rack");
 	for (address = 0; address < DATABOARD_ADDRESSES; address++) {
-		struct place *place = &survey->places[address];
+		struct slot *place = &survey->places[address];
 		__u64 now = place->declared ? inputs.value[address] : peek(survey, address);
 		__u64 bits = (place->levels ^ now) & ~place->restless;
 
@@ -75,7 +75,7 @@ static void first_look(struct survey *survey)
 {
 	__u64 end = monotonic_ns() + SETTLE_NS;
 	struct databoard_scan scan;
-	struct place *place;
+	struct slot *place;
 
 	device_call(&survey->bus, DATABOARD_IOC_SCAN, &scan, "scan");
 	for (place = survey->places; place < survey->places + DATABOARD_ADDRESSES; place++) {
@@ -105,7 +105,7 @@ static void show_answers(const struct survey *survey)
 
 	fputs("ADDRESS  STAT  DATA       FITS\n", stderr);
 	for (address = 0; address < DATABOARD_ADDRESSES; address++) {
-		const struct place *place = &survey->places[address];
+		const struct slot *place = &survey->places[address];
 
 		if (place->declared)
 			fprintf(stderr, "%-8u %-16s declared as %s\n", address, "",
@@ -134,11 +134,11 @@ static void watch_switches(struct survey *survey, __u64 time)
 }
 
 /* Returns false at the end of the owner's answers. */
-static bool ask_type(struct place *place, unsigned int address)
+static bool ask_type(struct slot *place, unsigned int address)
 {
 	char line[80], word[DATABOARD_TYPE_SIZE];
 	struct declaration card;
-	const char *fault;
+	int error;
 
 	do {
 		fprintf(stderr, "address %u: ", address);
@@ -146,10 +146,10 @@ static bool ask_type(struct place *place, unsigned int address)
 			return false;
 		if (sscanf(line, "%15s", word) != 1)
 			return true;
-		fault = declare_type(&card, word, false);
-		if (fault)
-			fprintf(stderr, "%s\n", fault);
-	} while (fault);
+		error = declare_type(the_fault(), &card, word, false);
+		if (error)
+			fprintf(stderr, "%s\n", the_fault()->text);
+	} while (error);
 	memcpy(place->said, word, sizeof(word));
 	return true;
 }

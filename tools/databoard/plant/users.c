@@ -130,6 +130,19 @@ static void check_outputs(const struct difference *change, int fd)
 		reason(change, "its outputs would begin to drive");
 }
 
+static void check_other_outputs(const struct difference *change, int fd)
+{
+	struct databoard_stepper_status axis;
+	struct databoard_serial_status port;
+
+	if (!ioctl(fd, DATABOARD_IOC_SERIAL_STATUS, &port) && port.outputs)
+		reason(change, "its spare outputs would switch off");
+	if (ioctl(fd, DATABOARD_IOC_STEPPER_STATUS, &axis))
+		return;
+	if (axis.lines)
+		reason(change, "its control lines would switch off");
+}
+
 static void check_motors(const struct difference *change, int fd)
 {
 	struct databoard_stepper_status axis;
@@ -150,7 +163,7 @@ bool report_use(const struct difference *change)
 	int fd;
 
 	reasons = 0;
-	if (change->wanted && !strcmp(change->running.type_name, "4005") &&
+	if (change->wanted && change->running.type && change->running.type->conducts_at_reset &&
 	    change->wanted->type != change->running.type)
 		reason(change, "if it is a 4005, it would conduct on every output");
 	if (!change->bound)
@@ -164,6 +177,7 @@ bool report_use(const struct difference *change)
 		return true;
 	}
 	check_outputs(change, fd);
+	check_other_outputs(change, fd);
 	check_motors(change, fd);
 	close(fd);
 	return reasons;

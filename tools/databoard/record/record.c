@@ -6,6 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "plant.h"
 #include "record.h"
 
 #define DEFAULT_HZ	10
@@ -20,15 +21,17 @@
 #define IDLE_MS		500
 #define BATCH_BYTES	32768
 #define BATCH_ROWS	1024
-/* A scan that has not come this long after it was due never will. */
-#define SCAN_DELAY	(500 * NSEC_PER_MSEC)
+/* A trigger whose tick is this late has fallen silent. */
+#define SILENCE		(500 * NSEC_PER_MSEC)
 /* A change on one card may be queued this long after a later one on another. */
 #define CHANGE_DELAY	(10 * NSEC_PER_MSEC)
 /* Once told to stop, wait this long for a pipe that is full. */
 #define PATIENCE_S	5
+#define LONGEST_TRIGGER	(DATABOARD_NAME_SIZE - 1)
 
 static struct {
 	bool on_change, statistics, await_space, quiet, progress;
+	const char *trigger;
 	unsigned int deadband;
 	__u64 duration_ns, rows;
 	struct rate rate, every, samples;
@@ -133,7 +136,7 @@ static void write_blank_row(struct recording *rec, __u64 time, __u64 lost)
 
 static bool is_complete(const struct recording *rec)
 {
-	return (request.rows && rec->rows >= request.rows) || rec->last_tick >= rec->final_tick;
+	return (request.rows && rec->rows >= request.rows) || rec->sampler.last_tick >= rec->final_tick;
 }
 
 static bool ends_by_count(const struct recording *rec)
@@ -141,23 +144,17 @@ static bool ends_by_count(const struct recording *rec)
 	return rec->final_tick != ~0ULL;
 }
 
-/* How long after its time a record may still come. A 4115 may have another's scan to do first. */
+/* How long after its time a record may still come */
 static __u64 record_delay(const struct recording *rec)
 {
-	__u64 settling = 2ULL * DATABOARD_ANALOG_CHANNELS * rec->settle_us * 1000;
-
-	if (!rec->ticks)
-		return CHANGE_DELAY;
-	if (!rec->rate.ticks)
-		return SCAN_DELAY + settling;
-	return SCAN_DELAY + MIN(NSEC_PER_SEC / rate_hz(rec->rate), NSEC_PER_SEC + settling);
+	return rec->sampler.ticks ? scan_delay(&rec->sampler) : CHANGE_DELAY;
 }
 
 static bool next_row(struct recording *rec, __u64 horizon)
 {
-	if (!rec->ticks)
-		return next_change(rec, horizon);
-	return rec->scans_a_row ? next_interval(rec, horizon) : next_scan(rec, horizon);
+	if (!rec->sampler.ticks)
+		return take_change(rec, horizon);
+	return rec->scans_a_row ? next_interval(rec, horizon) : take_scan(rec, horizon);
 }
 
 /* Write the rows that are ready, up to the time "end"; return false if more are waiting. */
@@ -181,14 +178,14 @@ static bool write_batch(struct recording *rec, __u64 now, __u64 end)
 /* A gap shows in the row after it. A trigger that has fallen silent sends none, so make one. */
 static void mark_silence(struct recording *rec, __u64 end)
 {
-	__u64 ticks, since = rec->last_tick_ns ?: rec->began_ns;
-	double hz = rate_hz(rec->rate);
+	__u64 ticks, since = rec->sampler.last_tick_ns ?: rec->began_ns;
+	double hz = rate_hz(rec->sampler.rate);
 
-	if (!hz || end < since + SCAN_DELAY + NSEC_PER_SEC / hz)
+	if (!hz || end < since + SILENCE + NSEC_PER_SEC / hz)
 		return;
 	ticks = (end - since) * hz / NSEC_PER_SEC;
-	record_warn("%s has stopped ticking", rec->trigger);
-	write_blank_row(rec, end, MIN(ticks, rec->final_tick - rec->last_tick));
+	record_warn("%s has stopped ticking", rec->sampler.trigger);
+	write_blank_row(rec, end, MIN(ticks, rec->final_tick - rec->sampler.last_tick));
 }
 
 static void run_recording(struct recording *rec)
@@ -205,16 +202,17 @@ static void run_recording(struct recording *rec)
 		if (!ending && (stopped || rec->failed || now >= end)) {
 			ending = true;
 			end = MIN(end, now);
-			if (rec->ticks)
-				stop_sources(rec);
+			if (rec->sampler.ticks)
+				stop_sampling(&rec->sampler);
 		}
 		follow_utc(rec);
 		idle = write_batch(rec, now, ends_by_count(rec) || rec->scans_a_row ? ~0ULL : end);
+		note_troubles(rec);
 		output_flush(rec);
 		if (is_complete(rec))
 			return;
 		if (ending && (idle || rec->time_ns > end) &&
-		    (now >= end + delay || (rec->ticks && !has_records(rec))))
+		    (now >= end + delay || (rec->sampler.ticks && !has_records(rec))))
 			break;
 		if (hung_up) {
 			hung_up = false;
@@ -225,7 +223,7 @@ static void run_recording(struct recording *rec)
 		if (!idle)
 			continue;
 		if (!ending && !stopped && !has_records(rec))
-			await_records(rec, MIN(IDLE_MS, (end - now) / NSEC_PER_MSEC + 1));
+			await_rows(rec, MIN(now + IDLE_MS * NSEC_PER_MSEC, end));
 		poll(NULL, 0, NAP_MS);
 	}
 
@@ -263,10 +261,10 @@ static void parse_option(struct recording *rec, int option)
 		request.await_space = true;
 		break;
 	case 't':
-		if (!*optarg || strlen(optarg) >= sizeof(rec->trigger))
+		if (!*optarg || strlen(optarg) > LONGEST_TRIGGER)
 			usage_error("there is no trigger '%s'; 'databoard triggers' lists them",
 				    optarg);
-		snprintf(rec->trigger, sizeof(rec->trigger), "%s", optarg);
+		request.trigger = optarg;
 		break;
 	case 'B':
 		request.deadband = parse_number(optarg, 0, 4095, "the deadband in codes");
@@ -314,31 +312,28 @@ static void choose_rate(struct recording *rec)
 
 	if (request.rate.ticks && request.every.ticks)
 		usage_error("give --rate or --every, not both; --sample-rate is for --stats");
-	rec->rate = request.rate.ticks ? request.rate : request.every;
+	rec->sampler.rate = request.rate.ticks ? request.rate : request.every;
 	if (request.samples.ticks && !request.statistics)
 		usage_error("--sample-rate needs --stats");
 	if (!request.statistics)
 		return;
-	if (!rec->rate.ticks || request.on_change)
+	if (!rec->sampler.rate.ticks || request.on_change)
 		usage_error("--stats needs --every or --rate, and cannot go with --on-change");
 
-	scans = (rate_hz(request.samples) ?: DEFAULT_HZ) / rate_hz(rec->rate);
+	scans = (rate_hz(request.samples) ?: DEFAULT_HZ) / rate_hz(rec->sampler.rate);
 	if (request.samples.ticks && (scans < 1 || scans > ~0U))
 		usage_error("the sample rate must give each row from 1 to %u scans", ~0U);
 	rec->scans_a_row = MAX(ceil(scans - ROUNDING), request.samples.ticks ? 1 : LEAST_SCANS);
-	rec->rate = rate_times(rec->rate, rec->scans_a_row);
+	rec->sampler.rate = rate_times(rec->sampler.rate, rec->scans_a_row);
 }
 
 static void choose_signals(struct recording *rec, int argc, char **argv)
 {
-	const struct plant_signal *named;
-	size_t i, count = optind == argc ? all_signals(&named) : 0;
-
-	need_operands(argc, argv, !count, argc);
-	for (i = 0; i < count; i++)
-		add_named_signal(rec, &named[i], NULL);
-	while (optind < argc)
-		add_signals(rec, argv[optind++]);
+	need_operands(argc, argv, !have_plant(), argc);
+	add_signals(rec, argv + optind, argc - optind);
+	if (request.trigger)
+		must(name_trigger(the_handle(), &rec->sampler, request.trigger));
+	tell_warning();
 	if (request.statistics)
 		add_statistics(rec);
 	check_names(rec);
@@ -369,10 +364,10 @@ static unsigned int default_hz(const struct recording *rec)
 {
 	unsigned int i, hz = 0;
 
-	for (i = 0; i < rec->source_count; i++) {
-		if (rec->sources[i]->is_analog)
+	for (i = 0; i < rec->signal_count; i++) {
+		if (rec->signals[i].source->analog)
 			return DEFAULT_HZ;
-		if (rec->sources[i]->outputs)
+		if (rec->signals[i].source->outputs)
 			hz = OUTPUTS_HZ;
 	}
 	return request.on_change ? hz : DEFAULT_HZ;
@@ -381,11 +376,11 @@ static unsigned int default_hz(const struct recording *rec)
 /* A slow recording's first tick is at its start, and that of any other after one period. */
 static __u64 final_tick(const struct recording *rec)
 {
-	double ticks = request.duration_ns * rate_hz(rec->rate) / NSEC_PER_SEC;
+	double ticks = request.duration_ns * rate_hz(rec->sampler.rate) / NSEC_PER_SEC;
 
 	if (!ticks)
 		return ~0ULL;
-	return MAX(is_slow(rec->rate) ? ceil(ticks - ROUNDING) : ticks + 0.5, 1);
+	return MAX(is_slow(rec->sampler.rate) ? ceil(ticks - ROUNDING) : ticks + 0.5, 1);
 }
 
 static int summarise(const struct recording *rec)
@@ -393,7 +388,7 @@ static int summarise(const struct recording *rec)
 	clear_progress();
 	if (rec->total_lost || rec->incomplete) {
 		record_warn("%llu %s lost, and %llu of the %llu rows in %s lack values",
-			    rec->total_lost, rec->ticks ? "scans" : "changes", rec->incomplete,
+			    rec->total_lost, rec->sampler.ticks ? "scans" : "changes", rec->incomplete,
 			    rec->rows, rec->output.name);
 		return EXIT_FAILURE;
 	}
@@ -405,15 +400,23 @@ static int summarise(const struct recording *rec)
 	return rec->failed ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 
+static void must_have_rate(const struct recording *rec, int error)
+{
+	if (error == -EINVAL && rec->scans_a_row)
+		die("%s; --sample-rate sets that of the scans", the_fault()->text);
+	must(error);
+}
+
 static int record(int argc, char **argv)
 {
 	static struct recording rec;
+	int error;
 
 	parse_arguments(&rec, argc, argv);
-	if (!rec.rate.ticks && !*rec.trigger)
-		rec.rate = (struct rate){ default_hz(&rec), 1 };
-	if (rec.rate.ticks || *rec.trigger)
-		choose_trigger(&rec);
+	if (!rec.sampler.rate.ticks && !*rec.sampler.trigger)
+		rec.sampler.rate = (struct rate){ default_hz(&rec), 1 };
+	if (rec.sampler.rate.ticks || *rec.sampler.trigger)
+		must_have_rate(&rec, choose_trigger(the_fault(), &rec.sampler));
 	rec.final_tick = final_tick(&rec);
 
 	catch_signals(&rec.output);
@@ -423,10 +426,15 @@ static int record(int argc, char **argv)
 	hung_up = false;
 	/* A pipe may wait for its reader, so the clock starts after this. */
 	output_open(&rec);
+	rec.sampler.listeners.stop = &stopped;
+	error = prepare_sampling(the_fault(), &rec.sampler);
+	if (!stopped)
+		must(error);
 	follow_utc(&rec);
 	rec.began_ns = monotonic_ns();
 	rec.time_ns = rec.began_ns;
-	start_sources(&rec);
+	if (rec.sampler.ticks)
+		must_have_rate(&rec, start_sampling(the_fault(), &rec.sampler));
 	output_begin(&rec);
 	run_recording(&rec);
 	output_close(&rec);
@@ -439,7 +447,7 @@ static const struct command_option record_options[] = {
 	{ 's', "stats", NULL, "give each row's mean, minimum and maximum" },
 	{ LONG_ONLY('S'), "sample-rate", "HZ",
 	  "with that, scans a second (default: 10, or 10 a row)" },
-	{ 't', "trigger", "NAME", "what paces the scans; see 'databoard triggers'" },
+	{ 't', "trigger", "NAME", "an input, or one of 'databoard triggers', to pace the scans" },
 	{ 'c', "on-change", NULL, "write a row only when a value changes" },
 	{ LONG_ONLY('B'), "deadband", "CODES",
 	  "with that, ignore analog changes of no more than this" },

@@ -1,67 +1,41 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Making rows from the records of several cards. */
-#include <errno.h>
+/* From the library's scans and records to the values of a row. */
 #include <poll.h>
 #include <string.h>
-#include <sys/ioctl.h>
-#include <unistd.h>
 
 #include "record.h"
 
-static const struct databoard_event *peek(struct recording *rec, struct source *source)
+static void complain_of(const struct listener *source)
 {
-	ssize_t got;
-
-	if (source->next < source->count)
-		return &source->records[source->next];
-	got = read(source->card.fd, source->records, sizeof(source->records));
-	if (got < 0 && errno != EAGAIN && errno != EINTR && !rec->failed) {
-		record_warn("%s: %s", source->card.name,
-			    errno == ENODEV ? "the card was removed" : strerror(errno));
-		rec->failed = true;
-	}
-	if (got <= 0)
-		return NULL;
-	source->next = 0;
-	source->count = got / sizeof(*source->records);
-	return source->records;
+	if (source->trouble == DATABOARD_EVENT_POWER_FAIL)
+		record_warn("%s: the rack has failed; no values until 'databoard reset %u'",
+			    source->device.name, source->device.info.bus);
+	else
+		record_warn("%s: the card stays busy; its values are missing while it does",
+			    source->device.name);
 }
 
-static void complain_once(struct source *source, const char *what)
+/* Each trouble is told once. */
+void note_troubles(struct recording *rec)
 {
-	if (!source->complained)
-		record_warn("%s: %s", source->card.name, what);
-	source->complained = true;
-}
+	const struct listeners *all = &rec->sampler.listeners;
+	size_t i;
 
-/* Move a record into the source's part of the row. */
-static void take(struct source *source, const struct databoard_event *event)
-{
-	__u64 codes = event->value;
-	__u32 left;
+	if (rec->sampler.trigger_gone && !rec->failed)
+		record_warn("the trigger %s was removed", rec->sampler.trigger);
+	rec->failed |= rec->sampler.trigger_gone;
+	for (i = 0; i < all->count; i++) {
+		const struct listener *source = all->list[i];
 
-	source->next++;
-	switch (event->type) {
-	case DATABOARD_EVENT_ANALOG:
-		for (left = event->changed; left; left &= left - 1, codes >>= 16)
-			source->code[ffs(left) - 1] = codes;
-		source->known |= event->changed;
-		break;
-	case DATABOARD_EVENT_STATE:
-	case DATABOARD_EVENT_EDGE:
-	case DATABOARD_EVENT_INPUTS:
-		source->levels = event->value;
-		source->known = source->lines;
-		break;
-	case DATABOARD_EVENT_ANALOG_TIMEOUT:
-		complain_once(source, "the card stays busy; its values are missing while it does");
-		break;
-	case DATABOARD_EVENT_POWER_FAIL:
-		complain_once(source,
-			      textf("the rack has failed; no values until 'databoard reset %u'",
-				    source->card.info.bus));
-		source->known = 0;
-		break;
+		if (source->error && !rec->failed)
+			record_warn("%s: %s", source->device.name,
+				    source->error == ENODEV ? "the card was removed" :
+							      strerror(source->error));
+		rec->failed |= !!source->error;
+		if (source->trouble && source != rec->sampler.ticks && !rec->complained[i]) {
+			complain_of(source);
+			rec->complained[i] = true;
+		}
 	}
 }
 
@@ -70,169 +44,89 @@ static void fill_signals(struct recording *rec)
 	struct signal *signal;
 
 	for (signal = rec->signals; signal < rec->signals + rec->signal_count; signal++) {
-		const struct source *source = signal->source;
+		const struct listener *source = signal->source;
 
 		if (!(source->known >> signal->line & 1))
 			signal->value = MISSING;
-		else if (source->is_analog)
+		else if (source->analog)
 			signal->value = source->code[signal->line];
 		else
 			signal->value = (source->levels >> signal->line & 1) ^
 					(signal->named && signal->named->active_low);
 		signal->out_of_range = has_range(signal) && signal->value != MISSING &&
-				       out_of_range(&source->analog, source->code[signal->line]);
+				       out_of_range(&source->range, source->code[signal->line]);
 	}
 }
 
-/* Return false if a card's part of the row at "time" may still come. */
-static bool collect(struct recording *rec, struct source *source, __u64 time)
+static void note_late(struct recording *rec, const char *subject)
 {
-	const struct databoard_event *event;
-
-	while (source->known != source->lines) {
-		event = peek(rec, source);
-		if (!event)
-			return false;
-		if (event->timestamp_ns > time)
-			break;
-		take(source, event);
-		if (event->timestamp_ns < time)
-			source->known = 0;
-	}
-	return true;
+	if (!rec->late++)
+		record_warn("%s: the driver looked late, so short pulses may be missing", subject);
 }
 
-const struct databoard_event *peek_tick(struct recording *rec)
+bool take_scan(struct recording *rec, __u64 horizon)
 {
-	const struct databoard_event *event;
-
-	while ((event = peek(rec, rec->ticks)) && event->type != DATABOARD_EVENT_TICK) {
-		if (event->type == DATABOARD_EVENT_TRIGGER_GONE) {
-			record_warn("the trigger %s was removed", rec->trigger);
-			rec->failed = true;
-		}
-		rec->ticks->next++;
-	}
-	return event;
-}
-
-/* All records of a tick have its time. A card that lost the tick has none, and is left blank. */
-bool next_scan(struct recording *rec, __u64 horizon)
-{
-	const struct databoard_event *tick = peek_tick(rec);
-	unsigned int i;
-
-	if (!tick)
+	if (!next_scan(&rec->sampler, horizon))
 		return false;
-	for (i = 0; i < rec->source_count; i++)
-		if (!collect(rec, rec->sources[i], tick->timestamp_ns) &&
-		    tick->timestamp_ns > horizon)
-			return false;
-
 	fill_signals(rec);
-	for (i = 0; i < rec->source_count; i++)
-		rec->sources[i]->known = 0;
-	rec->time_ns = MAX(rec->time_ns, tick->timestamp_ns);
-	rec->lost = tick->value - rec->last_tick - 1;
-	rec->last_tick = tick->value;
-	rec->last_tick_ns = tick->timestamp_ns;
-	rec->ticks->next++;
+	rec->time_ns = MAX(rec->time_ns, rec->sampler.last_tick_ns);
+	rec->lost = rec->sampler.lost;
+	if (rec->sampler.late)
+		note_late(rec, rec->sampler.trigger);
 	return true;
 }
 
-/* Return 0 or an errno. Beside a trigger, the driver only keeps the debounce. */
-int watch_source(const struct recording *rec, const struct source *source)
+/* Return whether a record makes a row. */
+static bool is_change(struct recording *rec, const struct news *news)
 {
-	struct databoard_watch watch = {
-		.rising = source->lines,
-		.falling = source->lines,
-		.debounced = source->debounce_us ? source->lines : 0,
-		.debounce_us = source->debounce_us,
-		.flags = rec->ticks ? DATABOARD_WATCH_COUNT_ONLY : 0,
-	};
+	__u16 type = news->record.type;
 
-	return ioctl(source->card.fd, DATABOARD_IOC_WATCH, &watch) ? errno : 0;
-}
-
-static bool is_change(const struct databoard_event *event)
-{
-	return event->type == DATABOARD_EVENT_STATE || event->type == DATABOARD_EVENT_EDGE ||
-	       event->type == DATABOARD_EVENT_POWER_FAIL;
-}
-
-/* Take a source's next record, and return whether it makes a row. */
-static bool take_change(struct recording *rec, struct source *source)
-{
-	const struct databoard_event *event = &source->records[source->next];
-	__u32 lost = event->sequence - source->sequence;
-	bool failed = !source->known;
-
-	source->sequence = event->sequence + 1;
-	rec->lost += lost;
-	if ((event->flags & DATABOARD_EVENT_F_LATE) && !rec->late++)
-		record_warn("%s: the driver looked late, so short pulses may be missing",
-			    source->card.name);
-	rec->time_ns = MAX(rec->time_ns, event->timestamp_ns);
-	take(source, event);
-	/* If no input changed meanwhile, nothing else would say what they are. */
-	if (event->type == DATABOARD_EVENT_RESET && failed)
-		watch_source(rec, source);
-	return lost || is_change(event);
+	rec->lost += news->lost;
+	if (news->record.flags & DATABOARD_EVENT_F_LATE)
+		note_late(rec, news->listener->device.name);
+	rec->time_ns = MAX(rec->time_ns, news->record.timestamp_ns);
+	return news->lost || type == DATABOARD_EVENT_STATE || type == DATABOARD_EVENT_EDGE ||
+	       type == DATABOARD_EVENT_POWER_FAIL;
 }
 
 /* The first row has the state of all cards; each later one, the oldest change on any. */
-bool next_change(struct recording *rec, __u64 horizon)
+bool take_change(struct recording *rec, __u64 horizon)
 {
-	const struct databoard_event *event;
-	struct source *oldest;
+	struct listeners *all = &rec->sampler.listeners;
+	struct news news;
 	bool row = false;
-	unsigned int i;
-	__u64 time;
+	size_t i;
 
 	rec->lost = 0;
-	for (i = 0; i < rec->source_count; i++)
-		if (!rec->sources[i]->sequence && peek(rec, rec->sources[i]))
-			row |= take_change(rec, rec->sources[i]);
-
-	while (!row) {
-		oldest = NULL;
-		time = horizon;
-		for (i = 0; i < rec->source_count; i++) {
-			event = peek(rec, rec->sources[i]);
-			if (event && event->timestamp_ns < time) {
-				oldest = rec->sources[i];
-				time = event->timestamp_ns;
-			}
-		}
-		if (!oldest)
-			return false;
-		row = take_change(rec, oldest);
+	for (i = 0; !rec->rows && i < all->count; i++) {
+		if (all->list[i]->sequence || !peek_record(all->list[i]))
+			continue;
+		news = take_record(all->list[i]);
+		row |= is_change(rec, &news);
 	}
-	fill_signals(rec);
-	return true;
+	while (!row && next_record(all, horizon, &news))
+		row = is_change(rec, &news);
+	if (row)
+		fill_signals(rec);
+	return row;
 }
 
 /* Whether something has been read that is no row yet */
 bool has_records(struct recording *rec)
 {
-	unsigned int i;
+	const struct listener *ticks = rec->sampler.ticks;
 
-	if (rec->ticks)
-		return rec->ticks->next < rec->ticks->count;
-	for (i = 0; i < rec->source_count; i++)
-		if (rec->sources[i]->next < rec->sources[i]->count)
-			return true;
-	return false;
+	return ticks ? ticks->next < ticks->count : holds_records(&rec->sampler.listeners);
 }
 
-void await_records(struct recording *rec, int timeout_ms)
+/* With a trigger, only its next tick is worth waking for. */
+void await_rows(struct recording *rec, __u64 deadline)
 {
-	struct pollfd fds[MAX_SOURCES + 1];
-	unsigned int i, count = 0;
+	struct listeners awaited = rec->sampler.listeners;
 
-	if (rec->ticks)
-		fds[count++] = (struct pollfd){ .fd = rec->ticks->card.fd, .events = POLLIN };
-	for (i = 0; !rec->ticks && i < rec->source_count; i++)
-		fds[count++] = (struct pollfd){ .fd = rec->sources[i]->card.fd, .events = POLLIN };
-	poll(fds, count, timeout_ms);
+	if (rec->sampler.ticks) {
+		awaited.list = &rec->sampler.ticks;
+		awaited.count = 1;
+	}
+	await_records(the_fault(), &awaited, deadline);
 }

@@ -80,19 +80,19 @@ bool next_interval(struct recording *rec, __u64 horizon)
 	const struct databoard_event *tick;
 	__u64 left;
 
-	while ((tick = peek_tick(rec))) {
-		left = rec->scans_a_row - rec->last_tick % rec->scans_a_row;
-		if (rec->gathering && tick->value > rec->last_tick + left) {
+	while ((tick = peek_tick(&rec->sampler))) {
+		left = rec->scans_a_row - rec->sampler.last_tick % rec->scans_a_row;
+		if (rec->gathering && tick->value > rec->sampler.last_tick + left) {
 			rec->gathered_lost += left;
-			rec->last_tick += left;
-			rec->last_tick_ns += left * (NSEC_PER_SEC / rate_hz(rec->rate));
-			rec->time_ns = rec->last_tick_ns;
+			rec->sampler.last_tick += left;
+			rec->sampler.last_tick_ns += left * (NSEC_PER_SEC / rate_hz(rec->sampler.rate));
+			rec->time_ns = rec->sampler.last_tick_ns;
 			return end_interval(rec);
 		}
-		if (!next_scan(rec, horizon))
+		if (!take_scan(rec, horizon))
 			break;
 		gather(rec);
-		if (rec->last_tick % rec->scans_a_row == 0 || rec->last_tick >= rec->final_tick)
+		if (rec->sampler.last_tick % rec->scans_a_row == 0 || rec->sampler.last_tick >= rec->final_tick)
 			return end_interval(rec);
 	}
 	return false;

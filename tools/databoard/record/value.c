@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Times, values and units, as every format has them. */
-#include <math.h>
-
 #include "record.h"
 
 void print_utc(FILE *stream, const struct recording *rec, __u64 monotonic)
@@ -17,16 +15,15 @@ void print_utc(FILE *stream, const struct recording *rec, __u64 monotonic)
 	fprintf(stream, "%s.%06lluZ", text, ns % NSEC_PER_SEC / 1000);
 }
 
-/* With no sign on a zero */
 static void print_decimal(FILE *stream, double value, int decimals)
 {
-	fprintf(stream, "%.*f", decimals, fabs(value) * pow(10, decimals) < 0.5 ? 0 : value);
+	fputs(decimal_text(value, decimals).text, stream);
 }
 
 /* A mean is finer than its samples, and gets more decimals. */
 void print_value(FILE *stream, const struct signal *signal)
 {
-	const struct databoard_analog_info *info = &signal->source->analog;
+	const struct databoard_analog_info *info = &signal->source->range;
 	bool mean = signal->statistic == MEAN;
 
 	if (signal->unit != UNIT_VOLTS && mean)
@@ -34,13 +31,13 @@ void print_value(FILE *stream, const struct signal *signal)
 	else if (signal->unit != UNIT_VOLTS)
 		fprintf(stream, "%d", (int)signal->value);
 	else if (signal->named)
-		print_decimal(stream, signal_value(signal->named, info, signal->value),
-			      signal_decimals(signal->named, info) + mean);
+		print_decimal(stream, target_value(signal->named, info, signal->value),
+			      target_decimals(signal->named, info) + mean);
 	else if (mean)
 		print_decimal(stream, (signal->value - info->zero) * info->span_uv / 1e6 /
 			      (1 << info->bits), 5);
 	else
-		print_volts(stream, info, signal->value);
+		fputs(volts_text(info, signal->value).text, stream);
 }
 
 const char *unit_name(const struct signal *signal)

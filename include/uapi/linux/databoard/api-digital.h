@@ -69,6 +69,7 @@ struct databoard_guarded_pulse {
 };
 
 #define DATABOARD_WATCH_COUNT_ONLY	0x0001
+#define DATABOARD_WATCH_SETTLE		0x0100
 
 /**
  * struct databoard_watch - for ``DATABOARD_IOC_WATCH``
@@ -76,7 +77,10 @@ struct databoard_guarded_pulse {
  * @falling: the inputs that report going from 1 to 0
  * @debounced: the inputs that must hold a level for @debounce_us to count
  * @debounce_us: at most ``DATABOARD_DEBOUNCE_MAX_US``
- * @flags: ``DATABOARD_WATCH_COUNT_ONLY`` counts edges and queues none
+ * @flags: ``DATABOARD_WATCH_COUNT_ONLY`` counts edges and queues none. With
+ *	``DATABOARD_WATCH_SETTLE`` a debounced input's first level too must last for
+ *	@debounce_us. Each ``DATABOARD_EVENT_STATE`` then has in ``changed`` the inputs
+ *	that it is the first to speak for, and more follow until all have settled.
  *
  * The choice is this file's alone, and clears its edge counts. Without this
  * call a file reports both edges of every input, until it takes a trigger.

@@ -1,20 +1,21 @@
-/* SPDX-License-Identifier: GPL-2.0-only */
-/* The whole of a plant file, for the commands that check or apply it. */
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The whole of a plant file. */
 #ifndef PLANT_FILE_H
 #define PLANT_FILE_H
 
 #include "declaration.h"
+#include "racks.h"
 
-#define MAX_FAULTS	20
+#define MAX_REMARKS	20
 #define MAX_SIGNALS_A_PLANT	(MAX_BUSES * DATABOARD_ADDRESSES * 48)
 #define MAX_AXES	(MAX_BUSES * DATABOARD_ADDRESSES)
 /* A power of two, with room for every name that there can be */
 #define NAME_SLOTS	32768
 
+/* Names and units have no blank, quote, comma, backslash or control character. */
 struct plant_signal {
 	const char *name;		/* in lower case */
-	const char *device;		/* for card_open(): "databoard0.4" */
-	struct line line;		/* an analog channel is an input */
+	struct line line;
 	bool analog;
 	bool active_low;		/* "on" is level 0 */
 	__u32 debounce_us;
@@ -26,7 +27,8 @@ struct plant_signal {
 
 struct plant_axis {
 	const char *name;
-	const char *device;
+	const char *device;		/* "databoard0.16" */
+	struct place place;
 	double steps;			/* in one unit; above 0 */
 	const char *unit;		/* "steps" unless the file says */
 	bool limited;
@@ -36,6 +38,7 @@ struct plant_axis {
 
 struct plant_card {
 	char device[DATABOARD_NAME_SIZE];
+	struct place place;
 	struct declaration declaration;
 	const struct plant_axis *axis;
 	unsigned int row;
@@ -54,8 +57,16 @@ struct plant_name {
 	const struct plant_axis *axis;
 };
 
+/* "FILE:LINE: cause", in the order of the file; only the first few are kept. */
+struct remarks {
+	struct { unsigned int row; char text[640]; } list[MAX_REMARKS];
+	unsigned int count;
+};
+
 struct plant {
-	const char *path;
+	char *path;
+	char *source;			/* the file's text, in UTF-8 */
+	char *words;			/* the same, cut up; names and units point into it */
 	struct plant_converter converters[MAX_BUSES];
 	unsigned int converter_count;
 	bool power_fail;
@@ -67,17 +78,24 @@ struct plant {
 	size_t axis_count;
 	struct plant_name names[NAME_SLOTS];
 
-	/* "FILE:LINE: cause", in the order of the file; only the first few are kept. */
-	struct { unsigned int row; char *text; } faults[MAX_FAULTS];
-	unsigned int fault_count;
+	int unreadable;			/* an errno, whose sentence is then the only fault */
+	struct remarks faults;
+	struct remarks warnings;	/* of what is allowed, but is probably not meant */
 };
 
-/* plant-names.c. The slot that has the name, or else the empty one that would. */
-struct plant_name *name_slot(struct plant *plant, const char *name);
+/* names.c. The slot that has the name, or else the empty one that would */
+struct plant_name *name_slot(const struct plant *plant, const char *name);
 /* "; did you mean 'door'?", or "" */
-const char *near_name(const struct plant *plant, const char *name);
+struct phrase near_name(const struct plant *plant, const char *name);
 
-/* plant-file.c. It dies only if the file cannot be read. */
-struct plant *plant_parse(const char *path);
+/* remarks.c */
+void add_remark(const struct plant *plant, struct remarks *remarks, unsigned int row,
+		const char *text);
+/* The failure for a plant that has faults */
+int plant_refusal(struct fault *fault, const struct plant *plant);
+
+/* file.c. It fails only for want of memory; all else is among the plant's faults. */
+int plant_parse(struct fault *fault, const char *path, struct plant **plant);
+void plant_free(struct plant *plant);
 
 #endif

@@ -1,12 +1,12 @@
-// SPDX-License-Identifier: GPL-2.0-only
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* The table of a plant's names. */
 #include <ctype.h>
 #include <strings.h>
 
-#include "plant-file.h"
+#include "file.h"
 #include "suggest.h"
 
-struct plant_name *name_slot(struct plant *plant, const char *name)
+struct plant_name *name_slot(const struct plant *plant, const char *name)
 {
 	struct plant_name *slot;
 	__u32 hash = 0;
@@ -15,7 +15,7 @@ struct plant_name *name_slot(struct plant *plant, const char *name)
 	for (at = name; *at; at++)
 		hash = (hash ^ tolower((unsigned char)*at)) * 2654435761U;
 	for (hash ^= hash >> 16; ; hash++) {
-		slot = &plant->names[hash % NAME_SLOTS];
+		slot = (struct plant_name *)&plant->names[hash % NAME_SLOTS];
 		if (!slot->signal && !slot->axis)
 			return slot;
 		if (!strcasecmp(name, slot->signal ? slot->signal->name : slot->axis->name))
@@ -23,7 +23,7 @@ struct plant_name *name_slot(struct plant *plant, const char *name)
 	}
 }
 
-const char *near_name(const struct plant *plant, const char *name)
+struct phrase near_name(const struct plant *plant, const char *name)
 {
 	struct guess guess = { .word = name };
 	size_t i;

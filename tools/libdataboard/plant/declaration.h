@@ -1,12 +1,12 @@
-/* SPDX-License-Identifier: GPL-2.0-only */
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
  * A card's declaration, judged as its driver would, but with no driver. Two that mean the
- * same have the same text. A function that can refuse returns why, or else NULL.
+ * same have the same text. A function that can refuse fails, and says why.
  */
 #ifndef DECLARATION_H
 #define DECLARATION_H
 
-#include "cli.h"
+#include "values.h"
 
 #define NAME_SIZE	32
 #define MAX_OPTIONS_A_CARD	8
@@ -26,6 +26,8 @@ struct card_type {
 	unsigned int inputs, outputs;	/* those that can be signals */
 	__u64 active_low;		/* of the inputs */
 	bool analog;
+	bool conducts_at_reset;
+	unsigned int witnesses;		/* so many of its first inputs can be one */
 };
 
 struct interlock {
@@ -46,15 +48,15 @@ struct declaration {
 	char names[2][MAX_INPUTS][NAME_SIZE];	/* of the inputs, and of the outputs */
 };
 
-const char *declare_type(struct declaration *card, const char *type, bool unchecked);
+int declare_type(struct fault *fault, struct declaration *card, const char *type, bool unchecked);
 /* "text" is name=value, in lower case. */
-const char *declare_option(struct declaration *card, char *text);
-const char *declare_interlock(struct declaration *card, struct interlock interlock);
-const char *declare_name(struct declaration *card, struct line line, const char *name);
-const char *declared_line(const struct declaration *card, const char *text, struct line *line);
+int declare_option(struct fault *fault, struct declaration *card, char *text);
+int declare_interlock(struct fault *fault, struct declaration *card, struct interlock interlock);
+int declare_name(struct fault *fault, struct declaration *card, struct line line, const char *name);
+int declared_line(struct fault *fault, const struct declaration *card, const char *text, struct line *line);
 /* Call it after the last option. */
-const char *check_witness(const struct declaration *card);
-const char *check_name(const char *name);
+int check_witness(struct fault *fault, const struct declaration *card);
+int check_name(struct fault *fault, const char *name);
 
 /* The levels at which its inputs or outputs are active, and those of the safe state */
 __u64 declared_active_low(const struct declaration *card, bool output);
@@ -65,9 +67,11 @@ bool declared_driven(const struct declaration *card);
 /* The value of an option, or 0 if the type has none of that name */
 __u32 declared_value(const struct declaration *card, const char *name);
 
-/* TYPE[:option=value]..., for the caller to free */
+/* Whether the two mean the same */
+bool same_declaration(const struct declaration *a, const struct declaration *b, bool with_names);
+/* TYPE[:option=value]..., for the caller to free; NULL if there is no memory */
 char *declaration_text(const struct declaration *card, bool with_names);
-/* What the kernel has for a card such as "databoard0.4"; false if it has none. */
-bool running_declaration(const char *device, struct declaration *card);
+/* From a card's type and options in sysfs, which this cuts up */
+void declare_as_running(struct declaration *card, const char *type, char *options);
 
 #endif

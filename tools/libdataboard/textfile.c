@@ -1,15 +1,17 @@
-// SPDX-License-Identifier: GPL-2.0-only
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* Text files, as the editors of any system save them. */
-#include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
-#include "cli.h"
 #include "textfile.h"
 
 #define MAX_BYTES	0x100000
 #define DOS_END		0x1a
 #define BOM		0xfeff
+#define NEXT_LINE	0x85
+#define ELLIPSIS	0x2026
 
 struct source {
 	const unsigned char *at, *end;
@@ -53,7 +55,8 @@ static __u32 next_code(struct source *source)
 		}
 	}
 	source->at += length;
-	return code;
+	/* As a byte on its own this is Windows-1252's ellipsis, or a part of some other sign. */
+	return code == NEXT_LINE && length == 1 ? ELLIPSIS : code;
 }
 
 static __u32 plain(__u32 code)
@@ -61,7 +64,7 @@ static __u32 plain(__u32 code)
 	switch (code) {
 	case '\n':
 	case '\r':
-	case 0x85:
+	case NEXT_LINE:
 	case 0x2028:
 		return '\n';
 	case '\t':
@@ -106,38 +109,64 @@ static char *put_utf8(char *to, __u32 code)
 	return to;
 }
 
-char *read_text_file(const char *path)
+/* Return how many bytes there are, or minus an errno. */
+static ssize_t read_bytes(struct fault *fault, const char *path, unsigned char *bytes)
 {
-	FILE *file = strcmp(path, "-") ? fopen(path, "re") : stdin;
-	unsigned char *bytes = malloc(MAX_BYTES + 1);
-	char *text = malloc(2 * MAX_BYTES + 1), *to = text;
+	bool named = strcmp(path, "-");
+	int fd = named ? open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY) : STDIN_FILENO;
+	ssize_t size = 0, got = 1;
+
+	if (fd < 0)
+		return failure(fault, errno, "cannot open %s: %s", path, strerror(errno));
+	while (got > 0 && size <= MAX_BYTES) {
+		got = read(fd, bytes + size, MAX_BYTES + 1 - size);
+		size += MAX(got, 0);
+	}
+	if (got < 0)
+		size = failure(fault, errno, "cannot read %s: %s", path, strerror(errno));
+	else if (size > MAX_BYTES)
+		size = failure(fault, EFBIG, "%s is larger than 1 MiB; is it the right file?", path);
+	if (named)
+		close(fd);
+	return size;
+}
+
+static int convert(struct fault *fault, const char *path, struct source source, char *to)
+{
 	__u32 code, before = 0;
-	struct source source;
-	size_t size;
 
-	if (!file || !bytes || !text)
-		die("cannot open %s: %s", path, strerror(errno));
-	size = fread(bytes, 1, MAX_BYTES + 1, file);
-	if (ferror(file))
-		die("cannot read %s: %s", path, strerror(errno));
-	if (size > MAX_BYTES)
-		die("%s is larger than 1 MiB; is it the right file?", path);
-	fclose(file);
-
-	source = (struct source){ .at = bytes, .end = bytes + size };
 	detect(&source);
-	if (size % source.width)
-		die("%s is not text, or is cut short", path);
+	if ((source.end - source.at) % source.width)
+		return failure(fault, EILSEQ, "%s is not text, or is cut short", path);
 	for (; source.at < source.end; before = code) {
 		code = next_code(&source);
 		if (!code)
-			die("%s is not text: it holds a NUL", path);
+			return failure(fault, EILSEQ, "%s is not text: it holds a NUL", path);
 		if (code == DOS_END && source.at == source.end)
 			break;
 		if (code != BOM && code != 0x200b && !(code == '\n' && before == '\r'))
 			to = put_utf8(to, plain(code));
 	}
 	*to = '\0';
+	return 0;
+}
+
+int load_text(struct fault *fault, const char *path, char **text)
+{
+	unsigned char *bytes = malloc(MAX_BYTES + 1);
+	ssize_t size = bytes ? read_bytes(fault, path, bytes) : no_memory(fault);
+	int error = MIN(size, 0);
+
+	*text = error ? NULL : malloc(2 * size + 1);
+	if (!error && !*text)
+		error = no_memory(fault);
+	if (!error)
+		error = convert(fault, path, (struct source){ .at = bytes, .end = bytes + size },
+				*text);
 	free(bytes);
-	return text;
+	if (error) {
+		free(*text);
+		*text = NULL;
+	}
+	return error;
 }

@@ -1,10 +1,12 @@
-// SPDX-License-Identifier: GPL-2.0-only
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* The types of card and their options. selftests/command/apply.sh holds them to the drivers'. */
 #include <ctype.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "declaration.h"
+#include "racks.h"
 #include "suggest.h"
 
 #define CHOICE(option, ...)	{ .name = (option), .words = (const char *[]){ __VA_ARGS__, NULL } }
@@ -24,18 +26,18 @@ enum { OPTION_SAFE, OPTION_RELEASE, OPTION_ACTIVE_LOW };
 static const struct card_type types[] = {
 	{ "4002", .options = NULL },
 	{ "4005", OPTIONS(SAFE(0xffff, 0xffff), RELEASE, ACTIVE_LOW(0xffff, 0xffff), RECOVER),
-	  .inputs = 8, .outputs = 16 },
+	  .inputs = 8, .outputs = 16, .conducts_at_reset = true, .witnesses = 8 },
 	{ "4006", OPTIONS(SAFE(0xffffffff, 0), RELEASE, ACTIVE_LOW(0xffffffff, 0), RECOVER),
-	  .inputs = 16, .outputs = 32 },
-	{ "4008", OPTIONS(RECOVER), .inputs = 16, .active_low = 0xffff },
-	{ "4011", OPTIONS(RECOVER), .inputs = 16, .active_low = 0xffff },
+	  .inputs = 16, .outputs = 32, .witnesses = 16 },
+	{ "4008", OPTIONS(RECOVER), .inputs = 16, .active_low = 0xffff, .witnesses = 16 },
+	{ "4011", OPTIONS(RECOVER), .inputs = 16, .active_low = 0xffff, .witnesses = 16 },
 	{ "4012", .options = OPTIONS(NUMBER("base_year", 0, 2000, 2099),
 				     CHOICE("year", "weekday", "jumpers"),
 				     CHOICE("leap", "8421", "8124"),
 				     CHOICE("interval", "auto", "none")) },
 	{ "4013", OPTIONS(SAFE(0xffff, 0xffff), RELEASE, ACTIVE_LOW(0xffff, 0),
 			  CHOICE("d4", "low", "high"), CHOICE("d5", "low", "high"), RECOVER),
-	  .inputs = 16, .outputs = 16, .active_low = 0xf000 },
+	  .inputs = 16, .outputs = 16, .active_low = 0xf000, .witnesses = 16 },
 	{ "4014", .options = OPTIONS(SAFE(0xffffffff, 0)) },
 	{ "4066", .options = OPTIONS(CHOICE("limit", "report", "abort"),
 				     CHOICE("probe", "later", "read", "reset"),
@@ -43,7 +45,7 @@ static const struct card_type types[] = {
 	{ "4083", .options = NULL },
 	{ "4084", .options = NULL },
 	{ "4085", OPTIONS(SAFE(3, 0), RELEASE, ACTIVE_LOW(3, 0), RECOVER), .inputs = 36,
-	  .outputs = 2, .active_low = 0xfULL << 32 },
+	  .outputs = 2, .active_low = 0xfULL << 32, .witnesses = 8 },
 	{ "4095", OPTIONS(SAFE(0xffff, 0), RELEASE, ACTIVE_LOW(0xffff, 0)), .outputs = 16 },
 	{ "4103", OPTIONS(SAFE(0xffff, 0), RELEASE, ACTIVE_LOW(0xffff, 0)), .outputs = 16 },
 	{ "4115", OPTIONS(NUMBER("mode", 3, 0, 3), NUMBER("settle_us", 0, 0, 1000000)),
@@ -72,7 +74,7 @@ static bool only(const char *text, const char *punctuation)
 	return true;
 }
 
-const char *declare_type(struct declaration *card, const char *type, bool unchecked)
+int declare_type(struct fault *fault, struct declaration *card, const char *type, bool unchecked)
 {
 	const char *names[ARRAY_SIZE(types) + 1] = {};
 	size_t i;
@@ -87,62 +89,62 @@ const char *declare_type(struct declaration *card, const char *type, bool unchec
 	for (i = 0; option_at(card, i); i++)
 		card->value[i] = option_at(card, i)->fallback;
 	if (card->type || (unchecked && !strcmp(type, card->type_name) && only(type, "")))
-		return NULL;
-	return textf("there is no type of card '%.40s'%s", type, suggest(type, names));
+		return 0;
+	return misuse(fault, "there is no type of card '%.40s'%s", type, suggest(type, names).text);
 }
 
-const char *check_name(const char *name)
+int check_name(struct fault *fault, const char *name)
 {
 	if (!isalpha((unsigned char)*name) || !only(name, "_"))
-		return textf("'%.40s' is no name: %s", name,
+		return misuse(fault, "'%.40s' is no name: %s", name,
 			     "begin with a letter, and use only a to z, 0 to 9 and _");
 	if (strlen(name) >= NAME_SIZE)
-		return textf("the name '%.40s' has more than %d letters", name, NAME_SIZE - 1);
+		return misuse(fault, "the name '%.40s' has more than %d letters", name, NAME_SIZE - 1);
 	if (is_device_name(name))
-		return textf("'%s' is the name of a device", name);
-	return NULL;
+		return misuse(fault, "'%s' is the name of a device", name);
+	return 0;
 }
 
-const char *declared_line(const struct declaration *card, const char *text, struct line *line)
+int declared_line(struct fault *fault, const struct declaration *card, const char *text, struct line *line)
 {
 	const struct card_type *type = card->type;
 
 	if (!type || !(type->inputs + type->outputs))
-		return textf("a %s has no lines that can be signals", card->type_name);
+		return misuse(fault, "a %s has no lines that can be signals", card->type_name);
 	if (find_line(type->inputs, type->outputs, text, !type->inputs, line))
-		return NULL;
-	return textf("a %s has no line '%.40s'; it has%s", type->name, text,
-		     line_ranges(type->inputs, type->outputs));
+		return 0;
+	return misuse(fault, "a %s has no line '%.40s'; it has%s", type->name, text,
+		     line_ranges(type->inputs, type->outputs).text);
 }
 
-const char *declare_name(struct declaration *card, struct line line, const char *name)
+int declare_name(struct fault *fault, struct declaration *card, struct line line, const char *name)
 {
 	char *place = card->names[line.output][line.bit];
 
 	if (*place)
-		return textf("%s of that card is already named '%s'", line_name(line),
+		return misuse(fault, "%s of that card is already named '%s'", line_name(line).text,
 			     place);
 	snprintf(place, NAME_SIZE, "%s", name);
-	return NULL;
+	return 0;
 }
 
-const char *declare_interlock(struct declaration *card, struct interlock interlock)
+int declare_interlock(struct fault *fault, struct declaration *card, struct interlock interlock)
 {
 	struct interlock *at = card->interlocks + card->interlock_count;
 
 	if (__builtin_popcount(interlock.lines) < 2)
-		return "an interlock needs two or more outputs";
+		return misuse(fault, "an interlock needs two or more outputs");
 	if (card->interlock_count == MAX_INTERLOCKS)
-		return textf("a card can have at most %d interlocks", MAX_INTERLOCKS);
+		return misuse(fault, "a card can have at most %d interlocks", MAX_INTERLOCKS);
 	for (; at > card->interlocks && memcmp(at - 1, &interlock, sizeof(*at)) > 0; at--)
 		*at = at[-1];
 	*at = interlock;
 	card->interlock_count++;
-	return NULL;
+	return 0;
 }
 
 /* 4+5@200ms */
-static const char *interlock_option(struct declaration *card, char *text)
+static int interlock_option(struct fault *fault, struct declaration *card, char *text)
 {
 	char *word, *list = strsep(&text, "@");
 	struct interlock interlock = {};
@@ -151,83 +153,78 @@ static const char *interlock_option(struct declaration *card, char *text)
 	while ((word = strsep(&list, "+"))) {
 		if (!read_number(word, &number) || number >= card->type->outputs ||
 		    interlock.lines >> number & 1)
-			return "an interlock has each output's number once, as in 4+5@200ms";
+			return misuse(fault, "an interlock has each output's number once, as in 4+5@200ms");
 		interlock.lines |= 1U << number;
 	}
 	if (text && (!read_duration(text, true, &ns) || ns > LONGEST_DEAD_NS))
-		return "a dead time needs a unit, as in 200ms, and is at most 1h";
+		return misuse(fault, "a dead time needs a unit, as in 200ms, and is at most 1h");
 	interlock.dead_us = (ns + 999) / 1000;
-	return declare_interlock(card, interlock);
+	return declare_interlock(fault, card, interlock);
 }
 
 /* in0.door */
-static const char *name_option(struct declaration *card, char *text)
+static int name_option(struct fault *fault, struct declaration *card, char *text)
 {
 	const char *where = strsep(&text, ".");
 	struct line line;
 
-	return declared_line(card, where, &line) ?: check_name(text ?: "") ?:
-	       declare_name(card, line, text);
-}
-
-static bool takes_witness(const struct declaration *card)
-{
-	return card->type->inputs && !card->type->analog;
+	return declared_line(fault, card, where, &line) ?: check_name(fault, text ?: "") ?:
+	       declare_name(fault, card, line, text);
 }
 
 /* in15 */
-static const char *alive_option(struct declaration *card, const char *text)
+static int alive_option(struct fault *fault, struct declaration *card, const char *text)
 {
-	unsigned int inputs = strcmp(card->type_name, "4085") ? card->type->inputs : 8;
+	unsigned int inputs = card->type->witnesses;
 	__u64 line;
 
 	if (card->has_witness)
-		return "alive is given twice";
+		return misuse(fault, "alive is given twice");
 	if (!read_number(text + (strncmp(text, "in", 2) ? 0 : 2), &line) || line >= inputs)
-		return textf("on a %s, alive must be one of in0 to in%u, not '%.40s'",
+		return misuse(fault, "on a %s, alive must be one of in0 to in%u, not '%.40s'",
 			     card->type_name, inputs - 1, text);
 	card->has_witness = true;
 	card->witness = line;
-	return NULL;
+	return 0;
 }
 
-const char *check_witness(const struct declaration *card)
+int check_witness(struct fault *fault, const struct declaration *card)
 {
 	if (declared_value(card, "recover") && !card->has_witness)
-		return "recover=auto needs a witness on the card, as in alive=in7";
-	return NULL;
+		return misuse(fault, "recover=auto needs a witness on the card, as in alive=in7");
+	return 0;
 }
 
-static const char *option_value(const struct card_option *option, const char *text, __u32 *value)
+static int option_value(struct fault *fault, const struct card_option *option, const char *text, __u32 *value)
 {
 	__u64 number;
 
 	if (option->words) {
 		for (*value = 0; option->words[*value]; ++*value)
 			if (!strcmp(option->words[*value], text))
-				return NULL;
-		return textf("%s cannot be '%.40s'%s", option->name, text,
-			     suggest(text, option->words));
+				return 0;
+		return misuse(fault, "%s cannot be '%.40s'%s", option->name, text,
+			     suggest(text, option->words).text);
 	}
 	if (!read_number(text, &number) || number < option->least || number > option->most)
-		return textf("%s must be a whole number from %u to %u, not '%.40s'", option->name,
+		return misuse(fault, "%s must be a whole number from %u to %u, not '%.40s'", option->name,
 			     option->least, option->most, text);
 	*value = number;
-	return NULL;
+	return 0;
 }
 
-static const char *unchecked_option(struct declaration *card, const char *text)
+static int unchecked_option(struct fault *fault, struct declaration *card, const char *text)
 {
 	size_t used = strlen(card->unchecked);
 
 	if (!strchr(text, '=') || !only(text, "=_-.+@&") ||
 	    used + strlen(text) + 2 > sizeof(card->unchecked))
-		return textf("'%.40s' cannot be an option", text);
+		return misuse(fault, "'%.40s' cannot be an option", text);
 	sprintf(card->unchecked + used, ":%s", text);
-	return NULL;
+	return 0;
 }
 
-const char *declare_option(struct declaration *card, char *text)
+int declare_option(struct fault *fault, struct declaration *card, char *text)
 {
 	const char *names[MAX_OPTIONS_A_CARD + 2] = {};
 	const struct card_option *option;
@@ -235,29 +232,29 @@ const char *declare_option(struct declaration *card, char *text)
 	size_t i;
 
 	if (!card->type)
-		return unchecked_option(card, text);
+		return unchecked_option(fault, card, text);
 	name = strsep(&text, "=");
 	while ((dash = strchr(name, '-')))
 		*dash = '_';
 	if (text && card->type->outputs && !strcmp(name, "interlock"))
-		return interlock_option(card, text);
+		return interlock_option(fault, card, text);
 	if (text && !strcmp(name, "name"))
-		return name_option(card, text);
-	if (takes_witness(card) && !strcmp(name, "alive"))
-		return alive_option(card, text ?: "");
+		return name_option(fault, card, text);
+	if (card->type->witnesses && !strcmp(name, "alive"))
+		return alive_option(fault, card, text ?: "");
 
 	for (i = 0; (option = option_at(card, i)); i++) {
 		names[i] = option->name;
 		if (strcmp(name, option->name))
 			continue;
 		if (card->given >> i & 1)
-			return textf("%s is given twice", name);
+			return misuse(fault, "%s is given twice", name);
 		card->given |= 1U << i;
-		return option_value(option, text ?: "", &card->value[i]);
+		return option_value(fault, option, text ?: "", &card->value[i]);
 	}
-	if (takes_witness(card))
+	if (card->type->witnesses)
 		names[i] = "alive";
-	return textf("a %s has no option '%.40s'%s", card->type_name, name, suggest(name, names));
+	return misuse(fault, "a %s has no option '%.40s'%s", card->type_name, name, suggest(name, names).text);
 }
 
 __u32 declared_value(const struct declaration *card, const char *name)
@@ -321,8 +318,10 @@ char *declaration_text(const struct declaration *card, bool with_names)
 	const struct card_option *option;
 	size_t i, size;
 	char *text;
-	FILE *stream = allocated(open_memstream(&text, &size));
+	FILE *stream = open_memstream(&text, &size);
 
+	if (!stream)
+		return NULL;
 	fprintf(stream, "%s%s", card->type_name, card->unchecked);
 	for (i = 0; (option = option_at(card, i)); i++) {
 		if (matters(card, i) && option->words)
@@ -339,24 +338,31 @@ char *declaration_text(const struct declaration *card, bool with_names)
 		struct line line = { i / MAX_INPUTS, i % MAX_INPUTS };
 
 		if (*card->names[line.output][line.bit])
-			fprintf(stream, ":name=%s.%s", line_name(line),
+			fprintf(stream, ":name=%s.%s", line_name(line).text,
 				card->names[line.output][line.bit]);
 	}
-	return allocated(fclose(stream) ? NULL : text);
+	return fclose(stream) ? NULL : text;
 }
 
-bool running_declaration(const char *device, struct declaration *card)
+bool same_declaration(const struct declaration *a, const struct declaration *b, bool with_names)
 {
-	const char *type = read_line(SYSFS_DEVICES "/%s/type", device);
-	char *options, *word;
-
-	if (!type)
+	if (with_names && memcmp(a->names, b->names, sizeof(a->names)))
 		return false;
-	declare_type(card, type, true);
-	options = strdupa(read_line(SYSFS_DEVICES "/%s/options", device) ?: "");
+	return !strcmp(a->type_name, b->type_name) && !strcmp(a->unchecked, b->unchecked) &&
+	       !memcmp(a->value, b->value, sizeof(a->value)) &&
+	       declared_driven(a) == declared_driven(b) && a->has_witness == b->has_witness &&
+	       a->witness == b->witness &&
+	       !memcmp(a->interlocks, b->interlocks, sizeof(a->interlocks));
+}
+
+void declare_as_running(struct declaration *card, const char *type, char *options)
+{
+	struct fault ignored;
+	char *word;
+
+	declare_type(&ignored, card, type, true);
 	/* What a newer driver took, and this table lacks, must still make a difference. */
 	while ((word = strsep(&options, ":")) && *word)
-		if (declare_option(card, word))
-			unchecked_option(card, "unknown=1");
-	return true;
+		if (declare_option(&ignored, card, word))
+			unchecked_option(&ignored, card, "unknown=1");
 }

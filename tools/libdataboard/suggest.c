@@ -1,9 +1,8 @@
-// SPDX-License-Identifier: GPL-2.0-only
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* The word that was probably meant. */
 #include <ctype.h>
 #include <string.h>
 
-#include "cli.h"
 #include "suggest.h"
 
 #define LONGEST	40
@@ -44,29 +43,23 @@ void consider(struct guess *guess, const char *candidate)
 	guess->distance = apart;
 }
 
-const char *did_you_mean(const struct guess *guess)
+struct phrase did_you_mean(const struct guess *guess)
 {
-	static char text[LONGEST + 32];
-
-	if (!guess->best)
-		return "";
-	snprintf(text, sizeof(text), "; did you mean '%s'?", guess->best);
-	return text;
+	return guess->best ? phrase("; did you mean '%s'?", guess->best) : (struct phrase){};
 }
 
-const char *suggest(const char *word, const char *const *candidates)
+struct phrase suggest(const char *word, const char *const *candidates)
 {
 	struct guess guess = { .word = word };
-	static char text[256];
-	size_t i, length = 0;
+	struct phrase all = {};
+	size_t i;
 
 	for (i = 0; candidates[i]; i++)
 		consider(&guess, candidates[i]);
-	if (guess.best || !i)
+	if (guess.best)
 		return did_you_mean(&guess);
-	for (i = 0; candidates[i] && length < sizeof(text); i++)
-		length += snprintf(text + length, sizeof(text) - length, "%s%s",
-				   !i ? "; expected " : candidates[i + 1] ? ", " : " or ",
-				   candidates[i]);
-	return text;
+	for (i = 0; candidates[i]; i++)
+		all = phrase("%s%s%s", all.text,
+			     !i ? "; expected " : candidates[i + 1] ? ", " : " or ", candidates[i]);
+	return all;
 }

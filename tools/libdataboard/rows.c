@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+/* Making a row from the records that several cards have of one tick. */
+#include "sampler.h"
+
+/* A scan that has not come this long after it was due never will. */
+#define SCAN_DELAY	(500 * NSEC_PER_MSEC)
+
+/* A 4115 may have another's scan to do first. */
+__u64 scan_delay(const struct sampler *sampler)
+{
+	__u64 settling = 2ULL * DATABOARD_ANALOG_CHANNELS * sampler->settle_us * 1000;
+
+	if (!sampler->rate.ticks)
+		return SCAN_DELAY + settling;
+	return SCAN_DELAY + MIN(NSEC_PER_SEC / rate_hz(sampler->rate), NSEC_PER_SEC + settling);
+}
+
+const struct databoard_event *peek_tick(struct sampler *sampler)
+{
+	const struct databoard_event *record;
+
+	while ((record = peek_record(sampler->ticks)) && record->type != DATABOARD_EVENT_TICK) {
+		sampler->trigger_gone |= record->type == DATABOARD_EVENT_TRIGGER_GONE;
+		take_record(sampler->ticks);
+	}
+	return record;
+}
+
+static void forget_values(struct listener *card)
+{
+	card->known = 0;
+	card->sampled = false;
+}
+
+static bool has_its_part(const struct listener *card)
+{
+	return card->analog ? card->known == card->lines : card->sampled;
+}
+
+/* Return false if a card's part of the row at "time" may still come. */
+static bool collect(struct listener *card, __u64 time)
+{
+	const struct databoard_event *record;
+	struct news news;
+
+	while (!has_its_part(card)) {
+		record = peek_record(card);
+		if (!record)
+			return false;
+		if (record->timestamp_ns > time)
+			break;
+		news = take_record(card);
+		if (news.record.timestamp_ns < time || (!card->analog && !card->sampled))
+			forget_values(card);
+	}
+	return true;
+}
+
+/* All records of a tick have its time. A card that lost the tick has none, and is left blank. */
+bool next_scan(struct sampler *sampler, __u64 horizon)
+{
+	const struct databoard_event *tick = peek_tick(sampler);
+	size_t i, cards = sampler->listeners.count - 1;
+
+	for (i = 0; i < cards && sampler->row_taken; i++)
+		forget_values(sampler->listeners.list[i]);
+	sampler->row_taken = false;
+	if (!tick)
+		return false;
+	for (i = 0; i < cards; i++)
+		if (!collect(sampler->listeners.list[i], tick->timestamp_ns) &&
+		    tick->timestamp_ns > horizon)
+			return false;
+
+	sampler->lost = tick->value - sampler->last_tick - 1;
+	sampler->late = tick->flags & DATABOARD_EVENT_F_LATE;
+	sampler->last_tick = tick->value;
+	sampler->last_tick_ns = tick->timestamp_ns;
+	sampler->row_taken = true;
+	take_record(sampler->ticks);
+	return true;
+}

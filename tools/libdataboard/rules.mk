@@ -1,0 +1,9 @@
+# SPDX-License-Identifier: GPL-2.0-only
+LIBRARY_FILES := $(wildcard tools/libdataboard/*.[ch] tools/libdataboard/*/*.[ch])
+LIBRARY_HEADERS := $(filter %.h,$(LIBRARY_FILES))
+LIBRARY_OBJECTS := $(patsubst tools/libdataboard/%.c,$(OUT)/library/%.o,$(filter %.c,$(LIBRARY_FILES)))
+
+$(OUT)/library/%.o: tools/libdataboard/%.c $(LIBRARY_HEADERS) $(UAPI)
+	@mkdir -p $(@D)
+	$(CC) $(USER_CFLAGS) -Wextra -Wno-unused-parameter -fPIC -fno-semantic-interposition \
+		-iquote tools/libdataboard $(CPPFLAGS) $(CFLAGS) -c -o $@ $<
