@@ -27,6 +27,8 @@ struct databoard_line {
 	unsigned int unannounced;	/* the sources that a poll found, with no interrupt since */
 	unsigned int claims;		/* how many cards have a request for this interrupt */
 	struct databoard_client *claimant;	/* the last of them */
+	bool last_was_foreign;		/* the last interrupt found nothing pending */
+	u64 shared_until;		/* a neighbour may be interrupting */
 	bool degraded;			/* not to be relied on: its clients are polled */
 	bool resin;
 	unsigned int pass;
@@ -160,6 +162,7 @@ void databoard_client_add(struct databoard_bus *bus, struct databoard_client *cl
 void databoard_client_remove(struct databoard_client *client);
 
 /* proof.c */
+void databoard_note_interrupt(struct databoard_line *line, bool ours, u64 now);
 bool databoard_settle_claims(struct databoard_line *line, bool interrupted);
 
 /* dev/quota.c */

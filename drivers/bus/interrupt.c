@@ -66,6 +66,7 @@ static irqreturn_t databoard_interrupt(int irq, void *data)
 		line->unhandled = 0;
 	}
 	line->interrupts += ours;
+	databoard_note_interrupt(line, ours, now);
 	line->unannounced = 0;
 	line->unhandled++;
 	sources = databoard_ask_urgent(bus, sources);

@@ -9,6 +9,41 @@
 /* A poll can overtake an interrupt that is on its way, but not so often in a row. */
 #define DATABOARD_MISSES	3
 
+/*
+ * A neighbour on a shared line has the handler called too, and can find a ticking clock
+ * pending. A slow one does not beat the polls this often in a row. A fast one shows by
+ * interrupts that find nothing, and does not beat them for this long.
+ */
+#define DATABOARD_RUN		3
+#define DATABOARD_SHARED_RUN_NS	(100 * NSEC_PER_MSEC)
+/* One such interrupt can be the echo of ours. More mean that the line is shared for a while. */
+#define DATABOARD_SHARED_NS	NSEC_PER_SEC
+
+void databoard_note_interrupt(struct databoard_line *line, bool ours, u64 now)
+{
+	if (!ours && line->last_was_foreign)
+		line->shared_until = now + DATABOARD_SHARED_NS;
+	line->last_was_foreign = !ours;
+}
+
+bool databoard_line_is_shared(const struct databoard_bus *bus)
+{
+	return ktime_get_ns() < bus->line.shared_until;
+}
+EXPORT_SYMBOL_GPL(databoard_line_is_shared);
+
+static bool databoard_run_is_complete(struct databoard_client *client)
+{
+	const struct databoard_line *line = &client->bus->line;
+
+	if (!client->run)
+		client->run_began = line->timestamp;
+	client->run = min(client->run + 1, DATABOARD_RUN);
+	return client->run == DATABOARD_RUN &&
+	       (!databoard_line_is_shared(client->bus) ||
+		line->timestamp - client->run_began >= DATABOARD_SHARED_RUN_NS);
+}
+
 static void databoard_prove(struct databoard_client *client)
 {
 	client->misses = 0;
@@ -18,6 +53,7 @@ static void databoard_prove(struct databoard_client *client)
 static void databoard_miss(struct databoard_client *client, bool certain)
 {
 	client->late++;
+	client->run = 0;
 	client->misses = certain ? DATABOARD_MISSES : min(client->misses + 1, DATABOARD_MISSES);
 	if (client->misses < DATABOARD_MISSES) {
 		databoard_set_proof(client, DATABOARD_IRQ_UNPROVEN);
@@ -35,11 +71,24 @@ static void databoard_claim(struct databoard_client *client)
 {
 	struct databoard_line *line = &client->bus->line;
 
-	if (client->source == DATABOARD_SOURCE_RACK) {
-		line->claims += line->claimant != client;
-		line->claimant = client;
-	} else if (line->disabled && !line->polled && (line->sources & client->source)) {
-		databoard_prove(client);
+	line->claims += line->claimant != client;
+	line->claimant = client;
+}
+
+/*
+ * The converter's own chip has a status bit to itself. A request that was not there when
+ * the poll began came during it, and says nothing. A stuck line still lets a few through.
+ */
+static void databoard_saw_local_request(struct databoard_client *client)
+{
+	const struct databoard_line *line = &client->bus->line;
+
+	if (line->disabled) {
+		if (!line->polled && (line->sources & client->source) &&
+		    (databoard_is_proven(client) || databoard_run_is_complete(client)))
+			databoard_prove(client);
+	} else if (!line->degraded && (line->unannounced & client->source)) {
+		databoard_miss(client, false);
 	}
 }
 
@@ -56,9 +105,15 @@ void databoard_saw_request(struct databoard_client *client, bool holds)
 	struct databoard_bus *bus = client->bus;
 	struct databoard_line *line;
 
-	if (!(client->wants & DATABOARD_WANT_IRQ) || !bus->line.irq || bus->line.degraded)
+	if (!(client->wants & DATABOARD_WANT_IRQ) || !bus->line.irq)
 		return;
 	line = &bus->line;
+	if (client->source == DATABOARD_SOURCE_LOCAL) {
+		databoard_saw_local_request(client);
+		return;
+	}
+	if (line->degraded)
+		return;
 	if (line->disabled || line->in_handler)
 		databoard_claim(client);
 	else if (line->unannounced & client->source)
@@ -70,6 +125,19 @@ void databoard_saw_request(struct databoard_client *client, bool holds)
 						 !client->misses));
 }
 EXPORT_SYMBOL_GPL(databoard_saw_request);
+
+/**
+ * databoard_doubt() - report that requests were lost, so the interrupt must be proven anew
+ * @client: the client; bus lock held
+ *
+ * A neighbour's interrupts can keep the slow poll away from a line that has fallen silent.
+ */
+void databoard_doubt(struct databoard_client *client)
+{
+	client->run = 0;
+	databoard_set_proof(client, DATABOARD_IRQ_UNPROVEN);
+}
+EXPORT_SYMBOL_GPL(databoard_doubt);
 
 /* All cards have been asked about an interrupt. Return whether any claimed it. */
 bool databoard_settle_claims(struct databoard_line *line, bool interrupted)

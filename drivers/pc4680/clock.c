@@ -8,8 +8,10 @@
 
 #define PC4680_CLOCK_READ_COST	9
 #define PC4680_CLOCK_IDLE	(PC4680_CLOCK_NOT_CE | PC4680_CLOCK_READ)
-/* One interrupt could be a neighbour's on a shared line. */
-#define PC4680_PROOF_TICKS	3
+/* The proof of the line may take a second, and this many ticks besides. */
+#define PC4680_PROOF_TICKS	4
+/* Long enough for a busy neighbour on the line to show itself */
+#define PC4680_QUIET_US		3000
 
 /* The chip's registers B and C: the periodic interrupt's enable, and "I am interrupting" */
 #define PC4680_CLOCK_B		11
@@ -21,7 +23,6 @@ struct pc4680_clock {
 	struct pc4680 *pc;
 	struct hd146818 chip;
 	struct databoard_client client;
-	unsigned int proofs;	/* interrupts that found the clock pending */
 	struct completion proven;
 	char name[DATABOARD_NAME_SIZE];
 	char nvram_name[DATABOARD_NAME_SIZE];
@@ -89,17 +90,22 @@ static void pc4680_clock_want(struct hd146818 *chip, u32 period_us)
 static bool pc4680_clock_service(struct databoard_client *client, u64 timestamp, bool polled)
 {
 	struct pc4680_clock *clock = container_of(client, struct pc4680_clock, client);
-	bool found = hd146818_service(&clock->chip, timestamp, polled);
+	u64 unnoticed = databoard_trigger_unnoticed(&clock->chip.trigger);
 	unsigned long flags;
 
-	if (found) {
-		flags = databoard_lock(client->bus);
+	if (!hd146818_service(&clock->chip, timestamp, polled))
+		return false;
+
+	flags = databoard_lock(client->bus);
+	if (databoard_is_proven(client) &&
+	    databoard_trigger_unnoticed(&clock->chip.trigger) != unnoticed)
+		databoard_doubt(client);
+	else
 		databoard_saw_request(client, false);
-		databoard_unlock(client->bus, flags);
-	}
-	if (!polled && clock->proofs < PC4680_PROOF_TICKS && ++clock->proofs == PC4680_PROOF_TICKS)
+	if (databoard_is_proven(client) && !completion_done(&clock->proven))
 		complete(&clock->proven);
-	return found;
+	databoard_unlock(client->bus, flags);
+	return true;
 }
 
 /*
@@ -129,7 +135,6 @@ static bool pc4680_status_is_silent(struct pc4680_clock *clock)
 	return (cause & PC4680_CLOCK_C_IRQ) && (status & PC4680_STATUS_CLOCK);
 }
 
-/* Jumper S1 cannot be seen, and on some machines the line does not work even with it. */
 static bool pc4680_ticks_interrupt(struct pc4680_clock *clock)
 {
 	struct databoard_listener listener = {};
@@ -141,6 +146,31 @@ static bool pc4680_ticks_interrupt(struct pc4680_clock *clock)
 	proven = wait_for_completion_timeout(&clock->proven, HZ + PC4680_PROOF_TICKS * HZ / hz);
 	databoard_trigger_detach(&listener);
 	return proven;
+}
+
+/*
+ * Jumper S1 cannot be seen, and on some machines the line does not work even with it.
+ * A busy neighbour may be in step with the first few ticks, but goes on after them.
+ * The bus then asks for a longer proof.
+ */
+static bool pc4680_line_works(struct pc4680_clock *clock)
+{
+	struct databoard_bus *bus = clock->pc->bus;
+	unsigned long flags;
+	bool shared;
+
+	if (!pc4680_ticks_interrupt(clock))
+		return false;
+	fsleep(PC4680_QUIET_US);
+
+	flags = databoard_lock(bus);
+	shared = databoard_line_is_shared(bus);
+	if (shared) {
+		databoard_doubt(&clock->client);
+		reinit_completion(&clock->proven);
+	}
+	databoard_unlock(bus, flags);
+	return !shared || pc4680_ticks_interrupt(clock);
 }
 
 static bool pc4680_rack_holds_line(struct pc4680 *pc)
@@ -169,7 +199,7 @@ static void pc4680_try_irq(struct pc4680_clock *clock, unsigned int irq)
 	}
 
 	clock->chip.has_irq = true;
-	if (pc4680_ticks_interrupt(clock))
+	if (pc4680_line_works(clock))
 		return;
 	clock->chip.has_irq = false;
 	databoard_bus_free_irq(pc->bus);

@@ -40,6 +40,7 @@ enum {
 #define HD_UPDATE_US	1984
 #define HD_TRIES	16
 #define HD_POLL_US	5000
+#define HD_OUT_OF_STEP_US 381966	/* of each second: the golden section */
 #define HD_USUAL_HZ	1024
 #define HD_MAX_HZ	8192
 #define HD_MAX_POLLED_HZ 2048
@@ -67,11 +68,13 @@ static void hd146818_write_b(struct hd146818 *chip) __must_hold(&chip->lock)
 {
 	u8 enabled = chip->asleep ? 0 : chip->enabled;
 	u32 period_us = enabled ? HD_POLL_US : 0;
+	/* Polls that test an interrupt line must not keep in step with the ticks. */
+	u32 share_us = chip->has_irq ? HD_OUT_OF_STEP_US : USEC_PER_SEC / 2;
 
 	/* The flags are set even when they may not interrupt, so polling needs no enable. */
 	chip->write(chip, HD_B, chip->b | (chip->has_irq ? enabled : 0));
 	if (enabled & HD_PERIODIC)
-		period_us = min_t(u32, period_us, USEC_PER_SEC / 2 / hd146818_hz(chip->a));
+		period_us = min(period_us, share_us / hd146818_hz(chip->a));
 	chip->want(chip, period_us);
 }
 

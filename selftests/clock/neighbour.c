@@ -84,4 +84,61 @@ RACK_TEST(an_alarm_rings_after_the_line_has_fallen_silent)
 	}
 }
 
+static void load_beside(int hz, bool strapped)
+{
+	rack_load("line=level attach=0 cards=4:4011");
+	sim_set(strapped, "rack0/strapped");
+	sim_set(hz, "rack0/neighbour_hz");
+	log_forget();
+	sim_set(1, "rack0/attached");
+	run("modprobe pc4680");
+}
+
+RACK_TEST(a_neighbour_does_not_stand_in_for_jumper_s1)
+{
+	static const int rates[] = { 100, 1000, 10, 700, 1100, 4000 };
+	int fd, polled;
+
+	for (int i = 0; i < (timed() ? scaled(2, ARRAY_SIZE(rates)) : 1); i++) {
+		load_beside(rates[i], false);
+		EXPECT_EQ(0, file_number(BUS "/irq"))
+			TH_LOG("beside %d Hz", rates[i]);
+		EXPECT_EQ(1, logged("is jumper S1 fitted?"));
+		fd = bus_open(O_RDONLY);
+		trigger_start(fd, CLOCK, 1024);
+		EXPECT_EQ(0, lost_of(fd, 100, &polled));
+		close(fd);
+		rack_unload();
+	}
+}
+
+RACK_TEST(a_wired_line_is_used_beside_a_neighbour)
+{
+	load_beside(timed() ? 1000 : 10, true);
+	EXPECT_NE(0, file_number(BUS "/irq"));
+}
+
+RACK_TEST(the_converters_clock_is_polled_when_only_a_neighbour_is_left_on_its_line)
+{
+	static const int rates[] = { 100, 1000, 0 };
+	int fd, polled;
+
+	load_beside(0, true);
+	fd = bus_open(O_RDONLY);
+	trigger_start(fd, CLOCK, 1024);
+	for (size_t i = 0; i < ARRAY_SIZE(rates); i++) {
+		sim_set(0, "rack0/strapped");
+		sim_set(rates[i], "rack0/neighbour_hz");
+		sleep_ns(150 * MS);
+		EXPECT_EQ(0, lost_of(fd, 300, &polled))
+			TH_LOG("beside %d Hz", rates[i]);
+
+		sim_set(1, "rack0/strapped");
+		sleep_ns(200 * MS);
+		EXPECT_EQ(0, lost_of(fd, 50, &polled));
+		if (timed())
+			EXPECT_EQ(0, polled);
+	}
+}
+
 TEST_HARNESS_MAIN

@@ -55,6 +55,8 @@ enum databoard_proof { DATABOARD_IRQ_UNPROVEN, DATABOARD_IRQ_PROVEN, DATABOARD_I
  * @heard_at: when it last had no request that waited
  * @proof: see databoard_saw_request()
  * @misses: its requests in a row that no interrupt announced
+ * @run: and those that one did
+ * @run_began: when the first of these came
  * @silence_logged: the log has said so
  * @kicked: see databoard_kick()
  * @pass: the last search for an interrupt's cause that asked it
@@ -78,6 +80,8 @@ struct databoard_client {
 	u64 heard_at;
 	enum databoard_proof proof;
 	int misses;
+	int run;
+	u64 run_began;
 	bool silence_logged;
 	u64 kicked;
 	unsigned int pass;
@@ -112,7 +116,14 @@ void databoard_want(struct databoard_client *client, unsigned int wants, u32 per
 void databoard_kick(struct databoard_client *client, u64 delay_ns);
 void databoard_look_again(struct databoard_client *client, u64 delay_ns);
 void databoard_saw_request(struct databoard_client *client, bool holds);
+bool databoard_line_is_shared(const struct databoard_bus *bus);
+void databoard_doubt(struct databoard_client *client);
 void databoard_count_access(struct databoard_bus *bus);
+
+static inline bool databoard_is_proven(const struct databoard_client *client)
+{
+	return client->proof == DATABOARD_IRQ_PROVEN;
+}
 
 /* For converters, in this order: */
 struct databoard_bus *devm_databoard_bus_alloc(struct device *parent, unsigned int number,

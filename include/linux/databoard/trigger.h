@@ -149,6 +149,12 @@ static inline void databoard_trigger_fire(struct databoard_trigger *trigger, u64
 	databoard_trigger_serve(trigger);
 }
 
+/* How many ticks have passed unnoticed so far */
+static inline u64 databoard_trigger_unnoticed(const struct databoard_trigger *trigger)
+{
+	return atomic64_read(&trigger->unnoticed);
+}
+
 /* Whether a trigger has a rate, whatever the load: 0, -ERANGE or -EINVAL */
 static inline int databoard_trigger_check(struct databoard_trigger *trigger, u32 hz)
 {
