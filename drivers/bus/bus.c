@@ -27,6 +27,7 @@ static void databoard_bus_put(void *data)
 	mutex_unlock(&bus->cards_lock);
 	if (bus->thread)
 		kthread_stop(bus->thread);
+	databoard_latency_end(bus);
 	put_device(&bus->node.dev);
 }
 
@@ -63,6 +64,7 @@ struct databoard_bus *devm_databoard_bus_alloc(struct device *parent, unsigned i
 	databoard_job_init(&bus->poller, databoard_poll);
 	INIT_LIST_HEAD(&bus->line.clients);
 	databoard_job_init(&bus->line.job, databoard_serve_line);
+	databoard_latency_init(bus);
 	databoard_power_init(bus);
 	databoard_node_init(&bus->node, bus, NULL);
 	bus->node.dev.parent = parent;

@@ -151,6 +151,7 @@ void databoard_want(struct databoard_client *client, unsigned int wants, u32 per
 		list_add(&client->irq_node, &client->bus->line.clients);
 		client->heard_at = ktime_get_ns();
 	}
+	databoard_latency_note(client, wants);
 	client->wants = wants;
 	client->period_us = period_us;
 	databoard_replan(client);
@@ -246,6 +247,7 @@ void databoard_client_remove(struct databoard_client *client)
 
 	list_del_init(&client->node);
 	list_del_init(&client->irq_node);
+	databoard_latency_note(client, 0);
 	client->wants = 0;
 	if (bus->line.claimant == client)
 		bus->line.claimant = NULL;

@@ -6,6 +6,7 @@
 #include <linux/databoard.h>
 #include <linux/irq_work.h>
 #include <linux/notifier.h>
+#include <linux/pm_qos.h>
 #include <linux/rtmutex.h>
 
 /* CS bit 7 picks the upper input group on the cards that have two. */
@@ -62,6 +63,12 @@ struct databoard_refresh {
 	u64 waiting;			/* those that have not had their turn in this round */
 };
 
+struct databoard_latency {
+	unsigned int cards;		/* how many want to be served */
+	struct databoard_job job;
+	struct pm_qos_request request;
+};
+
 struct databoard_bus {
 	struct databoard_node node;
 	unsigned int number;
@@ -105,6 +112,7 @@ struct databoard_bus {
 	unsigned long polls;
 	unsigned long poll_overruns;
 	struct databoard_line line;
+	struct databoard_latency latency;
 };
 
 static inline struct databoard_node *to_databoard_node(const struct device *dev)
@@ -160,6 +168,11 @@ int databoard_set_poll_period(struct databoard_bus *bus, u32 period_us);
 void databoard_client_add(struct databoard_bus *bus, struct databoard_client *client,
 			  unsigned int source);
 void databoard_client_remove(struct databoard_client *client);
+
+/* latency.c */
+void databoard_latency_init(struct databoard_bus *bus);
+void databoard_latency_note(struct databoard_client *client, unsigned int wants);
+void databoard_latency_end(struct databoard_bus *bus);
 
 /* proof.c */
 void databoard_note_interrupt(struct databoard_line *line, bool ours, u64 now);
