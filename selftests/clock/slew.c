@@ -93,9 +93,10 @@ RACK_TEST(timestamps_and_the_timer_follow_the_slew)
 		int fd = bus_open(O_RDONLY);
 		struct databoard_event first, event;
 
-		trigger_start(fd, names[i], 8);
+		/* The kernel does not slew a timer's sleep, so that must be short. */
+		trigger_start(fd, names[i], 256);
 		first = next_event(fd);
-		for (int tick = 0; tick < 8; tick++)
+		for (int tick = 0; tick < 256; tick++)
 			event = next_event(fd);
 		EXPECT_LE(event.timestamp_ns, now_ns());
 		if (timed())
