@@ -22,6 +22,12 @@ test_cards_are_read_and_written_through_real_ports() {
 	same 0 "$(grep -c pc4680 /proc/ioports)"
 }
 
+test_accesses_to_real_ports_are_traced() {
+	modprobe pc4680 io=0x300 irq=0 cards=5:4103
+	databoard trace set 5 out15=1
+	same $'pc4680.0 out 1 05\npc4680.0 out 2 80' "$(grep -o 'pc4680.0 out [0-5] .*' databoard.trace)"
+}
+
 test_an_empty_slot_and_busy_ports_are_named_and_leave_nothing_claimed() {
 	refused 1 'No such device' modprobe pc4680 io=0x320,0x340 irq=0
 	same 1 "$(logged 'no converter at 0x340')"
