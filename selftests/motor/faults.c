@@ -117,7 +117,7 @@ RACK_TEST(a_motor_whose_driver_left_with_the_cable_out_is_named_and_a_reset_stop
 	EXPECT_TRUE(axis_stays_stopped());
 }
 
-/* The blips are too short for the driver to be sure of looking during one. */
+/* Each blip is over before the driver looks again. */
 BOTH_WAYS(a_move_through_which_the_power_blips_is_no_success)
 {
 	int round;
@@ -131,7 +131,7 @@ BOTH_WAYS(a_move_through_which_the_power_blips_is_no_success)
 		choose_readings((round & 1) << 2 | (round & 2) << 4);
 		child = spawn("move 16 --init --home 2000 --rate 240 --wait");
 		AWAIT(STEPS - steps > 300);
-		fault_plan((struct fault){ FAULT_POWER, 1, 100 * US });
+		fault_plan((struct fault){ FAULT_POWER, 1, US });
 		ENDS(child, 1, "was stopped by a fault");
 		EXPECT_TRUE(fault_finish());
 		SAYS("move 16", 0, "position unknown");
