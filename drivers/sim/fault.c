@@ -2,8 +2,8 @@
 /*
  * A fault that strikes a rack after a chosen access, and ends by itself.
  *
- * It is delivered as an interrupt. A driver has interrupts off while it holds its
- * lock, so on one CPU the fault falls between the hold that made the access and the next.
+ * Its beginning and its end are delivered as interrupts. A driver has interrupts off
+ * while it holds its lock, so on one CPU each falls between two holds.
  */
 #include <linux/delay.h>
 
@@ -32,6 +32,19 @@ static void end_fault(struct sim_rack *rack)
 	set_fault(rack, rack->fault.present, false);
 	rack->fault.present = SIM_FAULT_NONE;
 	rack->fault.ended_ns = rack->converter->now;
+}
+
+static void mend(struct irq_work *work)
+{
+	struct sim_rack *rack = container_of(work, struct sim_rack, fault.end_work);
+	unsigned long flags;
+
+	raw_spin_lock_irqsave(&sim_lock, flags);
+	sim_enter(rack->converter, ktime_get_boottime_ns());
+	if (rack->fault.present && rack->converter->now >= rack->fault.ends)
+		end_fault(rack);
+	sim_leave(rack->converter);
+	raw_spin_unlock_irqrestore(&sim_lock, flags);
 }
 
 static void strike(struct irq_work *work)
@@ -65,12 +78,16 @@ void sim_fault_count_access(struct sim_rack *rack)
 /* Return when it must run next. */
 u64 sim_fault_run(struct sim_rack *rack)
 {
-	if (rack->fault.present && rack->converter->now >= rack->fault.ends)
-		end_fault(rack);
-	return rack->fault.present ? rack->fault.ends : SIM_NEVER;
+	if (!rack->fault.present)
+		return SIM_NEVER;
+	if (rack->converter->now < rack->fault.ends)
+		return rack->fault.ends;
+	irq_work_queue(&rack->fault.end_work);
+	return SIM_NEVER;
 }
 
 void sim_fault_init(struct sim_rack *rack)
 {
 	rack->fault.work = IRQ_WORK_INIT_HARD(strike);
+	rack->fault.end_work = IRQ_WORK_INIT_HARD(mend);
 }

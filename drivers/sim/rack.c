@@ -269,6 +269,11 @@ void sim_rack_destroy(struct sim_rack *rack)
 	unsigned int address;
 
 	irq_work_sync(&rack->fault.work);
+	/* Nothing is then left to queue its end. */
+	raw_spin_lock_irq(&sim_lock);
+	rack->fault.present = SIM_FAULT_NONE;
+	raw_spin_unlock_irq(&sim_lock);
+	irq_work_sync(&rack->fault.end_work);
 	for (address = 0; address < SIM_SLOTS; address++)
 		set_slot(rack, address, NULL);
 }

@@ -12,6 +12,7 @@ enum { SIM_FAULT_NONE, SIM_FAULT_POWER, SIM_FAULT_CABLE, SIM_FAULT_INT, SIM_FAUL
 
 struct sim_fault {
 	struct irq_work work;
+	struct irq_work end_work;
 	u64 ends;
 	s64 kind, after, us, present, began_ns, ended_ns;
 };

@@ -16,9 +16,8 @@ test_quit_delete_reset_and_rmmod_all_return() {
 	sleep 0.1
 
 	timeout 20 databoard servo 18 quit
-	same 0 "$(databoard sim 18 started)"
 	timeout 20 sh -c 'echo 18,5 >/sys/bus/databoard/devices/databoard0/delete_card'
-	same 0 "$(($(databoard sim 5 outputs)))"
+	same '0 0' "$(($(databoard sim 5 outputs))) $(databoard sim 18 started)"
 	timeout 20 databoard reset
 	databoard set 6 1
 	timeout 60 rmmod pc4680

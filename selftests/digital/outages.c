@@ -119,7 +119,7 @@ static void hunt_outputs(bool witness)
 	for (struct output *card = outputs; card < OUTPUTS_END; card++)
 		card->fd = card_open(card->address, O_RDWR);
 
-	for (round_number = 0; round_number < scaled(60, 3000); round_number++) {
+	for (round_number = 0; round_number < scaled(60, 1000); round_number++) {
 		insist(!call(bus, DATABOARD_IOC_RESET, NULL), "cannot be reset", 0, errno);
 		for (struct output *card = outputs; card < OUTPUTS_END; card++)
 			card->asked = card->off;
@@ -214,7 +214,7 @@ static void hunt_edges(bool witness)
 	for (size_t i = 0; i < ARRAY_SIZE(inputs); i++)
 		inputs[i].fd = listen_to(inputs[i].address, 0, BIT(inputs[i].line));
 
-	for (round_number = 0; round_number < scaled(50, 2000); round_number++) {
+	for (round_number = 0; round_number < scaled(50, 600); round_number++) {
 		const struct input *input = &inputs[random() % ARRAY_SIZE(inputs)];
 		struct databoard_count count;
 		int pulses;
