@@ -117,7 +117,7 @@ RACK_TEST(a_pc_may_boot_before_its_rack)
 	EXPECT_STREQ("ok", file_text(BUS "/state"));
 	EXPECT_EQ(0xffff, sim_get("rack0/1/outputs"));
 	EXPECT_EQ(0, sim_get("rack0/unreset_writes"));
-	EXPECT_TRUE(comes_to_exist(BUS ".20/tty"));
+	EXPECT_TRUE(comes_to_exist("/dev/ttyDB0"));
 	EXPECT_LT(0, rtc_get(rtc_open("4012")));
 	EXPECT_EQ(0, sh("databoard doctor"))
 		TH_LOG("%s", output());
