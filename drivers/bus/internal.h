@@ -6,6 +6,7 @@
 #include <linux/databoard.h>
 #include <linux/irq_work.h>
 #include <linux/notifier.h>
+#include <linux/pm_qos.h>
 #include <linux/rtmutex.h>
 
 /* CS bit 7 picks the upper input group on the cards that have two. */
@@ -27,6 +28,8 @@ struct databoard_line {
 	unsigned int unannounced;	/* the sources that a poll found, with no interrupt since */
 	unsigned int claims;		/* how many cards have a request for this interrupt */
 	struct databoard_client *claimant;	/* the last of them */
+	bool last_was_foreign;		/* the last interrupt found nothing pending */
+	u64 shared_until;		/* a neighbour may be interrupting */
 	bool degraded;			/* not to be relied on: its clients are polled */
 	bool resin;
 	unsigned int pass;
@@ -58,6 +61,12 @@ struct databoard_refresh {
 	struct hrtimer timer;
 	u64 cards;			/* the addresses that have bytes to write again */
 	u64 waiting;			/* those that have not had their turn in this round */
+};
+
+struct databoard_latency {
+	unsigned int cards;		/* how many want to be served */
+	struct databoard_job job;
+	struct pm_qos_request request;
 };
 
 struct databoard_bus {
@@ -103,6 +112,7 @@ struct databoard_bus {
 	unsigned long polls;
 	unsigned long poll_overruns;
 	struct databoard_line line;
+	struct databoard_latency latency;
 };
 
 static inline struct databoard_node *to_databoard_node(const struct device *dev)
@@ -159,7 +169,13 @@ void databoard_client_add(struct databoard_bus *bus, struct databoard_client *cl
 			  unsigned int source);
 void databoard_client_remove(struct databoard_client *client);
 
+/* latency.c */
+void databoard_latency_init(struct databoard_bus *bus);
+void databoard_latency_note(struct databoard_client *client, unsigned int wants);
+void databoard_latency_end(struct databoard_bus *bus);
+
 /* proof.c */
+void databoard_note_interrupt(struct databoard_line *line, bool ours, u64 now);
 bool databoard_settle_claims(struct databoard_line *line, bool interrupted);
 
 /* dev/quota.c */
