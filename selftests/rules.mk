@@ -47,6 +47,25 @@ $(OUT)/selftests/bin/example-%: tools/examples/%.c $(UAPI)
 	@mkdir -p $(@D)
 	$(CC) -std=gnu11 -O2 -Wall -Wextra -Werror -Iinclude/uapi -s -o $@ $<
 
+# The sanitizers have no library for the 32-bit guest.
+ifeq ($(OUT),build)
+ifneq ($(filter command/library%,$(shell selftests/list $(TESTS))),)
+test-programs: $(OUT)/selftests/bin/library-calls
+endif
+endif
+SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
+
+$(OUT)/sanitized/%.o: tools/libdataboard/%.c $(LIBRARY_HEADERS) $(UAPI)
+	@mkdir -p $(@D)
+	$(CC) $(USER_CFLAGS) $(SANITIZE) -iquote tools/libdataboard -c -o $@ $<
+
+$(OUT)/selftests/bin/library-calls: $(wildcard selftests/command/library/*) \
+				    $(LIBRARY_OBJECTS:$(OUT)/library/%=$(OUT)/sanitized/%)
+	@mkdir -p $(@D)
+	$(CC) $(USER_CFLAGS) -Werror $(SANITIZE) -static-libasan -static-libubsan -pthread \
+		-iquote tools/libdataboard -o $@ $(filter %.c %.o,$^) -lm \
+		-Wl,--wrap=malloc,--wrap=calloc,--wrap=reallocarray,--wrap=strdup
+
 $(OUT)/selftests/bin/kernel-rtctest:
 	@mkdir -p $(@D)
 	$(CC) -O1 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 -I$(KSELFTEST) -s -o $@ $(KSELFTEST)/rtc/rtctest.c

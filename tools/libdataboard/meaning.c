@@ -15,7 +15,7 @@ static void take_running_output(struct target *target, const struct declaration 
 {
 	unsigned int bit = target->line.bit;
 
-	target->active_low = declared_active_low(running, true) >> bit & 1;
+	target->active_low = declared_off(running, bit);
 	target->on_when_safe = (declared_safe(running) >> bit & 1) != target->active_low;
 }
 
@@ -86,7 +86,8 @@ static void judge_new_output(struct target *target, const struct declaration *ru
 				       target->active_low;
 		return;
 	}
-	take_running_output(target, running);
+	/* That is the sense that a name would give it. */
+	target->active_low = declared_active_low(running, true) >> target->line.bit & 1;
 	/* If the file has that name elsewhere, this is no new name for the same load. */
 	if (*runs_as && name_slot(plant, runs_as)->signal)
 		target->obstacle = "has another signal on that line, as the file is not applied";

@@ -28,7 +28,7 @@ static const struct card_type types[] = {
 	{ "4005", OPTIONS(SAFE(0xffff, 0xffff), RELEASE, ACTIVE_LOW(0xffff, 0xffff), RECOVER),
 	  .inputs = 8, .outputs = 16, .conducts_at_reset = true, .witnesses = 8 },
 	{ "4006", OPTIONS(SAFE(0xffffffff, 0), RELEASE, ACTIVE_LOW(0xffffffff, 0), RECOVER),
-	  .inputs = 16, .outputs = 32, .witnesses = 16 },
+	  .inputs = 16, .outputs = 32, .ttl_outputs = true, .witnesses = 16 },
 	{ "4008", OPTIONS(RECOVER), .inputs = 16, .active_low = 0xffff, .witnesses = 16 },
 	{ "4011", OPTIONS(RECOVER), .inputs = 16, .active_low = 0xffff, .witnesses = 16 },
 	{ "4012", .options = OPTIONS(NUMBER("base_year", 0, 2000, 2099),
@@ -37,7 +37,7 @@ static const struct card_type types[] = {
 				     CHOICE("interval", "auto", "none")) },
 	{ "4013", OPTIONS(SAFE(0xffff, 0xffff), RELEASE, ACTIVE_LOW(0xffff, 0),
 			  CHOICE("d4", "low", "high"), CHOICE("d5", "low", "high"), RECOVER),
-	  .inputs = 16, .outputs = 16, .active_low = 0xf000, .witnesses = 16 },
+	  .inputs = 16, .outputs = 16, .active_low = 0xf000, .ttl_outputs = true, .witnesses = 16 },
 	{ "4014", .options = OPTIONS(SAFE(0xffffffff, 0)) },
 	{ "4066", .options = OPTIONS(CHOICE("limit", "report", "abort"),
 				     CHOICE("probe", "later", "read", "reset"),
@@ -45,7 +45,7 @@ static const struct card_type types[] = {
 	{ "4083", .options = NULL },
 	{ "4084", .options = NULL },
 	{ "4085", OPTIONS(SAFE(3, 0), RELEASE, ACTIVE_LOW(3, 0), RECOVER), .inputs = 36,
-	  .outputs = 2, .active_low = 0xfULL << 32, .witnesses = 8 },
+	  .outputs = 2, .active_low = 0xfULL << 32, .ttl_outputs = true, .witnesses = 8 },
 	{ "4095", OPTIONS(SAFE(0xffff, 0), RELEASE, ACTIVE_LOW(0xffff, 0)), .outputs = 16 },
 	{ "4103", OPTIONS(SAFE(0xffff, 0), RELEASE, ACTIVE_LOW(0xffff, 0)), .outputs = 16 },
 	{ "4115", OPTIONS(NUMBER("mode", 3, 0, 3), NUMBER("settle_us", 0, 0, 1000000)),
@@ -273,6 +273,16 @@ __u64 declared_active_low(const struct declaration *card, bool output)
 		return card->value[OPTION_ACTIVE_LOW];
 	return card->type->active_low &
 	       ~(__u64)(declared_value(card, "d4") << 12 | declared_value(card, "d5") << 13);
+}
+
+/* A name gives a TTL line its sense, as active_low does. With neither, safe is all there is. */
+bool declared_off(const struct declaration *card, unsigned int bit)
+{
+	bool has_sense = *card->names[1][bit] || card->given >> OPTION_ACTIVE_LOW & 1;
+
+	if (card->type && card->type->ttl_outputs && !has_sense && card->given >> OPTION_SAFE & 1)
+		return card->value[OPTION_SAFE] >> bit & 1;
+	return card->value[OPTION_ACTIVE_LOW] >> bit & 1;
 }
 
 void declare_output_sense(struct declaration *card, unsigned int bit, bool active_low)

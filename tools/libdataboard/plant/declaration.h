@@ -27,6 +27,7 @@ struct card_type {
 	__u64 active_low;		/* of the inputs */
 	bool analog;
 	bool conducts_at_reset;
+	bool ttl_outputs;		/* which have no sense of their own */
 	unsigned int witnesses;		/* so many of its first inputs can be one */
 };
 
@@ -60,6 +61,8 @@ int check_name(struct fault *fault, const char *name);
 
 /* The levels at which its inputs or outputs are active, and those of the safe state */
 __u64 declared_active_low(const struct declaration *card, bool output);
+/* The level at which an output is off. Nothing else decides that. */
+bool declared_off(const struct declaration *card, unsigned int bit);
 void declare_output_sense(struct declaration *card, unsigned int bit, bool active_low);
 __u32 declared_safe(const struct declaration *card);
 /* A 4013 drives any safe value that it is given, and floats with none. */
