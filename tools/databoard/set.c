@@ -56,8 +56,8 @@ static void take_operands(struct changes *changes, int argc, char **argv)
 		}
 		/* In "5:3" the number is a line, and lacks its level. */
 		if (!lookup.awaits_lines)
-			usage_error("expected %s=on, %s=off or %s=toggle, or LINE=0 or LINE=1", word,
-				    word, word);
+			usage_error("expected %s=on, %s=off or %s=toggle, or LINE=0 or LINE=1",
+				    word, word, word);
 		need_outputs(lookup.card);
 		if (optind == argc)
 			usage_error("give a value for all outputs, or LINE=LEVEL");

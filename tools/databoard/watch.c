@@ -288,7 +288,8 @@ static const struct command watch_command = {
 	.summary = "Print the events of named inputs, a card or a bus as they come",
 	.group = GROUP_SIGNALS,
 	.options = watch_options,
-	.help = "\nThe status is 1 if records were lost, or if the time was up, the rack was reset\n"
+	.help = "\n"
+		"The status is 1 if records were lost, or if the time was up, the rack was reset\n"
 		"or its power failed before the count.\n"
 		"\nExamples:\n databoard watch --json door\n databoard watch 4\n"
 		" databoard watch --falling --count 1 8 int0\n"

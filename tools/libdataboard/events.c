@@ -150,9 +150,10 @@ int start_listening(struct fault *fault, struct listeners *all)
 	for (i = 0; i < all->count && !error; i++) {
 		listener = all->list[i];
 		if (listener->unsettled)
-			error = await_any(fault, all, &(struct pollfd){ listener->device.fd, POLLIN, 0 },
-					  1, began + 2000ULL * listener->choice.debounce_us +
-					  SETTLE_SLACK_NS);
+			error = await_any(fault, all,
+					  &(struct pollfd){ listener->device.fd, POLLIN, 0 }, 1,
+					  began + 2000ULL * listener->choice.debounce_us +
+						  SETTLE_SLACK_NS);
 	}
 	for (i = 0; i < all->count && !error; i++)
 		if (!all->list[i]->choice.debounce_us)
@@ -311,7 +312,8 @@ int check_listeners(struct fault *fault, const struct listeners *all)
 
 	for (i = 0; i < all->count; i++)
 		if (all->list[i]->error)
-			return call_failed(fault, &all->list[i]->device, all->list[i]->error, "read");
+			return call_failed(fault, &all->list[i]->device, all->list[i]->error,
+					   "read");
 	return 0;
 }
 

@@ -92,8 +92,8 @@ static int take_value(struct databoard_group *group, size_t index, double *value
 
 	if (is_beyond_range(target, reading))
 		return failure(&group->handle->fault, ERANGE,
-			       "%s is out of range, so its value cannot be trusted; %s", target->name,
-			       "check the sensor and its wires");
+			       "%s is out of range, so its value cannot be trusted; %s",
+			       target->name, "check the sensor and its wires");
 	*value = target->analog ? target_value(target, &reading->range, reading->code) :
 				  is_on(target, reading);
 	return 0;

@@ -136,8 +136,9 @@ int wrong_name(struct databoard_plant *handle, const struct plant *plant, const 
 	struct fault *fault = &handle->fault;
 
 	if (!plant)
-		return misuse(fault, "'%.40s' is no address, and there is no plant file %s %s", name,
-			      handle->path, "to give names; write one, or give an address such as 5:out3");
+		return misuse(fault, "'%.40s' is no address, and there is no plant file %s %s",
+			      name, handle->path,
+			      "to give names; write one, or give an address such as 5:out3");
 	if (name_slot(plant, name)->axis)
 		return misuse(fault, "%s is an axis, and no signal; see 'databoard move %s'", name,
 			      name);

@@ -91,7 +91,8 @@ int databoard_hold(struct databoard_group *group, double timeout, struct databoa
 
 	*result = NULL;
 	if (isnan(timeout) || timeout < 0 || timeout_ms > DATABOARD_WATCHDOG_MAX_MS)
-		return misuse(&handle->fault, "a hold's timeout is from 0 to 3600 s, not %g", timeout);
+		return misuse(&handle->fault, "a hold's timeout is from 0 to 3600 s, not %g",
+			      timeout);
 	hold = calloc(1, sizeof(*hold) + targets->count * sizeof(*hold->cards));
 	if (!hold)
 		return no_memory(&handle->fault);
@@ -115,8 +116,8 @@ static int plan_line(struct databoard_hold *hold, const struct target *target, b
 	__u64 bit = 1ULL << target->line.bit;
 
 	if (!card || !target->line.output || !(card->lines & bit))
-		return failure(&hold->handle->fault, EPERM, "%s is not one of the outputs that are held",
-			       target->name);
+		return failure(&hold->handle->fault, EPERM,
+			       "%s is not one of the outputs that are held", target->name);
 	if (card->next.mask & bit)
 		return misuse(&hold->handle->fault, "%s is given twice", target->name);
 	card->next.mask |= bit;

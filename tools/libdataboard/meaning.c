@@ -202,7 +202,8 @@ int target_card(struct databoard_plant *handle, const struct target *target)
 		       failure(fault, ENODEV, "%s is on %s, which %s; run 'databoard apply'",
 			       target->name, place_name(target->place).text, target->obstacle);
 	return get_card(handle, target->place, &card) ?:
-	       failure(fault, ENODEV, "%s was declared anew just now; try again", card->device.name);
+		       failure(fault, ENODEV, "%s was declared anew just now; try again",
+			       card->device.name);
 }
 
 int read_level(struct fault *fault, const struct target *target, const char *text, bool *level)

@@ -25,8 +25,8 @@ static bool trigger_exists(const char *name)
 
 static int no_trigger(struct fault *fault, const char *word)
 {
-	return failure(fault, ENOENT, "there is no trigger '%.80s'; 'databoard triggers' lists them",
-		       word);
+	return failure(fault, ENOENT,
+		       "there is no trigger '%.80s'; 'databoard triggers' lists them", word);
 }
 
 static int take_input(struct databoard_plant *handle, struct sampler *sampler,
@@ -148,7 +148,8 @@ static int too_fast(struct fault *fault, struct sampler *sampler, const char *ra
 	__u32 highest = highest_rate(sampler, rates);
 
 	if (!highest && sampler->settle_us)
-		return failure(fault, EINVAL, "these channels take too long to settle for %.10g Hz; %s",
+		return failure(fault, EINVAL,
+			       "these channels take too long to settle for %.10g Hz; %s",
 			       rate_hz(sampler->rate),
 			       "try fewer, or a lower rate such as --every 1min");
 	if (!highest)
@@ -171,12 +172,13 @@ static int refuse(struct fault *fault, struct sampler *sampler, int error)
 	case EINVAL:
 		if (!*rates)
 			return failure(fault, ENOTSUP,
-				       "%s fires at each edge and has no rate; leave out --rate", name);
+				       "%s fires at each edge and has no rate; leave out --rate",
+				       name);
 		return failure(fault, error, "%s cannot tick at %.10g Hz; its rates are %s", name,
 			       rate_hz(sampler->rate), rates);
 	case EBUSY:
-		return failure(fault, error, "%s runs at %s Hz for another program; %s", name, rates,
-			       "use that rate, or another trigger");
+		return failure(fault, error, "%s runs at %s Hz for another program; %s", name,
+			       rates, "use that rate, or another trigger");
 	case ERANGE:
 		return too_fast(fault, sampler, rates);
 	default:
@@ -218,7 +220,8 @@ static int try_card(struct fault *fault, struct sampler *sampler, const struct l
 		return call_device(fault, card, DATABOARD_IOC_GET_INPUTS, &levels,
 				   "read its inputs");
 	if (running_declaration(place_of(card), &declared))
-		sampler->settle_us = MAX(sampler->settle_us, declared_value(&declared, "settle_us"));
+		sampler->settle_us = MAX(sampler->settle_us,
+					 declared_value(&declared, "settle_us"));
 	return call_device(fault, card, DATABOARD_IOC_ANALOG_READ, &sample, "convert") ?:
 	       call_device(fault, card, DATABOARD_IOC_ANALOG_SET_CHANNELS, &channels,
 			   "choose its channels");
@@ -246,7 +249,8 @@ static void prepare_listener(const struct sampler *sampler, struct listener *lis
 	unsigned int bit;
 
 	if (listener->analog)
-		records *= howmany(__builtin_popcountll(listener->lines), DATABOARD_ANALOG_PER_RECORD);
+		records *= howmany(__builtin_popcountll(listener->lines),
+				   DATABOARD_ANALOG_PER_RECORD);
 	size_queue(listener, MIN(MAX(records, QUEUE_LEAST), DATABOARD_QUEUE_MAX));
 
 	/* Beside a trigger, the driver only has to keep the debounce. */

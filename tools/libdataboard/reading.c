@@ -60,7 +60,8 @@ int read_next_card(struct databoard_plant *handle, const struct targets *targets
 			readings[i].code = look.scan.code[list[i].line.bit];
 			readings[i].range = first->card->range;
 		} else if (!error) {
-			readings[i].level = look.levels[list[i].line.output] >> list[i].line.bit & 1;
+			readings[i].level = look.levels[list[i].line.output] >> list[i].line.bit &
+					    1;
 		}
 	}
 	return error ?: 1;

@@ -147,7 +147,8 @@ static int start_samples(struct databoard_stream *stream, double hz, const char 
 	struct sampler *sampler = &stream->sampler;
 
 	if ((hz || !trigger) && !rate_of_hz(hz, &sampler->rate))
-		return misuse(fault, "give a trigger, or a rate from 0.000278 (once an hour) to %d %s",
+		return misuse(fault,
+			      "give a trigger, or a rate from 0.000278 (once an hour) to %d %s",
 			      MAX_HZ, phrase("Hz, not %g", hz).text);
 	return (trigger ? name_trigger(stream->handle, sampler, trigger) : 0) ?:
 	       choose_trigger(fault, sampler) ?: prepare_sampling(fault, sampler) ?:

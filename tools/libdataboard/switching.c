@@ -18,6 +18,7 @@ static int check_holders(struct fault *fault, const struct device *card, __u64 l
 	char holders[SYSFS_SIZE], program[80], *row, *rest = holders;
 	struct declaration running = {};
 	unsigned int bit, pid;
+	const char *name;
 
 	read_attribute(place_of(card), "holders", holders, sizeof(holders));
 	while ((row = strsep(&rest, "\n"))) {
@@ -25,10 +26,11 @@ static int check_holders(struct fault *fault, const struct device *card, __u64 l
 		    bit >= MAX_OUTPUTS || !(lines >> bit & 1))
 			continue;
 		running_declaration(place_of(card), &running);
+		name = running.names[1][bit];
 		return failure(fault, EBUSY,
-			       "%s: cannot %s: out%u%s is busy: %s (process %u) holds it", card->name,
-			       what, bit,
-			       *running.names[1][bit] ? phrase(" (%s)", running.names[1][bit]).text : "",
+			       "%s: cannot %s: out%u%s is busy: %s (process %u) holds it",
+			       card->name, what, bit,
+			       *name ? phrase(" (%s)", name).text : "",
 			       program, pid);
 	}
 	return 0;
@@ -166,9 +168,8 @@ static int gather(struct fault *fault, const struct changes *changes,
 		const struct device *card = change->card;
 
 		if (card->info.bus != first->card->info.bus)
-			return failure(fault, EXDEV,
-				       "%s and %s are on different buses, and %s", first->card->name,
-				       card->name, "cannot be set in one step");
+			return failure(fault, EXDEV, "%s and %s are on different buses, and %s",
+				       first->card->name, card->name, "cannot be set in one step");
 		error = read_back(fault, card, &levels);
 		if (error)
 			return error;

@@ -93,8 +93,8 @@ static int add_range(struct lookup *lookup, char *text)
 		last.bit += PLAIN_INPUTS;
 	if (first.output != last.output || first.bit > last.bit)
 		return misuse(&lookup->handle->fault,
-			      "the range %s-%s runs backwards, or has both inputs and outputs", text,
-			      end);
+			      "the range %s-%s runs backwards, or has both inputs and outputs",
+			      text, end);
 	return add_lines(lookup, first, last.bit - first.bit + 1, false);
 }
 
@@ -146,8 +146,8 @@ static int add_card(struct lookup *lookup, char *text)
 		return error ?: add_range(lookup, lines);
 	info = &lookup->card->device.info;
 	outputs = means_outputs(lookup);
-	return add_lines(lookup, (struct line){ outputs, 0 }, outputs ? info->outputs : info->inputs,
-			 true);
+	return add_lines(lookup, (struct line){ outputs, 0 },
+			 outputs ? info->outputs : info->inputs, true);
 }
 
 static bool is_known_name(struct lookup *lookup, const char *text)

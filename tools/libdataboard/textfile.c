@@ -125,7 +125,8 @@ static ssize_t read_bytes(struct fault *fault, const char *path, unsigned char *
 	if (got < 0)
 		size = failure(fault, errno, "cannot read %s: %s", path, strerror(errno));
 	else if (size > MAX_BYTES)
-		size = failure(fault, EFBIG, "%s is larger than 1 MiB; is it the right file?", path);
+		size = failure(fault, EFBIG, "%s is larger than 1 MiB; is it the right file?",
+			       path);
 	if (named)
 		close(fd);
 	return size;

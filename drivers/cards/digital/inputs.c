@@ -275,7 +275,8 @@ static void digital_restart(struct databoard_file *file, u64 now)
 	if (own->unknown)
 		file_digital(file)->settling = true;
 	if (!own->unknown || own->unknown != watched)
-		digital_push_state(file, now, digital_mask(file->card->info.inputs) & ~own->unknown);
+		digital_push_state(file, now,
+				   digital_mask(file->card->info.inputs) & ~own->unknown);
 }
 
 /* After a reset. Nobody knows what the inputs did while the rack was away. */

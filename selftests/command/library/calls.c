@@ -19,7 +19,7 @@
 #define SIM	"/sys/kernel/debug/databoard-sim/rack0/"
 
 /* So many more succeed, and then one fails; below 0, none does. */
-static _Thread_local long allocations_left = -1;
+static __thread long allocations_left = -1;
 
 static bool may_allocate(void)
 {
@@ -203,7 +203,8 @@ static int ask_an_axis(struct databoard_plant *plant)
 }
 
 static int (*const jobs[])(struct databoard_plant *plant) = {
-	read_signals, switch_outputs, hold_an_output, watch_inputs, sample_signals, ask_an_axis, NULL
+	read_signals, switch_outputs, hold_an_output, watch_inputs, sample_signals, ask_an_axis,
+	NULL
 };
 
 static int run_job(int (*job)(struct databoard_plant *plant))
@@ -249,8 +250,9 @@ static void *work_beside_another(void *name)
 
 	insist(!databoard_open(NULL, &plant), "a thread opens the plant");
 	for (round = 0; round < 100; round++) {
-		insist(!databoard_set(plant, name, round & 1) && !databoard_get(plant, name, &value) &&
-		       value == (round & 1), "a thread reads what it wrote");
+		insist(!databoard_set(plant, name, round & 1), "a thread writes");
+		insist(!databoard_get(plant, name, &value) && value == (round & 1),
+		       "a thread reads what it wrote");
 		refused(plant, databoard_stop(plant, name), EINVAL, name);
 		insist(!read_signals(plant), "a thread reads the inputs");
 	}

@@ -58,12 +58,13 @@ static void rename_lines(const struct difference *change)
 		const char *name = change->wanted->names[line.output][line.bit];
 
 		if (*name)
-			end += sprintf(end, "%s%.5s.%s", end == list ? "" : ":", line_name(line).text,
-				       name);
+			end += sprintf(end, "%s%.5s.%s", end == list ? "" : ":",
+				       line_name(line).text, name);
 	}
 	error = write_attribute(change->device, "names", list);
 	if (error)
-		die("cannot give %s its names: %s; dmesg says more", change->device, strerror(error));
+		die("cannot give %s its names: %s; dmesg says more", change->device,
+		    strerror(error));
 }
 
 static bool add_card(const struct difference *change)

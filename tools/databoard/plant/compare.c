@@ -85,7 +85,8 @@ size_t card_differences(const struct plant *plant, struct difference **differenc
 
 const char *difference_text(const struct difference *place)
 {
-	char *running = place->declared ? allocated(declaration_text(&place->running, false)) : NULL;
+	char *running = place->declared ? allocated(declaration_text(&place->running, false)) :
+					  NULL;
 	char *wanted = place->wanted ? allocated(declaration_text(place->wanted, false)) : NULL;
 	const char *text;
 

@@ -22,7 +22,8 @@ static bool write_copy(const struct plant *plant, const struct stat *original)
 	/* A short write sets no errno. */
 	errno = ENOSPC;
 	written = write(fd, plant->source, size) == size &&
-		  !fchmod(fd, original->st_mode & (fchown(fd, -1, original->st_gid) ? 0604 : 0644)) &&
+		  !fchmod(fd,
+			  original->st_mode & (fchown(fd, -1, original->st_gid) ? 0604 : 0644)) &&
 		  !fsync(fd);
 	close(fd);
 	if (!written || rename(draft, APPLIED_PLANT))

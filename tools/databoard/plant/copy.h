@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The copy of the usual plant file as it was last applied, which stands in while that has a fault. */
+/* The usual plant file as it was last applied, which stands in while the file has a fault. */
 #ifndef COPY_H
 #define COPY_H
 

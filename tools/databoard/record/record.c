@@ -136,7 +136,8 @@ static void write_blank_row(struct recording *rec, __u64 time, __u64 lost)
 
 static bool is_complete(const struct recording *rec)
 {
-	return (request.rows && rec->rows >= request.rows) || rec->sampler.last_tick >= rec->final_tick;
+	return (request.rows && rec->rows >= request.rows) ||
+	       rec->sampler.last_tick >= rec->final_tick;
 }
 
 static bool ends_by_count(const struct recording *rec)
@@ -388,8 +389,8 @@ static int summarise(const struct recording *rec)
 	clear_progress();
 	if (rec->total_lost || rec->incomplete) {
 		record_warn("%llu %s lost, and %llu of the %llu rows in %s lack values",
-			    rec->total_lost, rec->sampler.ticks ? "scans" : "changes", rec->incomplete,
-			    rec->rows, rec->output.name);
+			    rec->total_lost, rec->sampler.ticks ? "scans" : "changes",
+			    rec->incomplete, rec->rows, rec->output.name);
 		return EXIT_FAILURE;
 	}
 	if (rec->late)

@@ -12,7 +12,8 @@ static char *column_name(const struct targets *targets, const struct target *tar
 			 const char *label)
 {
 	const struct target *end = targets->list + targets->count;
-	bool several = target->whole || (target > targets->list && target[-1].word == target->word) ||
+	bool several = target->whole ||
+		       (target > targets->list && target[-1].word == target->word) ||
 		       (target + 1 < end && target[1].word == target->word);
 
 	if (label && several)
@@ -59,7 +60,9 @@ void add_signals(struct recording *rec, char **operands, size_t count)
 {
 	const char **labels = allocated(calloc(count + 1, sizeof(*labels)));
 	struct targets *targets = &rec->targets;
-	struct lookup lookup = { .handle = the_handle(), .found = targets, .numbers_are_cards = true };
+	struct lookup lookup = { .handle = the_handle(),
+				 .found = targets,
+				 .numbers_are_cards = true };
 	const struct target *target;
 
 	if (!count)

@@ -85,14 +85,16 @@ bool next_interval(struct recording *rec, __u64 horizon)
 		if (rec->gathering && tick->value > rec->sampler.last_tick + left) {
 			rec->gathered_lost += left;
 			rec->sampler.last_tick += left;
-			rec->sampler.last_tick_ns += left * (NSEC_PER_SEC / rate_hz(rec->sampler.rate));
+			rec->sampler.last_tick_ns += left *
+						     (NSEC_PER_SEC / rate_hz(rec->sampler.rate));
 			rec->time_ns = rec->sampler.last_tick_ns;
 			return end_interval(rec);
 		}
 		if (!take_scan(rec, horizon))
 			break;
 		gather(rec);
-		if (rec->sampler.last_tick % rec->scans_a_row == 0 || rec->sampler.last_tick >= rec->final_tick)
+		if (rec->sampler.last_tick % rec->scans_a_row == 0 ||
+		    rec->sampler.last_tick >= rec->final_tick)
 			return end_interval(rec);
 	}
 	return false;

@@ -119,7 +119,8 @@ static int write_stepper(FILE *rows, const struct device *card)
 	else
 		fputs("position unknown", rows);
 	fprintf(rows, ", %s%s%s",
-		status.flags & (DATABOARD_AXIS_MOVING | DATABOARD_AXIS_RUNNING) ? "moving" : "at rest",
+		status.flags & (DATABOARD_AXIS_MOVING | DATABOARD_AXIS_RUNNING) ? "moving" :
+										  "at rest",
 		status.limits & 1 ? ", limit1" : "", status.limits & 2 ? ", limit2" : "");
 	return 0;
 }
@@ -190,7 +191,8 @@ bool write_view(FILE *rows, struct view *view)
 		return write_signals(rows, view);
 	write_bus(rows, view);
 	all_read = write_signals(rows, view);
-	fputs("CARD TYPE       line 0 first; after *, the active-low inputs that are active\n", rows);
+	fputs("CARD TYPE       line 0 first; after *, the active-low inputs that are active\n",
+	      rows);
 	for (; place.address < DATABOARD_ADDRESSES; place.address++)
 		write_card(rows, place);
 	return all_read;

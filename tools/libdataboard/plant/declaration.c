@@ -99,13 +99,15 @@ int check_name(struct fault *fault, const char *name)
 		return misuse(fault, "'%.40s' is no name: %s", name,
 			     "begin with a letter, and use only a to z, 0 to 9 and _");
 	if (strlen(name) >= NAME_SIZE)
-		return misuse(fault, "the name '%.40s' has more than %d letters", name, NAME_SIZE - 1);
+		return misuse(fault, "the name '%.40s' has more than %d letters", name,
+			      NAME_SIZE - 1);
 	if (is_device_name(name))
 		return misuse(fault, "'%s' is the name of a device", name);
 	return 0;
 }
 
-int declared_line(struct fault *fault, const struct declaration *card, const char *text, struct line *line)
+int declared_line(struct fault *fault, const struct declaration *card, const char *text,
+		  struct line *line)
 {
 	const struct card_type *type = card->type;
 
@@ -153,7 +155,8 @@ static int interlock_option(struct fault *fault, struct declaration *card, char 
 	while ((word = strsep(&list, "+"))) {
 		if (!read_number(word, &number) || number >= card->type->outputs ||
 		    interlock.lines >> number & 1)
-			return misuse(fault, "an interlock has each output's number once, as in 4+5@200ms");
+			return misuse(fault,
+				      "an interlock has each output's number once, as in 4+5@200ms");
 		interlock.lines |= 1U << number;
 	}
 	if (text && (!read_duration(text, true, &ns) || ns > LONGEST_DEAD_NS))
@@ -195,7 +198,8 @@ int check_witness(struct fault *fault, const struct declaration *card)
 	return 0;
 }
 
-static int option_value(struct fault *fault, const struct card_option *option, const char *text, __u32 *value)
+static int option_value(struct fault *fault, const struct card_option *option, const char *text,
+			__u32 *value)
 {
 	__u64 number;
 
@@ -207,8 +211,8 @@ static int option_value(struct fault *fault, const struct card_option *option, c
 			     suggest(text, option->words).text);
 	}
 	if (!read_number(text, &number) || number < option->least || number > option->most)
-		return misuse(fault, "%s must be a whole number from %u to %u, not '%.40s'", option->name,
-			     option->least, option->most, text);
+		return misuse(fault, "%s must be a whole number from %u to %u, not '%.40s'",
+			      option->name, option->least, option->most, text);
 	*value = number;
 	return 0;
 }
@@ -254,7 +258,8 @@ int declare_option(struct fault *fault, struct declaration *card, char *text)
 	}
 	if (card->type->witnesses)
 		names[i] = "alive";
-	return misuse(fault, "a %s has no option '%.40s'%s", card->type_name, name, suggest(name, names).text);
+	return misuse(fault, "a %s has no option '%.40s'%s", card->type_name, name,
+		      suggest(name, names).text);
 }
 
 __u32 declared_value(const struct declaration *card, const char *name)

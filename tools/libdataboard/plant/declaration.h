@@ -54,7 +54,8 @@ int declare_type(struct fault *fault, struct declaration *card, const char *type
 int declare_option(struct fault *fault, struct declaration *card, char *text);
 int declare_interlock(struct fault *fault, struct declaration *card, struct interlock interlock);
 int declare_name(struct fault *fault, struct declaration *card, struct line line, const char *name);
-int declared_line(struct fault *fault, const struct declaration *card, const char *text, struct line *line);
+int declared_line(struct fault *fault, const struct declaration *card, const char *text,
+		  struct line *line);
 /* Call it after the last option. */
 int check_witness(struct fault *fault, const struct declaration *card);
 int check_name(struct fault *fault, const char *name);

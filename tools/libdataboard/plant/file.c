@@ -15,7 +15,8 @@
 /* In the order of their passes */
 static const char *const keywords[] = { "converter", "card", "signal", "interlock", "axis", NULL };
 
-static int converter_conflict(struct fault *fault, const struct plant *plant, const struct plant_converter *new)
+static int converter_conflict(struct fault *fault, const struct plant *plant,
+			      const struct plant_converter *new)
 {
 	const struct plant_converter *other;
 
@@ -24,8 +25,9 @@ static int converter_conflict(struct fault *fault, const struct plant *plant, co
 			return misuse(fault, "line %u has a converter at %#x already", other->row,
 				     new->io);
 		if (other->irq && new->irq)
-			return misuse(fault, "only one converter can interrupt, and that of line %u does",
-				     other->row);
+			return misuse(fault,
+				      "only one converter can interrupt, and that of line %u does",
+				      other->row);
 	}
 	return 0;
 }
@@ -46,7 +48,8 @@ static int take_converter(struct fault *fault, struct plant *plant, char *line, 
 	if (error)
 		return error;
 	if (!values[0] || !read_io(values[0], &io))
-		return misuse(fault, "io= must be what switches 1 to 5 give: a multiple of 0x20, such as 0x300");
+		return misuse(fault,
+			      "io= must be what switches 1 to 5 give: a multiple of 0x20, such as 0x300");
 	if (values[1] && (!read_number(values[1], &irq) || irq > 15))
 		return misuse(fault, "irq must be a number from 0 to 15: usually 9, or 0 to poll");
 	while (values[2] && strcmp(values[2], proms[prom]))
@@ -75,7 +78,8 @@ static int card_conflict(struct fault *fault, const struct plant *plant, struct 
 	const char *type = plant->cards[bus][address]->declaration.type_name;
 
 	if (plant->converter_count && bus >= plant->converter_count)
-		return misuse(fault, "there is no converter for bus %u; the first one is bus 0", bus);
+		return misuse(fault, "there is no converter for bus %u; the first one is bus 0",
+			      bus);
 	if (address && !strcmp(type, "4012"))
 		return misuse(fault, "a 4012 is wired for address 0");
 	if (other && !other->faulty &&
@@ -91,8 +95,9 @@ static int check_interlock(struct fault *fault, const struct declaration *card, 
 
 	if (!on)
 		return 0;
-	return misuse(fault, "out%d is on in its card's safe value, which an interlock cannot allow; %s",
-		     ffs(on) - 1, "check safe= and the output's sense");
+	return misuse(fault,
+		      "out%d is on in its card's safe value, which an interlock cannot allow; %s",
+		      ffs(on) - 1, "check safe= and the output's sense");
 }
 
 /* Such a value has always been taken as decimal, and must stay so. */
@@ -136,11 +141,14 @@ static int take_card(struct fault *fault, struct plant *plant, char *line, unsig
 	while (!error && (word = next_field(&fields, &line))) {
 		warn_of_binary(plant, word, row);
 		if (!strncmp(word, "name=", strlen("name=")))
-			error = misuse(fault, "give names on lines of their own, as in: signal door 4:in0");
+			error = misuse(fault,
+				       "give names on lines of their own, as in: signal door 4:in0");
 		else if (strcmp(word, "unchecked"))
 			error = declare_option(fault, &card->declaration, word);
 	}
-	error = error ?: check_witness(fault, &card->declaration) ?: card_conflict(fault, plant, place);
+	error = error						 ?:
+			check_witness(fault, &card->declaration) ?:
+								   card_conflict(fault, plant, place);
 	card->faulty = error;
 	return error;
 }
@@ -155,7 +163,8 @@ static int take_name(struct fault *fault, struct plant *plant, const char *name)
 	return check_name(fault, name);
 }
 
-static int take_card_at(struct fault *fault, struct plant *plant, char *text, struct plant_card **card)
+static int take_card_at(struct fault *fault, struct plant *plant, char *text,
+			struct plant_card **card)
 {
 	struct place place;
 	int error = read_card_place(fault, text, &place);
@@ -177,7 +186,8 @@ static int take_scale(struct fault *fault, char *text, struct plant_signal *sign
 	int error;
 
 	if (!text)
-		return misuse(fault, "a scale is two ranges, the volts and what they mean: scale=0..5:0..120");
+		return misuse(fault,
+			      "a scale is two ranges, the volts and what they mean: scale=0..5:0..120");
 	/* The first range is in volts, and may say so. */
 	if (*from && from[strlen(from) - 1] == 'v')
 		from[strlen(from) - 1] = '\0';
@@ -196,7 +206,8 @@ static int analog_words(struct fault *fault, struct plant_signal *signal, char *
 	int error = sort_words(fault, line, keys, values);
 
 	if (!error && declared_value(&signal->card->declaration, "mode") != 3)
-		return misuse(fault, "the range of a 4115 is known only in mode 3, so it can have no signals");
+		return misuse(fault,
+			      "the range of a 4115 is known only in mode 3, so it can have no signals");
 	if (!error && values[0])
 		error = take_scale(fault, values[0], signal);
 	if (!error && values[1])
@@ -204,7 +215,8 @@ static int analog_words(struct fault *fault, struct plant_signal *signal, char *
 	if (!error && values[0] && !values[1])
 		signal->unit = "";
 	if (!error && !values[0] && strcasecmp(signal->unit, "V"))
-		return misuse(fault, "with no scale= the value is in volts, so that is its only unit");
+		return misuse(fault,
+			      "with no scale= the value is in volts, so that is its only unit");
 	return error;
 }
 
@@ -241,7 +253,8 @@ static int take_signal(struct fault *fault, struct plant *plant, char *line, uns
 	int error = name ? take_name(fault, plant, name) : 0;
 
 	if (!error && !where)
-		error = misuse(fault, "expected a name, and a card with its line, as in: signal door 4:in0");
+		error = misuse(fault,
+			       "expected a name, and a card with its line, as in: signal door 4:in0");
 	error = error ?: take_card_at(fault, plant, address, &signal.card);
 	if (error || signal.card->faulty)
 		return error;
@@ -252,7 +265,8 @@ static int take_signal(struct fault *fault, struct plant *plant, char *line, uns
 	if (error)
 		return error;
 	signal.analog = type->analog;
-	error = type->analog ? analog_words(fault, &signal, line) : digital_words(fault, &signal, line);
+	error = type->analog ? analog_words(fault, &signal, line) :
+			       digital_words(fault, &signal, line);
 	plant->signals[plant->signal_count] = signal;
 	name_slot(plant, name)->signal = &plant->signals[plant->signal_count++];
 	return error;
@@ -277,9 +291,11 @@ static int take_interlock(struct fault *fault, struct plant *plant, char *line, 
 			return misuse(fault, "there is no signal '%.40s'%s", word,
 				     near_name(plant, word).text);
 		if (!signal->line.output)
-			return misuse(fault, "%s is an input, and only outputs can be interlocked", word);
+			return misuse(fault, "%s is an input, and only outputs can be interlocked",
+				      word);
 		if (card && card != signal->card)
-			return misuse(fault, "%s is on another card; an interlock is within one", word);
+			return misuse(fault, "%s is on another card; an interlock is within one",
+				      word);
 		if (interlock.lines >> signal->line.bit & 1)
 			return misuse(fault, "%s is named twice", word);
 		card = signal->card;
@@ -288,7 +304,8 @@ static int take_interlock(struct fault *fault, struct plant *plant, char *line, 
 	if (!error && values[0])
 		error = take_time(fault, values[0], LONGEST_DEAD_US, &interlock.dead_us);
 	if (!error && !card)
-		error = misuse(fault, "expected two or more outputs, as in: interlock gate_up gate_down");
+		error = misuse(fault,
+			       "expected two or more outputs, as in: interlock gate_up gate_down");
 	return error ?: check_interlock(fault, &card->declaration, interlock.lines) ?:
 	       declare_interlock(fault, &card->declaration, interlock);
 }
@@ -329,7 +346,8 @@ static int take_axis(struct fault *fault, struct plant *plant, char *line, unsig
 	int error = name ? take_name(fault, plant, name) : 0;
 
 	if (!error && !address)
-		error = misuse(fault, "expected a name and a card, as in: axis table 32 steps=80 unit=mm");
+		error = misuse(fault,
+			       "expected a name and a card, as in: axis table 32 steps=80 unit=mm");
 	error = error ?: take_card_at(fault, plant, address, &card);
 	if (error || card->faulty)
 		return error;
@@ -373,8 +391,9 @@ static void check_senses(struct plant *plant)
 		if (signal->line.output && signal->active_low !=
 		    (declared_safe(&signal->card->declaration) >> signal->line.bit & 1))
 			add_remark(plant, &plant->warnings, signal->row,
-				   phrase("warning: %s is on when its card is safe; %s", signal->name,
-					  "check its sense, and the card's safe=").text);
+				   phrase("warning: %s is on when its card is safe; %s",
+					  signal->name, "check its sense, and the card's safe=")
+					   .text);
 }
 
 struct row {

@@ -75,7 +75,8 @@ int sort_words(struct fault *fault, char *line, const char *const *keys, char **
 			;
 		if (!keys[i])
 			return misuse(fault, "'%.40s' means nothing here%s", word,
-				     suggest(phrase("%.40s%s", word, value ? "=" : "").text, keys).text);
+				      suggest(phrase("%.40s%s", word, value ? "=" : "").text, keys)
+					      .text);
 		if (values[i])
 			return misuse(fault, "%s is given twice", word);
 		if (strchr(keys[i], '=') && (!value || !*value))
@@ -133,10 +134,12 @@ int take_time(struct fault *fault, const char *text, __u32 most_us, __u32 *us)
 
 	if (!read_duration(text, true, &ns))
 		return comma_in(fault, text) ?:
-		       misuse(fault, "'%.40s' is not a time with its unit, such as 200us, 20ms or 1.5s",
-			     text);
+					       misuse(fault,
+						      "'%.40s' is not a time with its unit, such as 200us, 20ms or 1.5s",
+						      text);
 	if (ns > most_us * 1000ULL)
-		return misuse(fault, "%.40s is longer than the limit of %u s", text, most_us / 1000000);
+		return misuse(fault, "%.40s is longer than the limit of %u s", text,
+			      most_us / 1000000);
 	*us = (ns + 999) / 1000;
 	return 0;
 }
@@ -149,8 +152,9 @@ int take_unit(struct fault *fault, const char *text, const char **unit)
 	while (*at >= 0x80 || isalnum(*at) || (*at && strchr("%/*^._-", *at)))
 		at++;
 	if (*at || *text == '-' || strlen(text) > LONGEST_UNIT)
-		return misuse(fault, "'%.40s' cannot be a unit: use up to %d letters, digits and %s",
-			     text, LONGEST_UNIT, "% / * ^ . _ -, and do not begin with -");
+		return misuse(fault,
+			      "'%.40s' cannot be a unit: use up to %d letters, digits and %s", text,
+			      LONGEST_UNIT, "% / * ^ . _ -, and do not begin with -");
 	*unit = text;
 	return 0;
 }
