@@ -213,6 +213,9 @@ RACK_TEST(a_reset_reads_a_card_once_for_a_crowd_of_listeners)
 	for (i = 0; i < CROWD; i++)
 		fds[i] = listen_to(8, 0, INT(0));
 	sim_set(IDLE_4085 - 1, "rack0/8/inputs");
+	/* The card has not interrupted yet, and its polls are not to be counted. */
+	ASSERT_EQ(0, file_write(BUS "/poll_period_us", "1000000"));
+	sleep_to((now_ns() / SECOND + 1) * SECOND + 10 * MS);
 	accesses();
 	ASSERT_EQ(0, call(bus, DATABOARD_IOC_RESET, NULL));
 	for (i = 0; i < CROWD; i++) {
