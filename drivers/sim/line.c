@@ -78,7 +78,12 @@ int sim_line_share(struct sim_line *line, u32 hz)
 	}
 	if (!hz)
 		return 0;
-	err = request_irq(line->irq, sim_neighbour_interrupt, IRQF_SHARED, "neighbour", line);
+	/* Where handlers are forced into threads, it must do as the one that has the line. */
+	err = request_irq(line->irq, sim_neighbour_interrupt, IRQF_SHARED | IRQF_PROBE_SHARED,
+			  "neighbour", line);
+	if (err == -EBUSY)
+		err = request_irq(line->irq, sim_neighbour_interrupt, IRQF_SHARED | IRQF_NO_THREAD,
+				  "neighbour", line);
 	if (err)
 		return err;
 	line->neighbour_hz = hz;
