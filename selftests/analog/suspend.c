@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A suspend while a 4115 is being read. Machine: timed-suspend */
+/* A suspend while a 4115 is being read. Machine: timed-suspend, Slow */
 #include "acquisition.h"
 #include "harness.h"
 

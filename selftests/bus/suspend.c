@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Suspend and resume. Machine: timed-suspend */
+/* Suspend and resume. Machine: timed-suspend, Slow */
 #include "digital.h"
 #include "harness.h"
 
