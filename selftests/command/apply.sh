@@ -47,6 +47,7 @@ test_applied_again_it_disturbs_only_what_changed() {
 	same "$writes" "$(sim_get rack0/user_writes)"
 
 	echo 'signal window 4:in2' >>plant.conf
+	sed -i 's/level .*4:in1/level 4:in3/' plant.conf
 	has "$(databoard apply)" 'databoard0.4: declare anew: it has other names than the file'
 	same 2 "$(gpiod find window)"
 	same "0x8 $relays" "$(pins 5) $(identity 5)"

@@ -67,9 +67,11 @@ test_a_faulty_file_does_not_stand_in_the_way_of_switching_off() {
 	plant_load
 	databoard set pump=on
 	echo nonsense >>plant.conf
-	refused 1 'plant.conf:20' databoard set pump=off
-	databoard set 5 out3=0
+	refused 0 'plant.conf:20' databoard set pump=off
 	same 0x0 "$(pins 5)"
+	refused 1 'plant.conf:20' databoard set pump=on
+	databoard set 5 out3=1
+	same 0x8 "$(pins 5)"
 }
 
 test_wait_ends_at_once_or_at_the_level_and_only_then_with_0() {

@@ -59,6 +59,9 @@ second_boot() {
 	systemctl start "$(basename /etc/systemd/system/multi-user.target.wants/databoard-*)"
 	names_work
 	echo 'signal fan 5:out4' >>/etc/databoard.conf
+	systemctl reload databoard-apply
+	cmp /etc/databoard.conf /etc/databoard/applied.conf
+	sed -i 's/5:out3/5:out7/' /etc/databoard.conf
 	refused 1 '' systemctl reload databoard-apply
 	same 0x8 "$(pins 5)"
 }

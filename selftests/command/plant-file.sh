@@ -88,6 +88,26 @@ test_every_fault_is_told_at_once() {
 	same '2 3 4' "$({ databoard check plant 2>&1 || true; } | sed -n 's/^plant:\([0-9]*\):.*/\1/p' | xargs)"
 }
 
+test_a_time_may_stand_apart_from_its_unit_and_volts_may_have_theirs() {
+	understood sed 's/debounce=20ms/debounce = 20 ms/; s/200ms/0.2 s/'
+	understood sed 's/0\.\.5:/0..5V:/'
+	faulty 'signal t 12:4 scale=0..5V' 'two ranges'
+	faulty 'signal t 12:4 scale=0..5:0..120C' 'with no unit'
+	faulty 'signal fan 5:out6 ; the fan' 'a comment begins with #'
+	faulty '// the fan' 'a comment begins with #'
+}
+
+test_the_ellipsis_of_windows_1252_does_not_end_a_comment() {
+	{ cat "$sample" && printf '# not yet\x85 card 6 4095\n# \xf0\x9f\x98\x85 card 7 4095\n'; } >plant
+	same "$(databoard check --verbose "$sample")" "$(databoard check --verbose plant)"
+}
+
+test_what_looks_like_bits_stays_decimal_and_gives_a_warning() {
+	echo 'card 5 4103 safe=00000011' >plant
+	refused 0 'plant:1: warning: safe=00000011 is a decimal number' databoard check plant
+	has "$(databoard check --verbose plant 2>&1)" safe=0xb
+}
+
 test_text_that_a_spreadsheet_or_a_parser_would_act_on_is_refused() {
 	local text
 

@@ -77,11 +77,12 @@ static int run_analog(int argc, char **argv)
 		raw = true;
 	need_operands(argc, argv, 1, INT_MAX);
 	targets = operand_targets(argc, argv);
-	for (i = 0; i < targets.count; i++)
+	for (i = 0; i < targets.count; i++) {
+		if (targets.list[i].whole)
+			need_type(&targets.list[i].card->device, "4115");
 		if (!targets.list[i].analog)
-			die("%s is digital, and this needs a 4115; see 'databoard get'",
-			    targets.list[i].whole ? targets.list[i].card->device.name :
-						    targets.list[i].name);
+			die("%s is digital; see 'databoard get'", targets.list[i].name);
+	}
 	readings = read_signals(&targets, &failed);
 
 	if (!is_one_card(&targets))

@@ -219,8 +219,8 @@ int read_level(struct fault *fault, const struct target *target, const char *tex
 		return 0;
 	}
 	if (!read_number(text, &number) || number > 1)
-		return misuse(fault, "%s can be %s, not '%.40s'", target->name,
-			      target->named ? "on or off" : "0, 1, on or off", text);
+		return misuse(fault, "%s can be on or off%s, not '%.40s'", target->name,
+			      target->named ? "" : ", or have a level from 0 to 1", text);
 	/* An address with a number has always meant the level of the card's manual. */
 	if (target->named && target->active_low)
 		return misuse(fault, "%s is active-low, so %s could mean either; say on or off",

@@ -109,7 +109,7 @@ static int take_card(struct lookup *lookup, const char *text, bool has_lines)
 		return error;
 	if (!card->digital && !card->analog)
 		return failure(&handle->fault, ENOTTY,
-			       "%s has type %s, and no digital lines or channels; %s",
+			       "%s has type %s, with no digital lines and no inputs to record; %s",
 			       card->device.name, card->device.info.type, "see 'databoard list'");
 	/* In "4 databoard0.4-in3" the second word is a line of the first. */
 	if (card == lookup->card && lookup->awaits_lines && has_lines && !lookup->numbers_are_cards)

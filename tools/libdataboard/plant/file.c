@@ -146,9 +146,8 @@ static int take_card(struct fault *fault, struct plant *plant, char *line, unsig
 		else if (strcmp(word, "unchecked"))
 			error = declare_option(fault, &card->declaration, word);
 	}
-	error = error						 ?:
-			check_witness(fault, &card->declaration) ?:
-								   card_conflict(fault, plant, place);
+	error = error ?: check_witness(fault, &card->declaration) ?:
+		card_conflict(fault, plant, place);
 	card->faulty = error;
 	return error;
 }
@@ -391,9 +390,8 @@ static void check_senses(struct plant *plant)
 		if (signal->line.output && signal->active_low !=
 		    (declared_safe(&signal->card->declaration) >> signal->line.bit & 1))
 			add_remark(plant, &plant->warnings, signal->row,
-				   phrase("warning: %s is on when its card is safe; %s",
-					  signal->name, "check its sense, and the card's safe=")
-					   .text);
+				   phrase("warning: %s is on when its card is safe; check %s",
+					  signal->name, "its sense, and the card's safe=").text);
 }
 
 struct row {
@@ -406,7 +404,8 @@ static void add_fault(struct plant *plant, const struct row *row, unsigned int n
 		      struct fault *fault)
 {
 	if (row->false_comment)
-		misuse(fault, "a comment begins with #, not with %s", row->false_comment);
+		misuse(fault, "%s (a comment begins with #, not with %s)", fault->text,
+		       row->false_comment);
 	add_remark(plant, &plant->faults, number, fault->text);
 }
 

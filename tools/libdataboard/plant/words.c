@@ -134,9 +134,8 @@ int take_time(struct fault *fault, const char *text, __u32 most_us, __u32 *us)
 
 	if (!read_duration(text, true, &ns))
 		return comma_in(fault, text) ?:
-					       misuse(fault,
-						      "'%.40s' is not a time with its unit, such as 200us, 20ms or 1.5s",
-						      text);
+		       misuse(fault, "'%.40s' is not a time with its unit, such as %s", text,
+			      "200us, 20ms or 1.5s");
 	if (ns > most_us * 1000ULL)
 		return misuse(fault, "%.40s is longer than the limit of %u s", text,
 			      most_us / 1000000);
