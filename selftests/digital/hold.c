@@ -30,8 +30,8 @@ RACK_TEST(a_timeout_makes_the_held_lines_safe_and_no_others)
 	ASSERT_EQ(0, call(other, DATABOARD_IOC_PULSE,
 			  &(struct databoard_pulse){ HORN, HORN, 3000000 }));
 	holder = holder_of(5, HEATER | VALVE, 1000);
-	ASSERT_FALSE(has_event(other, 0));
-	ASSERT_FALSE(has_event(holder, 0));
+	ASSERT_EQ(DATABOARD_EVENT_STATE, next_event(other).type);
+	ASSERT_EQ(DATABOARD_EVENT_STATE, next_event(holder).type);
 	ASSERT_EQ(0, set_outputs(holder, HEATER | VALVE, HEATER));
 	EXPECT_EQ(EBUSY, set_outputs(other, HEATER, 0));
 	sim_set(0, "rack0/5/moved");
