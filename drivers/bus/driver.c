@@ -91,6 +91,8 @@ void databoard_activate(struct databoard_card *card, void *drvdata)
 
 	flags = databoard_lock(card->bus);
 	card->driver = driver;
+	if (driver->lines && card->info.inputs)
+		card->bus->input_cards |= BIT_ULL(card->address);
 	card->bus->has_worked |= !card->bus->failed;
 	databoard_unlock(card->bus, flags);
 }

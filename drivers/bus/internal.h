@@ -95,6 +95,7 @@ struct databoard_bus {
 	bool failed;			/* calls are refused */
 	bool needs_reset;		/* and no driver's write is sent */
 	bool has_worked;		/* some card has been usable */
+	u64 input_cards;		/* the addresses of active cards with digital inputs */
 	u64 witnesses;			/* the addresses that have one */
 	struct databoard_refresh refresh;
 	u64 unsafe;			/* the addresses that a watchdog is making safe */

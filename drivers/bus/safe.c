@@ -130,6 +130,7 @@ void databoard_retire_card(struct databoard_card *card)
 	if (card->driver->make_safe)
 		card->driver->make_safe(card);
 	card->driver = NULL;
+	card->bus->input_cards &= ~BIT_ULL(card->address);
 }
 
 void databoard_retire_cards(struct databoard_bus *bus, u64 addresses)

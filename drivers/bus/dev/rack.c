@@ -57,42 +57,45 @@ static const struct databoard_lines_ops *databoard_lines(const struct databoard_
 	return card && card->driver ? card->driver->lines : NULL;
 }
 
+/* Each card has a hold of the lock to itself, so cards can go in between. */
 static int databoard_rack_read(struct databoard_file *file, void *arg)
 {
 	struct databoard_rack_inputs *inputs = arg;
 	struct databoard_bus *bus = file->bus;
-	unsigned int address;
-	int err = 0;
+	u64 rest = U64_MAX;
+	int err;
 
 	inputs->timestamp_ns = ktime_get_ns();
-	for (address = 0; address < DATABOARD_ADDRESSES && !err; address++) {
+	do {
 		unsigned long flags = databoard_lock(bus);
-		struct databoard_card *card = bus->cards[address];
-		const struct databoard_lines_ops *lines = databoard_lines(card);
 
-		if (!bus->failed && lines && card->info.inputs) {
-			inputs->cards |= BIT_ULL(address);
-			inputs->value[address] = lines->read(card, inputs->timestamp_ns);
+		rest &= bus->input_cards;
+		if (rest && !bus->failed) {
+			struct databoard_card *card = bus->cards[__ffs64(rest)];
+
+			inputs->cards |= BIT_ULL(card->address);
+			inputs->value[card->address] =
+				card->driver->lines->read(card, inputs->timestamp_ns);
+			rest &= rest - 1;
 		}
 		/* The reading itself may have shown that. */
-		if (bus->failed)
-			err = -EIO;
+		err = bus->failed ? -EIO : 0;
 		databoard_unlock(bus, flags);
-	}
+	} while (rest && !err);
 	return err;
 }
 
 /* Checking and staging take no access, so one critical section can hold both for all cards. */
 static int databoard_rack_stage(struct databoard_file *file,
-				const struct databoard_rack_outputs *outputs)
+				const struct databoard_rack_outputs *outputs, u64 addresses)
 {
 	struct databoard_card **cards = file->bus->cards;
 	int err = databoard_may_change(file);
 	unsigned int i;
+	u64 rest;
 
-	for (i = 0; i < DATABOARD_ADDRESSES && !err; i++) {
-		if (!outputs->mask[i])
-			continue;
+	for (rest = addresses; rest && !err; rest &= rest - 1) {
+		i = __ffs64(rest);
 		if (!cards[i] || !cards[i]->driver)
 			err = -ENXIO;
 		else if (!databoard_lines(cards[i]))
@@ -101,34 +104,39 @@ static int databoard_rack_stage(struct databoard_file *file,
 			err = databoard_lines(cards[i])->check(cards[i], file, outputs->mask[i],
 							       outputs->value[i]);
 	}
+	if (err)
+		return err;
 
-	for (i = 0; i < DATABOARD_ADDRESSES && !err; i++) {
-		if (!outputs->mask[i])
-			continue;
+	for (rest = addresses; rest; rest &= rest - 1) {
+		i = __ffs64(rest);
 		databoard_lines(cards[i])->stage(cards[i], outputs->mask[i], outputs->value[i]);
 		cards[i]->made_safe = false;
-		file->watchdog.cards |= BIT_ULL(i);
 	}
-	return err;
+	file->watchdog.cards |= addresses;
+	return 0;
 }
 
 static int databoard_rack_write(struct databoard_file *file, void *arg)
 {
 	const struct databoard_rack_outputs *outputs = arg;
 	struct databoard_bus *bus = file->bus;
-	unsigned int address;
 	unsigned long flags, resets;
+	unsigned int address;
+	u64 addresses = 0;
 	int err;
+
+	for (address = 0; address < DATABOARD_ADDRESSES; address++)
+		if (outputs->mask[address])
+			addresses |= BIT_ULL(address);
 
 	rt_mutex_lock(&bus->write_lock);
 	flags = databoard_lock(bus);
 	resets = bus->resets;
-	err = databoard_rack_stage(file, outputs);
+	err = databoard_rack_stage(file, outputs, addresses);
 	databoard_unlock(bus, flags);
 
-	for (address = 0; address < DATABOARD_ADDRESSES && !err; address++) {
-		if (!outputs->mask[address])
-			continue;
+	for (; addresses && !err; addresses &= addresses - 1) {
+		address = __ffs64(addresses);
 		flags = databoard_lock(bus);
 		/* A reset in between has thrown away what was staged. */
 		if (bus->failed || bus->resets != resets)
