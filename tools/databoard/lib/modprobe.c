@@ -12,6 +12,9 @@
 #include "modprobe.h"
 
 #define LOG_RECORDS	100000
+/* A real kernel's version would add its 40,000 aliases, which take a second to print. */
+#define SHOW_CONFIG \
+	"PATH=$PATH:/usr/sbin:/sbin modprobe --showconfig --set-version none 2>/dev/null"
 
 /* Split as the kernel does: at blanks, but not between double quotes. */
 static char *next_option_word(char **text)
@@ -29,14 +32,11 @@ static char *next_option_word(char **text)
 void each_modprobe_option(void (*take)(const char *name, char *value, void *data), void *data)
 {
 	static const char prefix[] = "options pc4680 ";
-	FILE *config = popen("PATH=$PATH:/usr/sbin:/sbin modprobe --showconfig 2>/dev/null", "re");
+	FILE *config = popen(SHOW_CONFIG, "re");
 	char *line = NULL, *text, *word, *name;
 	size_t size;
 
 	while (config && getline(&line, &size, config) > 0) {
-		/* Some 40,000 aliases follow. */
-		if (strstr(line, "# End of configuration files") == line)
-			break;
 		if (strncmp(line, prefix, strlen(prefix)))
 			continue;
 		for (text = line + strlen(prefix); (word = next_option_word(&text));) {
