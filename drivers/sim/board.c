@@ -9,6 +9,7 @@
 
 #define SIM_MAX_IDS		8
 #define SIM_MAX_NEIGHBOUR_HZ	20000
+#define SIM_BURST_READS		10000
 
 u32 sim_access_ns = NSEC_PER_USEC;
 /* Under sim_lock. While this is in the future, it is the time of every access. */
@@ -86,6 +87,20 @@ static const struct file_operations sim_ports_fops = {
 	.write = sim_ports_write,
 	.llseek = default_llseek,
 };
+
+/* What a program with a bare inb() in a loop would do, for a benchmark to compare with */
+static int sim_burst_set(void *data, u64 port)
+{
+	struct sim_board *board = data;
+	unsigned int i;
+
+	if (port >= board->part->model->ports)
+		return -ERANGE;
+	for (i = 0; i < SIM_BURST_READS; i++)
+		sim_board_access(board, port, false, 0);
+	return 0;
+}
+DEFINE_DEBUGFS_ATTRIBUTE(sim_burst_fops, NULL, sim_burst_set, "%llu\n");
 
 /* Take the first number that no real board has. */
 int sim_board_attach(struct sim_board *board)
@@ -202,6 +217,7 @@ int sim_board_create(struct sim_part *part, enum sim_wiring wiring, const char *
 	raw_spin_unlock_irq(&sim_lock);
 
 	debugfs_create_file("ports", 0600, part->dir, board, &sim_ports_fops);
+	debugfs_create_file_unsafe("burst", 0200, part->dir, board, &sim_burst_fops);
 	debugfs_create_file_unsafe("attached", 0600, part->dir, board, &sim_attached_fops);
 	debugfs_create_file_unsafe("neighbour_hz", 0600, part->dir, board, &sim_neighbour_fops);
 	board->files = sim_files_create(part, board, sim_board_attrs);

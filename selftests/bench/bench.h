@@ -12,6 +12,8 @@ void bench_interrupt_rate(void);
 void bench_level_rate(void);
 void bench_sample_rate(void);
 void bench_scaling(void);
+void bench_cycle(void);
+void bench_boot(void);
 
 /* Sort them, and print the median and the 99th percentile in microseconds. */
 void print_times(const char *what, __u64 *ns, size_t count);

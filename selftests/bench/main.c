@@ -31,7 +31,7 @@ int main(int argc, char **argv)
 {
 	void (*const parts[])(void) = {
 		bench_accesses, bench_latency, bench_clock, bench_event_rate, bench_interrupt_rate,
-		bench_level_rate, bench_sample_rate, bench_scaling,
+		bench_level_rate, bench_sample_rate, bench_scaling, bench_cycle, bench_boot,
 	};
 	struct utsname kernel;
 	size_t i;
