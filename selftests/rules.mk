@@ -23,6 +23,10 @@ $(OUT)/selftests/bin/%: selftests/%.c $(TEST_LIB) $(TEST_HEADERS)
 	@mkdir -p $(@D)
 	$(CC) $(TEST_CFLAGS) -s -o $@ $< $(TEST_LIB) -lm
 
+$(OUT)/selftests/bin/library/%: selftests/library/%.c $(TEST_LIB) $(TEST_HEADERS) $(LIBRARY_OBJECTS)
+	@mkdir -p $(@D)
+	$(CC) $(TEST_CFLAGS) -iquote tools/libdataboard -s -o $@ $< $(TEST_LIB) $(LIBRARY_OBJECTS) -lm
+
 $(OUT)/selftests/lib/%-32.o: selftests/lib/%.c $(TEST_HEADERS)
 	@mkdir -p $(@D)
 	$(CC) -m32 $(TEST_CFLAGS) -c -o $@ $<

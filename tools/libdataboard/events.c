@@ -130,8 +130,8 @@ static int await_any(struct fault *fault, const struct listeners *all, struct po
 	sigfillset(&every);
 	pthread_sigmask(SIG_BLOCK, &every, &usual);
 	if (!all->stop || !*all->stop)
-		error = ppoll(polled, count, deadline == NEVER ? NULL : &timeout, &usual) < 0 ?
-			errno : 0;
+		error = ppoll(polled, count, deadline == NEVER ? NULL : &timeout,
+			      all->mask ?: &usual) < 0 ? errno : 0;
 	pthread_sigmask(SIG_SETMASK, &usual, NULL);
 	return error ? failure(fault, error, "cannot wait for events: %s", strerror(error)) : 0;
 }

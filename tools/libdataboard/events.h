@@ -4,6 +4,7 @@
 #define EVENTS_H
 
 #include <poll.h>
+#include <signal.h>
 #include <stdatomic.h>
 
 #include "targets.h"
@@ -34,6 +35,7 @@ struct listeners {
 	struct pollfd *polled;
 	size_t count;
 	const atomic_int *stop;		/* if a signal handler sets this, no wait begins; or NULL */
+	const sigset_t *mask;		/* the signals to block in a wait, if not the usual ones */
 };
 
 /* A record that was taken */

@@ -44,12 +44,3 @@ const struct plant_axis *find_axis(const char *word)
 	tell_warning();
 	return axis;
 }
-
-const struct plant_axis *axis_on(const struct device *card)
-{
-	const struct plant_axis *axis;
-
-	must(lookup_axis_at(the_handle(), place_of(card), &axis));
-	tell_warning();
-	return axis;
-}

@@ -13,9 +13,7 @@ void print_remarks(const struct remarks *remarks);
 /* Read a file, or print its faults and die. */
 struct plant *plant_load(const char *path);
 
-/* NULL if "word" is no name, but a number or a path. They die if the name cannot be used. */
+/* NULL if "word" is no name, but a number or a path. It dies if the name cannot be used. */
 const struct plant_axis *find_axis(const char *word);
-/* The axis on this card, or NULL */
-const struct plant_axis *axis_on(const struct device *card);
 
 #endif

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "plant/running.h"
 #include "json.h"
 #include "motor-common.h"
+#include "plant/running.h"
 
 #define MOTORS	16
 
@@ -91,10 +91,12 @@ static void run_for(const struct device *card, __u64 ns, __u32 motors)
 {
 	struct databoard_motors safe = safe_states(card, motors);
 	__u64 now, ends = monotonic_ns() + ns;
+	struct motor_records records;
 	struct databoard_event event;
 
+	begin_records(&records, card);
 	while (!stopped && (now = monotonic_ns()) < ends) {
-		await_event(card, &event, MIN((ends - now + 999999) / 1000000, 1000));
+		await_event(&records, &event, MIN((ends - now + 999999) / 1000000, 1000));
 		keep_alive(card);
 	}
 	device_call(card, DATABOARD_IOC_SET_MOTORS, &safe, "stop the motors");

@@ -7,9 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "axis.h"
-
-#define DEFAULT_SPEED	100
+#include "show.h"
 
 enum {
 	OPTION_STOP = 256, OPTION_RESET, OPTION_INIT, OPTION_HOME, OPTION_HALF_STEP,
@@ -142,7 +140,7 @@ static void parse_request(struct request *request, int argc, char **argv)
 static struct databoard_stepper_status foresee(const struct request *request,
 					       const struct axis *axis)
 {
-	struct databoard_stepper_status status = axis_status(axis);
+	struct databoard_stepper_status status = status_of(axis);
 
 	if (request->init)
 		status = (struct databoard_stepper_status){ .limits = status.limits };
@@ -162,13 +160,14 @@ static struct databoard_stepper_status foresee(const struct request *request,
 static __s32 parse_distance(const struct request *request, const struct axis *axis, bool half_step)
 {
 	bool relative = request->move.kind == DATABOARD_MOVE_RELATIVE;
+	const struct plant_axis *named = axis->named;
 	long long steps;
 
-	if (!read_distance(axis, request->distance, half_step, &steps) || steps != (__s32)steps)
+	if (!read_distance(named, request->distance, half_step, &steps) || steps != (__s32)steps)
 		usage_error("%s must be a number from %s to %s %s, not '%s'",
 			    relative ? "the distance" : "the position",
-			    in_units(axis, INT32_MIN, half_step),
-			    in_units(axis, INT32_MAX, half_step), axis_unit(axis),
+			    in_units(named, INT32_MIN, half_step).text,
+			    in_units(named, INT32_MAX, half_step).text, axis_unit(named),
 			    request->distance);
 	if (relative && !steps)
 		die("%s: cannot move: '%s' is less than one step", axis->name, request->distance);
@@ -180,17 +179,18 @@ static void choose_speed(struct request *request, const struct axis *axis,
 			 const struct databoard_stepper_status *had)
 {
 	struct databoard_stepper_move *move = &request->move;
-	struct speed speed = { had->rate, had->divisor };
+	struct speed speed;
 
 	if (!request->find_home)
 		move->slope = move->slope ?: had->slope;
 	if (move->rate)
 		return;
-	if (request->speed)
-		speed = parse_speed(axis, request->speed, had->flags & DATABOARD_AXIS_HALF_STEP,
-				    move->slope);
-	else if (!had->rate || move->slope != had->slope)
-		speed = nearest_speed(DEFAULT_SPEED, move->slope);
+	if (!request->speed) {
+		must(keep_speed(axis, had, move));
+		return;
+	}
+	must(read_speed(axis, request->speed, had->flags & DATABOARD_AXIS_HALF_STEP, move->slope,
+			&speed));
 	move->rate = speed.rate;
 	move->divisor = move->divisor ?: speed.divisor;
 }
@@ -206,34 +206,30 @@ static long long plan_motion(struct request *request, const struct axis *axis)
 					     status.flags & DATABOARD_AXIS_HALF_STEP);
 	choose_speed(request, axis, &status);
 	/* During a move, the status has the position where that began. */
-	if (status.flags & (DATABOARD_AXIS_MOVING | DATABOARD_AXIS_RUNNING))
-		motor_failed(&axis->card, EBUSY, 0, "move");
+	must(check_at_rest(axis, &status, "move"));
 	if (!request->ignore_travel && !request->find_home)
-		check_move(axis, &status, move);
+		must(check_move(axis, &status, move));
 	/* In jog mode this line would start the motor before the move does. */
 	if ((request->moves || request->find_home) && (status.flags & DATABOARD_AXIS_JOG))
 		request->lines.value &= ~DATABOARD_STEPPER_LINE_RUN;
-
-	if (move->kind == DATABOARD_MOVE_ABSOLUTE && (status.flags & DATABOARD_AXIS_KNOWN))
-		return llabs(move->value - status.position);
-	return move->kind == DATABOARD_MOVE_RELATIVE ? llabs(move->value) : 0;
+	return steps_of(&status, move);
 }
 
 static void make_settings(struct request *request, const struct axis *axis)
 {
 	if (request->init)
-		axis_action(axis, DATABOARD_STEPPER_INITIALISE, 0, "initialise");
+		must(axis_action(axis, DATABOARD_STEPPER_INITIALISE, 0, "initialise"));
 	if (request->home)
-		axis_action(axis, DATABOARD_STEPPER_SET_HOME, 0, "set home");
+		must(axis_action(axis, DATABOARD_STEPPER_SET_HOME, 0, "set home"));
 	if (request->half_step)
-		axis_action(axis, DATABOARD_STEPPER_HALF_STEP, 0, "choose half steps");
+		must(axis_action(axis, DATABOARD_STEPPER_HALF_STEP, 0, "choose half steps"));
 	if (request->external)
-		axis_action(axis, DATABOARD_STEPPER_EXTERNAL_DIRECTION, 0, "change the mode");
+		must(axis_action(axis, DATABOARD_STEPPER_EXTERNAL_DIRECTION, 0, "change the mode"));
 	if (request->current)
-		axis_action(axis, request->current, 0, "set the current");
+		must(axis_action(axis, request->current, 0, "set the current"));
 	if (request->lines.mask)
-		axis_call(axis, DATABOARD_IOC_STEPPER_SET_LINES, &request->lines,
-			  &request->lines.rule, "set the lines");
+		must(axis_call(axis, DATABOARD_IOC_STEPPER_SET_LINES, &request->lines,
+			       &request->lines.rule, "set the lines"));
 }
 
 static void start_motion(struct databoard_stepper_move *move, const struct axis *axis)
@@ -245,13 +241,13 @@ static void start_motion(struct databoard_stepper_move *move, const struct axis 
 	};
 
 	move->flags |= DATABOARD_STEPPER_FIT;
-	axis_call(axis, DATABOARD_IOC_STEPPER_MOVE, move, &move->rule,
-		  move->kind == DATABOARD_MOVE_RESUME ? "resume" : "move");
+	must(axis_call(axis, DATABOARD_IOC_STEPPER_MOVE, move, &move->rule,
+		       move->kind == DATABOARD_MOVE_RESUME ? "resume" : "move"));
 	if (move->kind != DATABOARD_MOVE_JOG)
 		return;
 	/* Collect records from before the first step, so as not to miss a stop. */
 	poll(&(struct pollfd){ .fd = axis->card.fd, .events = POLLIN }, 1, 0);
-	axis_call(axis, DATABOARD_IOC_STEPPER_SET_LINES, &run, &run.rule, "jog");
+	must(axis_call(axis, DATABOARD_IOC_STEPPER_SET_LINES, &run, &run.rule, "jog"));
 }
 
 static int move_run(int argc, char **argv)
@@ -260,6 +256,7 @@ static int move_run(int argc, char **argv)
 	struct databoard_stepper_move *move = &request.move;
 	long long steps = 0;
 	bool sends, changes;
+	struct speed speed;
 	struct axis axis;
 
 	parse_request(&request, argc, argv);
@@ -267,34 +264,36 @@ static int move_run(int argc, char **argv)
 		move->divisor || move->slope;
 	changes = sends || request.stop || request.reset || request.init || request.home ||
 		  request.half_step || request.external || request.current || request.lines.mask;
-	axis_find(&axis, argv[optind]);
+	must(axis_find(&axis, the_handle(), argv[optind]));
+	tell_warning();
 	/* A slip of the pen must not reset the axis. */
-	if (request.distance && !read_distance(&axis, request.distance, false, &steps))
+	if (request.distance && !read_distance(axis.named, request.distance, false, &steps))
 		parse_distance(&request, &axis, false);
 	if (request.speed && request.reset)
-		parse_speed(&axis, request.speed, request.half_step, move->slope);
-	axis_open(&axis, argv[optind], changes ? O_RDWR : O_RDONLY);
+		must(read_speed(&axis, request.speed, request.half_step, move->slope, &speed));
+	must(axis_open(&axis, argv[optind], changes ? O_RDWR : O_RDONLY));
 
 	if (request.stop)
-		device_call(&axis.card, DATABOARD_IOC_STEPPER_ABORT, NULL, "stop the motor");
+		must(axis_stop(&axis));
 	if (request.reset)
 		device_call(&axis.card, DATABOARD_IOC_STEPPER_RESET, NULL, "reset the axis");
 	if (sends)
 		steps = plan_motion(&request, &axis);
+	tell_warning();
 	if (request.wait)
-		axis_guard(&axis, "move");
+		begin_motion(&axis, "move");
 	make_settings(&request, &axis);
 
 	if (request.find_home) {
-		find_home(&axis, *move);
+		end_motion(&axis, find_home(&axis, *move));
 		return EXIT_SUCCESS;
 	}
 	if (sends)
 		start_motion(move, &axis);
 	if (request.wait)
-		axis_wait(&axis, steps, duration(move, steps), move->flags);
+		end_motion(&axis, axis_finish(&axis, steps, duration(move, steps), move->flags));
 	else if (!changes || json)
-		axis_report(&axis);
+		show_axis(&axis);
 	return EXIT_SUCCESS;
 }
 

@@ -7,7 +7,8 @@
 #include <string.h>
 #include <sys/ioctl.h>
 
-#include "axis.h"
+#include "plant/running.h"
+#include "show.h"
 #include "textfile.h"
 
 #define LETTERS		"ABCDEFGHIJLNOPQRSTUWX+-0"
@@ -104,7 +105,7 @@ static __u64 parse_value(const struct listing *listing, unsigned int line, const
 	if (!distance)
 		return value;
 	if (*digits == '+' || *digits == '-' ||
-	    !read_distance(&listing->axis, digits, listing->half_step, &steps))
+	    !read_distance(listing->axis.named, digits, listing->half_step, &steps))
 		bad_line(listing, line, text, "expected one number such as 12.5, with no sign");
 	return steps;
 }
@@ -200,7 +201,7 @@ static void send_listing(struct listing *listing)
 		if (errno == ERANGE)
 			die("%s: line %u: %s", listing->path, listing->line[program->index],
 			    rule_text(program->rule));
-		motor_failed(&listing->axis.card, errno, 0, "load the program");
+		must(motor_failed(the_fault(), &listing->axis.card, errno, 0, "load the program"));
 	}
 	for (i = 0; i < program->count; i++)
 		if (program->instruction[i].letter == 'P' &&
@@ -237,27 +238,27 @@ static int program_run(int argc, char **argv)
 		return EXIT_SUCCESS;
 	}
 
-	axis_find(axis, argv[optind]);
-	axis_open(axis, argv[optind], O_RDWR);
-	listing.half_step = axis_status(axis).flags & DATABOARD_AXIS_HALF_STEP;
+	must(axis_find(axis, the_handle(), argv[optind]));
+	must(axis_open(axis, argv[optind], O_RDWR));
+	listing.half_step = status_of(axis).flags & DATABOARD_AXIS_HALF_STEP;
 	if (listing.path)
 		parse_listing(&listing);
-	status = axis_status(axis);
-	if (status.flags & (DATABOARD_AXIS_MOVING | DATABOARD_AXIS_RUNNING))
-		motor_failed(&axis->card, EBUSY, 0, run ? "run the program" : "load the program");
+	status = status_of(axis);
+	must(check_at_rest(axis, &status, run ? "run the program" : "load the program"));
 	if (run && !ignore_travel)
-		check_program(axis, &status, listing.path ? &listing.program : NULL);
+		must(check_program(axis, &status, listing.path ? &listing.program : NULL));
 
+	tell_warning();
 	if (listing.path)
 		send_listing(&listing);
 	if (wait)
-		axis_guard(axis, "run the program");
+		begin_motion(axis, "run the program");
 	if (run)
-		axis_action(axis, DATABOARD_STEPPER_RUN_PROGRAM, flags, "run the program");
+		must(axis_action(axis, DATABOARD_STEPPER_RUN_PROGRAM, flags, "run the program"));
 	if (wait)
-		axis_wait(axis, 0, 0, flags);
+		end_motion(axis, axis_finish(axis, 0, 0, flags));
 	else if (json)
-		axis_report(axis);
+		show_axis(axis);
 	return EXIT_SUCCESS;
 }
 

@@ -61,10 +61,12 @@ void await_position(const struct device *card, const struct servo_wait *wait)
 	__u32 rest = wait->rest < 0 ? guess : (__u32)wait->rest;
 	__u32 at_start = (wait->before ^ rest) & SWITCHES, left = 0;
 	__u64 began = monotonic_ns(), ready_at = began;
+	struct motor_records records;
 
+	begin_records(&records, card);
 	while (!stopped) {
 		struct databoard_event event;
-		bool came = await_event(card, &event, LOOK_MS);
+		bool came = await_event(&records, &event, LOOK_MS);
 		__u32 status = servo_status(card), active = (status ^ rest) & SWITCHES;
 		__u32 changed = (status ^ wait->before) & SWITCHES & ~(at_start & END_STOPS);
 		__u64 now = monotonic_ns();

@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Showing an axis of a 4066, for "move" and "program". */
+#ifndef SHOW_H
+#define SHOW_H
+
+#include "axes/axis.h"
+#include "motor-common.h"
+
+/* Its status, or death */
+struct databoard_stepper_status status_of(const struct axis *axis);
+void show_axis(const struct axis *axis);
+/* From here on Ctrl-C or a death stops the motor, and a terminal shows how far it has come. */
+void begin_motion(struct axis *axis, const char *what);
+/* Take the result of waiting for it: show where the motion ended, and die if it failed. */
+void end_motion(const struct axis *axis, int result);
+
+#endif
