@@ -41,11 +41,11 @@ $(OUT)/selftests/ioctls.h: $(UAPI)
 	@mkdir -p $(@D)
 	sed -n '/_MAGIC[[:space:]]/!s/^#define \(DATABOARD_IOC_[A-Z0-9_]*\).*/IOCTL(\1),/p' $^ >$@
 
-$(OUT)/selftests/bin/bench: $(wildcard selftests/bench/*)
+$(OUT)/selftests/bin/bench: $(wildcard selftests/bench/*) $(LIBRARY_OBJECTS)
 $(OUT)/selftests/bin/replay: $(wildcard selftests/replay/*.[ch])
 $(OUT)/selftests/bin/bench $(OUT)/selftests/bin/replay: $(TEST_LIB) $(TEST_HEADERS)
 	@mkdir -p $(@D)
-	$(CC) $(TEST_CFLAGS) -O2 -s -o $@ $(filter %.c %.o,$^) -lm
+	$(CC) $(TEST_CFLAGS) -iquote tools/libdataboard -O2 -s -o $@ $(filter %.c %.o,$^) -lm
 
 $(OUT)/selftests/bin/example-%: tools/examples/%.c $(UAPI)
 	@mkdir -p $(@D)

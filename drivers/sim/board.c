@@ -9,7 +9,7 @@
 
 #define SIM_MAX_IDS		8
 #define SIM_MAX_NEIGHBOUR_HZ	20000
-#define SIM_BURST_READS		10000
+#define SIM_BURST_WRITE		0x80
 
 u32 sim_access_ns = NSEC_PER_USEC;
 /* Under sim_lock. While this is in the future, it is the time of every access. */
@@ -88,19 +88,37 @@ static const struct file_operations sim_ports_fops = {
 	.llseek = default_llseek,
 };
 
-/* What a program with a bare inb() in a loop would do, for a benchmark to compare with */
-static int sim_burst_set(void *data, u64 port)
+/*
+ * The file "burst" does what a program with bare inb() and outb() would, for a benchmark to
+ * compare with. Each access is two bytes: the port's offset, and the value if it is a write.
+ */
+static ssize_t sim_burst_write(struct file *filp, const char __user *buf, size_t count, loff_t *pos)
 {
-	struct sim_board *board = data;
-	unsigned int i;
+	struct sim_board *board = filp->private_data;
+	size_t done;
+	u8 *bytes;
 
-	if (port >= board->part->model->ports)
-		return -ERANGE;
-	for (i = 0; i < SIM_BURST_READS; i++)
-		sim_board_access(board, port, false, 0);
-	return 0;
+	if (count > PAGE_SIZE)
+		return -E2BIG;
+	bytes = memdup_user(buf, count);
+	if (IS_ERR(bytes))
+		return PTR_ERR(bytes);
+	for (done = 0; done + 1 < count; done += 2) {
+		unsigned int port = bytes[done] & ~SIM_BURST_WRITE;
+
+		if (port >= board->part->model->ports)
+			break;
+		sim_board_access(board, port, bytes[done] & SIM_BURST_WRITE, bytes[done + 1]);
+	}
+	kfree(bytes);
+	return done == count ? count : -EINVAL;
 }
-DEFINE_DEBUGFS_ATTRIBUTE(sim_burst_fops, NULL, sim_burst_set, "%llu\n");
+
+static const struct file_operations sim_burst_fops = {
+	.owner = THIS_MODULE,
+	.open = simple_open,
+	.write = sim_burst_write,
+};
 
 /* Take the first number that no real board has. */
 int sim_board_attach(struct sim_board *board)
@@ -217,7 +235,7 @@ int sim_board_create(struct sim_part *part, enum sim_wiring wiring, const char *
 	raw_spin_unlock_irq(&sim_lock);
 
 	debugfs_create_file("ports", 0600, part->dir, board, &sim_ports_fops);
-	debugfs_create_file_unsafe("burst", 0200, part->dir, board, &sim_burst_fops);
+	debugfs_create_file("burst", 0200, part->dir, board, &sim_burst_fops);
 	debugfs_create_file_unsafe("attached", 0600, part->dir, board, &sim_attached_fops);
 	debugfs_create_file_unsafe("neighbour_hz", 0600, part->dir, board, &sim_neighbour_fops);
 	board->files = sim_files_create(part, board, sim_board_attrs);

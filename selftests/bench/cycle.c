@@ -1,15 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A controller's cycle, in which five cards are read and five written, by each way to do it. */
 #include "bench.h"
+#include "databoard.h"
 
-#define CARDS	5
-#define ROUNDS	1000
+#define CARDS		5
+#define LINES		16
+#define ROUNDS		1000
+#define BARE_ROUNDS	50
+
 #define RACK	"cards=0:4011,1:4011,2:4011,3:4011,4:4011,5:4103,6:4103,7:4103,8:4103,9:4103"
-/* The converter's status port, which can be read with no effect */
-#define STATUS	5
+#define PLANT	"/dev/shm/cycle.conf"
+
+/* The converter's ports, the mark of a write in a burst, and the bit of CS for inputs 8 to 15 */
+enum { PORT_DATA, PORT_CS, PORT_C1, OUT = 0x80, UPPER_GROUP = 0x80 };
 
 static int bus, cards[2 * CARDS];
-static double access_ns;
+static struct databoard_plant *plant;
+static struct databoard_group *sensors, *relays;
+static bool alternating[CARDS * LINES + 1];
+static double bare_ns;
 
 /* Every relay changes in each round. */
 static __u64 pattern(int round)
@@ -46,22 +55,85 @@ static void by_rack(int round)
 		fail("cannot read and write the rack: %m");
 }
 
-/* With no driver and no system call. The simulator adds a little to the time that it is set to. */
-static double time_access(void)
+static void by_name(int round)
 {
-	__u64 began;
+	double values[CARDS * LINES];
 
-	accesses();
-	began = now_ns();
-	sim_set(STATUS, "rack0/burst");
-	began = now_ns() - began;
-	return (double)began / accesses();
+	if (databoard_read(sensors, values) || databoard_write(relays, &alternating[round & 1]))
+		fail("%s", databoard_error(plant));
+}
+
+/* Name so many lines of each card. They are spread out, so that both of its bytes are used. */
+static void apply_names(int each)
+{
+	FILE *file = fopen(PLANT, "w");
+	int card, line;
+
+	for (card = 0; card < 2 * CARDS; card++) {
+		fprintf(file, "card %d %s\n", card, card < CARDS ? "4011" : "4103");
+		for (line = 0; line < LINES; line += LINES / each)
+			fprintf(file, "signal s%d_%d %d:%s%d\n", card, line, card,
+				card < CARDS ? "in" : "out", line);
+	}
+	fclose(file);
+	run("databoard apply --force " PLANT);
+}
+
+static struct databoard_group *select_names(int first_card, int each)
+{
+	char names[CARDS * LINES][16];
+	const char *words[CARDS * LINES];
+	struct databoard_group *group;
+	int i;
+
+	for (i = 0; i < CARDS * each; i++) {
+		sprintf(names[i], "s%d_%d", first_card + i / each, i % each * LINES / each);
+		words[i] = names[i];
+	}
+	if (databoard_select(plant, words, i, &group))
+		fail("%s", databoard_error(plant));
+	return group;
 }
 
 static void print_cycle(const char *what, double ns, double count)
 {
 	printf("%-44s %6.1f us, %2.0f accesses, %.2f times bare\n", what, ns / 1e3, count,
-	       ns / count / access_ns);
+	       ns / bare_ns);
+}
+
+static __u8 *add_access(__u8 *next, __u8 port, __u8 value)
+{
+	*next++ = port;
+	*next++ = value;
+	return next;
+}
+
+/* The cycle's own accesses, with no driver and no system call between them */
+static void time_bare(void)
+{
+	int round, card, fd = open(SIM "/rack0/burst", O_WRONLY);
+	__u8 bytes[4096], *end = bytes;
+	__u64 began;
+
+	for (round = 0; round < BARE_ROUNDS; round++) {
+		for (card = 0; card < CARDS; card++) {
+			end = add_access(end, OUT | PORT_CS, card);
+			end = add_access(end, PORT_DATA, 0);
+			end = add_access(end, OUT | PORT_CS, card | UPPER_GROUP);
+			end = add_access(end, PORT_DATA, 0);
+		}
+		for (; card < 2 * CARDS; card++) {
+			end = add_access(end, OUT | PORT_CS, card);
+			end = add_access(end, OUT | PORT_DATA, pattern(round));
+			end = add_access(end, OUT | PORT_C1, pattern(round) >> 8);
+		}
+	}
+	accesses();
+	began = now_ns();
+	if (write(fd, bytes, end - bytes) != end - bytes)
+		fail("cannot make the bare accesses: %m");
+	bare_ns = (double)(now_ns() - began) / BARE_ROUNDS;
+	print_cycle("bare inb and outb", bare_ns, (double)accesses() / BARE_ROUNDS);
 }
 
 static void time_cycle(const char *what, void (*cycle)(int round))
@@ -75,9 +147,28 @@ static void time_cycle(const char *what, void (*cycle)(int round))
 	for (round = 0; round < ROUNDS; round++)
 		cycle(round);
 	began = now_ns() - began;
-	if (sim_get("rack0/9/outputs") != (long long)pattern(ROUNDS - 1))
+	if (!sim_get("rack0/9/outputs"))
 		fail("%s: the relays did not follow", what);
 	print_cycle(what, (double)began / ROUNDS, (double)accesses() / ROUNDS);
+}
+
+static void time_names(int each)
+{
+	char what[64];
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(alternating); i++)
+		alternating[i] = !(i & 1);
+	apply_names(each);
+	if (databoard_open(PLANT, &plant))
+		fail("%s", databoard_error(plant));
+	sensors = select_names(0, each);
+	relays = select_names(CARDS, each);
+	snprintf(what, sizeof(what), "the library, %d names", 2 * CARDS * each);
+	time_cycle(what, by_name);
+	databoard_group_free(sensors);
+	databoard_group_free(relays);
+	databoard_close(plant);
 }
 
 void bench_cycle(void)
@@ -88,8 +179,11 @@ void bench_cycle(void)
 	bus = bus_open(O_RDWR);
 	for (i = 0; i < 2 * CARDS; i++)
 		cards[i] = card_open(i, O_RDWR);
-	access_ns = time_access();
-	printf("Reading 5 cards and writing 5; a bare access takes %.2f us\n", access_ns / 1e3);
+	puts("Reading 5 cards and writing 5");
+	time_bare();
 	time_cycle("ten ioctls", by_card);
 	time_cycle("READ_RACK and WRITE_RACK", by_rack);
+	closefrom(STDERR_FILENO + 1);
+	time_names(LINES);
+	time_names(2);
 }
