@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 #
-#   make [KDIR=...]	build the modules and the databoard command
+#   make [KDIR=...]	build the modules, the databoard command and the library
 #   make demo		show the drivers at work, in a virtual machine
 #   make shell		a prompt in that machine
 #   make test		the kselftests; TESTS="bus clock" runs those folders alone
@@ -42,11 +42,11 @@ FOR_GUEST := OUT=$(GUEST_OUT) UNWANTED=%-32 CC='$(CC) -m32 -march=i686 --sysroot
 	-isystem $(SYSROOT)/usr/include/i386-linux-gnu'
 endif
 
-.PHONY: all modules tool guest guest-setup guest-tool demo shell bench replay check clean
+.PHONY: all modules tool library guest guest-setup guest-tool demo shell bench replay check clean
 .PHONY: test test-main test-long test-released test-fresh test-debug test-setup
 
 all: modules
-	@$(MAKE) $(PARALLEL) tool
+	@$(MAKE) $(PARALLEL) tool library
 
 modules:
 ifeq ($(KDIR),$(GUEST_KDIR))
@@ -63,7 +63,7 @@ ifeq ($(KERNEL),i386)
 	@$(SETUP) i386
 endif
 
-guest-tool: $(OUT)/tool/databoard
+guest-tool: $(OUT)/tool/databoard $(SHARED_LIBRARY)
 
 guest: guest-setup
 	@$(MAKE) -s all KDIR=$(GUEST_KDIR) KBUILD_ARGS="KCFLAGS=-g0 CONFIG_DATABOARD_EXAMPLE=m GCOV_PROFILE=y"

@@ -7,3 +7,13 @@ $(OUT)/library/%.o: tools/libdataboard/%.c $(LIBRARY_HEADERS) $(UAPI)
 	@mkdir -p $(@D)
 	$(CC) $(USER_CFLAGS) -Wextra -Wno-unused-parameter -fPIC -fno-semantic-interposition \
 		-iquote tools/libdataboard $(CPPFLAGS) $(CFLAGS) -c -o $@ $<
+
+SONAME := libdataboard.so.0
+SHARED_LIBRARY := $(OUT)/$(SONAME)
+
+library: $(SHARED_LIBRARY)
+	@:
+
+$(SHARED_LIBRARY): $(LIBRARY_OBJECTS) tools/libdataboard/databoard.map
+	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME),--no-undefined \
+		-Wl,--version-script,tools/libdataboard/databoard.map -o $@ $(LIBRARY_OBJECTS) -lm
