@@ -47,9 +47,10 @@ $(OUT)/selftests/bin/bench $(OUT)/selftests/bin/replay: $(TEST_LIB) $(TEST_HEADE
 	@mkdir -p $(@D)
 	$(CC) $(TEST_CFLAGS) -iquote tools/libdataboard -O2 -s -o $@ $(filter %.c %.o,$^) -lm
 
-$(OUT)/selftests/bin/example-%: tools/examples/%.c $(UAPI)
+$(OUT)/selftests/bin/example-%: tools/examples/%.c $(UAPI) $(SHARED_LIBRARY)
 	@mkdir -p $(@D)
-	$(CC) -std=gnu11 -O2 -Wall -Wextra -Werror -Iinclude/uapi -s -o $@ $<
+	$(CC) -std=gnu11 -O2 -Wall -Wextra -Werror -Iinclude/uapi -Itools/libdataboard -s -o $@ $< \
+		-Wl,--as-needed $(SHARED_LIBRARY)
 
 # The sanitizers have no library for the 32-bit guest.
 ifeq ($(OUT),build)
