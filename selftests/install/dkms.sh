@@ -40,6 +40,7 @@ leftovers() {
 	ls -d /etc/databoard /etc/{modprobe,modules-load,dracut.conf}.d/databoard* /etc/systemd/system/*/databoard* \
 		/usr/{,local/}{bin,include/linux,share/doc,share/man/man1}/databoard* \
 		/usr/{,local/}{lib/{sysusers.d,systemd/system,udev/rules.d},share/bash-completion/*}/*databoard* \
+		/usr/local/{include,lib,lib/pkgconfig,lib/python3*/*-packages}/*databoard* \
 		/usr/src/databoard* /var/lib/{,dkms/,dpkg/info/}databoard* /dev/databoard* \
 		"/lib/modules/$release"/updates/dkms/* 2>/dev/null || true
 	grep -E 'databoard|pc4680' /etc/group "/lib/modules/$release/modules.dep" || true
@@ -96,7 +97,7 @@ test_packages_replace_those_of_an_earlier_release_under_a_running_rack() {
 
 test_clone_installs_works_and_uninstalls() {
 	cd /vm/dkms/clone || exit
-	make -o tool install
+	make -o tool -o library install
 	it_all_works
 	unload
 	make uninstall

@@ -6,6 +6,8 @@
 . "$DATABOARD_TOP/selftests/lib/tap.sh"
 # shellcheck source=tools/vm/lib.sh
 . "$DATABOARD_TOP/tools/vm/lib.sh"
+# shellcheck source=selftests/lib/manual.sh
+. "$DATABOARD_TOP/selftests/lib/manual.sh"
 
 version=$(<"$top/VERSION")
 kdir=$cache/kernel-${DATABOARD_KERNEL:-6.1}/build
@@ -33,8 +35,26 @@ test_uninstall_removes_every_file_that_install_gave() {
 	same "databoard $version" "$('the root/opt/rack/bin/databoard' --version)"
 	echo '#include <linux/databoard.h>' | gcc -fsyntax-only -I'the root/opt/rack/include' -xc -
 	same '' "$(cat 'the root'/etc/{modprobe,modules-load}.d/databoard.conf | grep '^[^#]')"
+	test -d 'the root/etc/databoard'
 	staged uninstall PREFIX=/opt/rack
 	same '' "$(find 'the root' ! -type d -o -name '*databoard*')"
+}
+
+test_programs_find_the_installed_library_and_module() {
+	local flags
+
+	make -s -C "$top" install-library DESTDIR="$PWD" PREFIX=/opt/rack
+	export PKG_CONFIG_SYSROOT_DIR=$PWD PKG_CONFIG_PATH=$PWD/opt/rack/lib/pkgconfig
+	export LD_LIBRARY_PATH=$PWD/opt/rack/lib PYTHONPATH=$PWD/opt/rack/lib/python3/dist-packages
+	export DATABOARD_CONF=$PWD/missing.conf
+	same "$version" "$(pkg-config --modversion databoard)"
+	first_program library >pump.c
+	read -ra flags < <(pkg-config --cflags --libs databoard)
+	gcc -std=c99 -Wall -Wextra -Werror pump.c -o pump "${flags[@]}"
+	refused 1 missing.conf ./pump
+	first_program python >pump.py
+	refused 1 'databoard.Error: ' /usr/bin/python3 pump.py
+	ls "$PYTHONPATH/databoard/py.typed"
 }
 
 test_edited_configuration_survives_install_and_uninstall() {
@@ -125,7 +145,7 @@ test_each_change_of_a_checkout_gives_a_later_version() {
 
 # lintian takes as long as all the rest, and so waits for the long run.
 test_debian_packages_build() {
-	local dkms tools version
+	local dkms package tools version
 
 	version=$("$top/tools/packaging/version")
 	make -s -C "$top" deb
@@ -138,7 +158,13 @@ test_debian_packages_build() {
 	grep -q DATABOARD_IOC_SET_WATCHDOG usr/share/doc/databoard-tools/html/api.html
 	ls usr/share/doc/databoard-tools/html/_images/events.svg
 	ls lib/udev/rules.d/60-databoard.rules lib/systemd/system/databoard-record@.service
-	[ -z "${DATABOARD_LONG:-}" ] || lintian --allow-root --fail-on error,warning "$dkms" "$tools"
+	for package in "$build"/{libdataboard0,libdataboard-dev,python3-databoard}_"$version"_*.deb; do
+		dpkg-deb -x "$package" .
+	done
+	ls -dL etc/databoard usr/include/databoard.h usr/lib/*/{libdataboard.so,pkgconfig/databoard.pc}
+	LD_LIBRARY_PATH=$(echo usr/lib/*-gnu) PYTHONPATH=usr/lib/python3/dist-packages \
+		/usr/bin/python3 -c 'from databoard import Plant'
+	[ -z "${DATABOARD_LONG:-}" ] || lintian --allow-root --fail-on error,warning "$build"/*.deb
 }
 
 run_tests "$@"

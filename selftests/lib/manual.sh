@@ -29,6 +29,13 @@ as_script() {
 	END { finish() }' "$1"
 }
 
+# first_program PAGE: the program with which that page of the manual begins
+first_program() {
+	awk '/^\.\. code-block:: / && !begun++ { next }
+		begun && /^[^ ]/ { exit }
+		begun { print substr($0, 4) }' "$DATABOARD_TOP/Documentation/$1.rst"
+}
+
 write() {
 	mkdir -p "${1%/*}"
 	cat >"$1"

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 #
-#   make install	the command, its rules and units, and the drivers through DKMS
+#   make install	the command, its rules and units, the library, the Python module,
+#			and the drivers through DKMS
 #   make uninstall	remove them again
 #   make deb		the same as Debian packages, in build/
 #   make docs		the manual, in build/docs/html
@@ -11,6 +12,10 @@ PREFIX ?= /usr/local
 SYSCONFDIR ?= /etc
 UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
 UNITDIR ?= $(PREFIX)/lib/systemd/system
+LIBDIR ?= $(PREFIX)/lib
+# Where the system's Python looks under this prefix, if it does
+PYTHONDIR ?= $(firstword $(filter $(PREFIX)/lib%,$(shell /usr/bin/python3 -c \
+	'import site; print(*site.getsitepackages())' 2>/dev/null)) $(PREFIX)/lib/python3/dist-packages)
 # DKMS looks nowhere else, whatever the prefix.
 SOURCEDIR := /usr/src/databoard-$(VERSION)
 # Those that run already, whose devices the new rules must reach
@@ -25,6 +30,10 @@ DATA_FILES := tools/databoard/databoard.1:$(PREFIX)/share/man/man1/databoard.1 \
 	$(call into,$(UDEVDIR),$(wildcard tools/udev/*.rules)) \
 	$(call into,$(UNITDIR),$(wildcard tools/systemd/*)) \
 	$(foreach file,$(UAPI),$(file):$(file:include/uapi/%=$(PREFIX)/include/%))
+LIBRARY_DATA = $(SHARED_LIBRARY):$(LIBDIR)/$(SONAME) \
+	tools/libdataboard/databoard.h:$(PREFIX)/include/databoard.h \
+	$(call into,$(PYTHONDIR)/databoard,$(wildcard tools/python/databoard/*.py) \
+		tools/python/databoard/py.typed)
 CONFIG_FILES := tools/modprobe.d/databoard.conf:$(SYSCONFDIR)/modprobe.d/databoard.conf \
 	tools/packaging/modules-load.conf:$(SYSCONFDIR)/modules-load.d/databoard.conf \
 	tools/packaging/dracut.conf:$(SYSCONFDIR)/dracut.conf.d/databoard.conf
@@ -39,20 +48,30 @@ hash := \#
 live = $(if $(DESTDIR),:,! command -v $(1) >/dev/null || $(1) $(2))
 reload = $(if $(wildcard /run/udev/control),$(call live,udevadm,control --reload);) \
 	 $(if $(wildcard /run/systemd/system),$(call live,systemctl,daemon-reload))
+ldconfig = $(if $(filter 0,$(shell id -u)),$(call live,ldconfig))
 
-.PHONY: install install-tools install-source install-drivers uninstall deb docs
-install install-tools install-drivers uninstall: export PATH := $(PATH):/usr/sbin:/sbin
+.PHONY: install install-tools install-library install-source install-drivers uninstall deb docs
+install install-tools install-library install-drivers uninstall: export PATH := $(PATH):/usr/sbin:/sbin
 
-install: install-drivers install-tools
+install: install-drivers install-tools install-library
 	@echo "Nothing is loaded yet. Describe the rack in /etc/databoard.conf, and run databoard apply."
 
 install-tools: tool
 	@$(call each,$(PROGRAM_FILE),install -D -m755 $$from "$$to")
 	@$(call each,$(DATA_FILES),install -D -m644 $$from "$$to")
 	@$(call each,$(CONFIG_FILES),[ -e "$$to" ] || install -D -m644 $$from "$$to")
+	@install -d "$(DESTDIR)$(SYSCONFDIR)/databoard"
 	@$(call live,systemd-sysusers,$(PREFIX)/lib/sysusers.d/databoard.conf)
 	@$(reload)
 	@$(if $(wildcard /run/udev/control),$(if $(CONVERTERS),$(call live,udevadm,trigger $(CONVERTERS))))
+
+install-library: library
+	@$(call each,$(LIBRARY_DATA),install -D -m644 $$from "$$to")
+	@ln -sf $(SONAME) "$(DESTDIR)$(LIBDIR)/libdataboard.so"
+	@sed 's|@PREFIX@|$(PREFIX)|; s|@LIBDIR@|$(LIBDIR)|; s|@VERSION@|$(VERSION)|' \
+		tools/libdataboard/databoard.pc.in | \
+		install -D -m644 /dev/stdin "$(DESTDIR)$(LIBDIR)/pkgconfig/databoard.pc"
+	@$(ldconfig)
 
 install-source:
 	@rm -rf "$(DESTDIR)$(SOURCEDIR)"
@@ -81,7 +100,11 @@ ifeq ($(DESTDIR),)
 	@! command -v dkms >/dev/null || $(forget)
 endif
 	@rm -rf "$(DESTDIR)$(SOURCEDIR)"
-	@$(call each,$(PROGRAM_FILE) $(DATA_FILES),rm -f "$$to")
+	@$(call each,$(PROGRAM_FILE) $(DATA_FILES) $(LIBRARY_DATA),rm -f "$$to")
+	@rm -f "$(DESTDIR)$(LIBDIR)/libdataboard.so" "$(DESTDIR)$(LIBDIR)/pkgconfig/databoard.pc"
+	@rm -rf "$(DESTDIR)$(PYTHONDIR)/databoard"
+	@$(ldconfig)
+	@rm -df "$(DESTDIR)$(SYSCONFDIR)/databoard" 2>/dev/null || true
 	@rm -df "$(DESTDIR)$(PREFIX)/include/linux/databoard"
 	@$(call each,$(CONFIG_FILES),if cmp -s $$from "$$to"; then rm "$$to"; \
 		elif [ -e "$$to" ]; then echo "Keeping $$to: it was edited."; fi)
