@@ -7,6 +7,7 @@
 #define LINES		16
 #define ROUNDS		1000
 #define BARE_ROUNDS	50
+#define PYTHON_ROUNDS	200
 
 #define RACK	"cards=0:4011,1:4011,2:4011,3:4011,4:4011,5:4103,6:4103,7:4103,8:4103,9:4103"
 #define PLANT	"/dev/shm/cycle.conf"
@@ -171,6 +172,20 @@ static void time_names(int each)
 	databoard_close(plant);
 }
 
+/* On the plant that time_names() left. The 32-bit guest has no Python. */
+static void time_python(int each)
+{
+	char what[64];
+	double ns;
+
+	if (sizeof(long) < 8)
+		return;
+	accesses();
+	ns = atof(run("python3 selftests/bench/cycle.py " PLANT " %d", PYTHON_ROUNDS));
+	snprintf(what, sizeof(what), "Python, %d names", 2 * CARDS * each);
+	print_cycle(what, ns, (double)accesses() / (PYTHON_ROUNDS + 1));
+}
+
 void bench_cycle(void)
 {
 	int i;
@@ -186,4 +201,5 @@ void bench_cycle(void)
 	closefrom(STDERR_FILENO + 1);
 	time_names(LINES);
 	time_names(2);
+	time_python(2);
 }
