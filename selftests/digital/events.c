@@ -129,7 +129,10 @@ RACK_TEST(sources_that_interrupt_together_are_all_served_on_an_edge_line)
 	for (i = 0; i < 3 * scaled(200, 2000); i++)
 		ASSERT_EQ(1 + i / 3, next_event(fd[i % 3]).sequence);
 	EXPECT_EQ(0, file_number(BUS "/irq_faults"));
-	if (timed())
+	for (i = 0; i < 3; i++)
+		EXPECT_STREQ("proven", file_text(BUS ".%d/interrupt", 8 + i));
+	/* A slow PC loses ticks here, and the clock is then polled until it is proven anew. */
+	if (timed() && !file_number("/sys/class/databoard-trigger/databoard0-hd146818/missed"))
 		EXPECT_GT(10, file_number(BUS "/polls"));
 }
 
