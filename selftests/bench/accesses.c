@@ -135,10 +135,13 @@ void bench_accesses(void)
 		printf("%-44s %6lld %6lld %6d\n", jobs[job].name, by_manual[job], by_driver[job],
 		       jobs[job].fewest);
 
+	/* A 4005's outputs are written again ten times a second. */
+	if (file_write(BUS "/delete_card", "1:4005"))
+		fail("cannot remove the 4005");
 	sleep_ns(2 * SECOND);
 	polls = file_number(BUS "/polls") + file_number(BUS "/interrupts");
 	accesses();
 	sleep_ns(60 * SECOND);
-	printf("%-44s %6s %6lld %6d, and %lld wake-ups\n", "an idle rack, for a minute", "",
+	printf("%-44s %6s %6lld %6d, and %lld wake-ups\n", "an idle rack with no 4005, for a minute", "",
 	       accesses(), 0, file_number(BUS "/polls") + file_number(BUS "/interrupts") - polls);
 }
