@@ -142,6 +142,7 @@ void bench_accesses(void)
 	polls = file_number(BUS "/polls") + file_number(BUS "/interrupts");
 	accesses();
 	sleep_ns(60 * SECOND);
-	printf("%-44s %6s %6lld %6d, and %lld wake-ups\n", "an idle rack with no 4005, for a minute", "",
-	       accesses(), 0, file_number(BUS "/polls") + file_number(BUS "/interrupts") - polls);
+	printf("%-44s %6s %6lld %6d, and %lld wake-ups\n", "a minute of an idle rack, no 4005",
+	       "", accesses(), 0,
+	       file_number(BUS "/polls") + file_number(BUS "/interrupts") - polls);
 }
