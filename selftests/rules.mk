@@ -54,7 +54,7 @@ $(OUT)/selftests/bin/example-%: tools/examples/%.c $(UAPI) $(SHARED_LIBRARY)
 
 # The sanitizers have no library for the 32-bit guest.
 ifeq ($(OUT),build)
-ifneq ($(filter command/library%,$(shell selftests/list $(TESTS))),)
+ifneq ($(filter library/sanitized%,$(shell selftests/list $(TESTS))),)
 test-programs: $(OUT)/selftests/bin/library-calls
 endif
 endif
@@ -64,7 +64,7 @@ $(OUT)/sanitized/%.o: tools/libdataboard/%.c $(LIBRARY_HEADERS) $(UAPI)
 	@mkdir -p $(@D)
 	$(CC) $(USER_CFLAGS) $(SANITIZE) -iquote tools/libdataboard -c -o $@ $<
 
-$(OUT)/selftests/bin/library-calls: $(wildcard selftests/command/library/*) \
+$(OUT)/selftests/bin/library-calls: $(wildcard selftests/library/calls/*) \
 				    $(LIBRARY_OBJECTS:$(OUT)/library/%=$(OUT)/sanitized/%)
 	@mkdir -p $(@D)
 	$(CC) $(USER_CFLAGS) -Werror $(SANITIZE) -static-libasan -static-libubsan -pthread \

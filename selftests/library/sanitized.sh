@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
-# The library's calls under ASan and UBSan; see library/calls.c.
+# The library's calls under ASan and UBSan; see calls/main.c.
 # Machine: smp, Needs 64 bits, User space
 # shellcheck source=selftests/lib/tap.sh
 . "$DATABOARD_TOP/selftests/lib/tap.sh"
