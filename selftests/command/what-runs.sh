@@ -241,7 +241,8 @@ switch_and_check() {
 	elif [ "$2" = off ]; then
 		return
 	fi
-	[ $pins = $wanted ] || fail "step $step: $1=$2 gave $status, and pins $pins for $wanted: $(<said)"
+	[ "$pins" = "$wanted" ] ||
+		fail "step $step: $1=$2 gave $status, and pins $pins for $wanted: $(<said)"
 }
 
 test_through_random_edits_a_name_switches_only_the_line_that_it_runs_as() {
