@@ -42,7 +42,11 @@ static inline void databoard_plan(struct databoard_client *client, u64 now)
 {
 	u32 period = client->period_ns ?: DATABOARD_BACKSTOP_NS;
 
-	client->due = client->wants ? (div_u64(now, period) + 1) * period : DATABOARD_NEVER;
+	if (!client->wants)
+		client->due = DATABOARD_NEVER;
+	else
+		client->due = (div_u64(now - client->shift_ns, period) + 1) * period +
+			      client->shift_ns;
 }
 
 static void databoard_schedule(struct databoard_bus *bus, u64 when)

@@ -8,6 +8,9 @@
 
 /* A poll can overtake an interrupt that is on its way, but not so often in a row. */
 #define DATABOARD_MISSES	3
+/* Longer than a poll of one card takes, and shorter than the slack that a poll has */
+#define DATABOARD_SHIFT_NS	40000U
+#define DATABOARD_SHIFT_MAX_NS	120000U
 
 /*
  * A neighbour on a shared line has the handler called too, and can find a ticking clock
@@ -76,6 +79,17 @@ static void databoard_claim(struct databoard_client *client)
 }
 
 /*
+ * The request came while the card was being read, so its interrupt will find nothing. A clock
+ * that is in step with the polls would never get to prove itself, so those are moved.
+ */
+static void databoard_overtaken(struct databoard_client *client)
+{
+	if (client->proof != DATABOARD_IRQ_PROVEN)
+		client->shift_ns = (client->shift_ns + DATABOARD_SHIFT_NS) % DATABOARD_SHIFT_MAX_NS;
+	databoard_claim(client);
+}
+
+/*
  * The converter's own chip has a status bit to itself. A request that was not there when
  * the poll began came during it, and says nothing. A stuck line still lets a few through.
  */
@@ -119,7 +133,7 @@ void databoard_saw_request(struct databoard_client *client, bool holds)
 	else if (line->unannounced & client->source)
 		databoard_miss(client, false);
 	else if (databoard_pending(bus) & client->source)
-		databoard_claim(client);
+		databoard_overtaken(client);
 	else
 		databoard_miss(client, holds || (client->proof == DATABOARD_IRQ_UNPROVEN &&
 						 !client->misses));

@@ -177,7 +177,10 @@ RACK_TEST(interval_clock_arrives_as_events_at_each_jumper_setting)
 				if (!timed())
 					continue;
 				ASSERT_EQ(tick, event.sequence);
-				ASSERT_EQ(i == 2 ? DATABOARD_EVENT_F_POLLED : 0, event.flags);
+				/* Until the card has interrupted, a poll can find a tick first. */
+				if (i == 2 || tick > 2)
+					ASSERT_EQ(i == 2 ? DATABOARD_EVENT_F_POLLED : 0,
+						  event.flags);
 				EXPECT_NEAR(tick * ms * MS, event.timestamp_ns - first.timestamp_ns,
 					    i == 2 ? ms * MS / 4 + 100 * US : 200 * US);
 			}

@@ -49,6 +49,7 @@ enum databoard_proof { DATABOARD_IRQ_UNPROVEN, DATABOARD_IRQ_PROVEN, DATABOARD_I
  * @wants: see databoard_want()
  * @period_us: see databoard_want()
  * @period_ns: the period that it has now, or 0 if it does not depend on polls
+ * @shift_ns: how long after each multiple of that it is polled
  * @due: its next poll
  * @longest_gap: how long that period allows between two looks at its card
  * @look_by: when the next look is late
@@ -74,6 +75,7 @@ struct databoard_client {
 	unsigned int wants;
 	u32 period_us;
 	u32 period_ns;
+	u32 shift_ns;
 	u64 due;
 	u32 longest_gap;
 	u64 look_by;
