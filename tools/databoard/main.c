@@ -211,7 +211,7 @@ static void print_overview(FILE *stream)
 {
 	const struct command *const *commands;
 	size_t i, count = all_commands(&commands);
-	const struct command **sorted = allocated(calloc(count, sizeof(*sorted)));
+	const struct command *sorted[count];
 
 	memcpy(sorted, commands, count * sizeof(*sorted));
 	qsort(sorted, count, sizeof(*sorted), by_group_and_name);
@@ -227,7 +227,6 @@ static void print_overview(FILE *stream)
 	      "Cards are declared, and signals named, in the plant file /etc/databoard.conf.\n"
 	      "A CARD is an address (4), a bus and an address (1.4), or a device.\n"
 	      "For more details see databoard(1).\n", stream);
-	free(sorted);
 }
 
 static const struct command *find_command(const char *name)
