@@ -53,6 +53,8 @@ struct adc {
 	bool stuck;
 	u64 since;
 	u32 longest_busy_ns;
+	u32 select_ns;		/* how long that poll took to select the card */
+	u32 poll_after_ns;	/* the first poll begins so long after a conversion does */
 };
 
 static inline bool adc_scan_running(const struct adc_scan *scan)

@@ -29,6 +29,8 @@
 #define ADC_MEASURE_ROUNDS	16
 /* So that a first poll that came just in time during the measuring always does */
 #define ADC_MARGIN_NS		300
+/* More than this was something else that took the CPU. */
+#define ADC_SELECT_MAX_NS	3000
 
 /* C1, C2, STAT and DATA, and the job that makes them */
 #define ADC_SAMPLE_ACCESSES	6
@@ -73,10 +75,13 @@ static int adc_collect(struct adc *adc)
 	if (status & ADC_STAT_BUSY) {
 		if (waited >= ADC_TIMEOUT_NS)
 			return -ETIMEDOUT;
-		if (scan)
-			adc->longest_busy_ns = max_t(u32, adc->longest_busy_ns, waited);
+		/* The poll was a select and a read, which take equally long. */
+		if (scan && waited > adc->longest_busy_ns) {
+			adc->longest_busy_ns = waited;
+			adc->select_ns = min_t(u64, (ktime_get_ns() - now) / 2, ADC_SELECT_MAX_NS);
+		}
 		/* The longer it is overdue, the more seldom it is asked. */
-		waited -= min_t(u64, waited, adc->conversion_ns);
+		waited -= min_t(u64, waited, adc->poll_after_ns);
 		databoard_job_queue(adc->card->bus, &adc->job, now + waited / 16);
 		return -EINPROGRESS;
 	}
@@ -103,7 +108,7 @@ static void adc_convert(struct adc *adc)
 	adc->busy = true;
 	if (scan->left == scan->channels)
 		scan->began = adc->since;
-	databoard_job_queue(adc->card->bus, &adc->job, adc->since + adc->conversion_ns);
+	databoard_job_queue(adc->card->bus, &adc->job, adc->since + adc->poll_after_ns);
 }
 
 static void adc_choose_next(struct adc *adc)
@@ -300,10 +305,11 @@ int adc_measure(struct adc *adc)
 
 		err = adc_scan_now(adc, &scan);
 		flags = databoard_lock(adc->card->bus);
-		done = adc->conversion_ns == adc->longest_busy_ns || round == ADC_MEASURE_ROUNDS;
-		adc->conversion_ns = adc->longest_busy_ns;
-		if (done && adc->conversion_ns)
-			adc->conversion_ns += ADC_MARGIN_NS;
+		done = adc->poll_after_ns == adc->longest_busy_ns || round == ADC_MEASURE_ROUNDS;
+		adc->poll_after_ns = adc->longest_busy_ns;
+		if (done && adc->poll_after_ns)
+			adc->poll_after_ns += ADC_MARGIN_NS;
+		adc->conversion_ns = adc->poll_after_ns + adc->select_ns;
 		databoard_unlock(adc->card->bus, flags);
 	}
 	return err;
