@@ -309,9 +309,23 @@ static int take_interlock(struct fault *fault, struct plant *plant, char *line, 
 	       declare_interlock(fault, &card->declaration, interlock);
 }
 
+static int take_home_switch(struct fault *fault, const char *text, unsigned int *number)
+{
+	static const char *const switches[] = { "limit1", "limit2", NULL };
+
+	for (*number = 1; switches[*number - 1]; ++*number)
+		if (!strcmp(text, switches[*number - 1]))
+			return 0;
+	*number = 0;
+	return misuse(fault, "home must be limit1 or limit2, not '%.40s'; %s", text,
+		      "its position is given with home-at=");
+}
+
 static int axis_words(struct fault *fault, struct plant_axis *axis, char *line)
 {
-	static const char *const keys[] = { "steps=", "unit=", "travel=", NULL };
+	static const char *const keys[] = {
+		"steps=", "unit=", "travel=", "home=", "home-at=", NULL
+	};
 	char *values[ARRAY_SIZE(keys)] = {};
 	int error = sort_words(fault, line, keys, values);
 
@@ -321,6 +335,10 @@ static int axis_words(struct fault *fault, struct plant_axis *axis, char *line)
 		error = take_unit(fault, values[1], &axis->unit);
 	if (!error && values[2])
 		error = take_range(fault, values[2], axis->travel);
+	if (!error && values[3])
+		error = take_home_switch(fault, values[3], &axis->home_switch);
+	if (!error && values[4])
+		error = take_real(fault, values[4], &axis->home_at);
 	if (error)
 		return error;
 	axis->limited = values[2];
@@ -334,6 +352,8 @@ static int axis_words(struct fault *fault, struct plant_axis *axis, char *line)
 		return misuse(fault, "travel must go from the least position to the most");
 	if (fmax(fabs(axis->travel[0]), fabs(axis->travel[1])) * axis->steps > __INT_MAX__)
 		return misuse(fault, "travel reaches beyond 2147483647 steps");
+	if (fabs(axis->home_at) * axis->steps > __INT_MAX__)
+		return misuse(fault, "home-at is beyond 2147483647 steps");
 	return 0;
 }
 

@@ -33,6 +33,8 @@ struct plant_axis {
 	const char *unit;		/* "steps" unless the file says */
 	bool limited;
 	double travel[2];		/* the least and the most position, in units */
+	unsigned int home_switch;	/* 1 or 2, or 0 if the file does not say */
+	double home_at;			/* the position of home, in units */
 	unsigned int row;
 };
 
