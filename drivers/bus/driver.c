@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The DataBoard 4680 bus type: binding cards to drivers. */
-#include <linux/databoard/holder.h>
 #include <linux/fs.h>
 #include <linux/kmod.h>
 #include <linux/module.h>
 #include <linux/string.h>
 
+#include "../workarounds/proxy.h"
 #include "internal.h"
 
 static const struct databoard_id *databoard_match_id(const struct databoard_driver *driver,
@@ -188,7 +188,7 @@ void databoard_driver_unregister(struct databoard_driver *driver)
 {
 	bus_for_each_dev(&databoard_bus_type, NULL, driver, databoard_retire_device);
 	driver_unregister(&driver->driver);
-	databoard_holder_flush();
+	databoard_proxy_flush();
 }
 EXPORT_SYMBOL_GPL(databoard_driver_unregister);
 

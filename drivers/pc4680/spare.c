@@ -2,6 +2,7 @@
 /* The pins of the two 8255s that the converter leaves to the user, as a gpiochip. */
 #include <compat/gpio.h>
 
+#include "../workarounds/gpio.h"
 #include "pc4680.h"
 
 struct pc4680_pin {
@@ -143,6 +144,6 @@ int pc4680_spare_register(struct pc4680 *pc)
 	spare->chip.direction_output = pc4680_spare_set;
 	spare->chip.get = pc4680_spare_get;
 	spare->chip.set = pc4680_spare_set_op;
-	return devm_compat_gpio_name_lines(&spare->chip, spare->names) ?:
+	return devm_databoard_gpio_name_lines(&spare->chip, spare->names) ?:
 	       devm_gpiochip_add_data(pc->dev, &spare->chip, spare);
 }

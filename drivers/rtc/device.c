@@ -10,9 +10,11 @@
  * reading is compared with the one before.
  */
 #include <compat/compat.h>
-#include <linux/databoard/holder.h>
 #include <linux/databoard/rtc.h>
 #include <linux/module.h>
+
+#include "../workarounds/proxy.h"
+#include "../workarounds/rtc.h"
 
 #define READINGS	5
 /* Readings are in whole seconds. */
@@ -37,7 +39,7 @@ struct board_rtc {
 
 static struct board_rtc *to_board_rtc(struct device *dev)
 {
-	return (void *)container_of(dev, struct databoard_holder, dev)->priv;
+	return (void *)container_of(dev, struct databoard_proxy, dev)->priv;
 }
 
 static struct reading reading_of(struct rtc_time *tm)
@@ -65,7 +67,7 @@ static int board_rtc_read_time(struct device *dev, struct rtc_time *tm)
 
 	if (!clock->chip)
 		return -ENODEV;
-	/* A surprise counts when the next reading bears it out. */
+	/* A reading that does not follow from the last is believed only if the next one agrees. */
 	do {
 		if (!tries--)
 			return -EIO;
@@ -77,7 +79,7 @@ static int board_rtc_read_time(struct device *dev, struct rtc_time *tm)
 	} while (abs(ms_lost(&before, &now)) > NOISE_MS);
 
 	if (has_stalled(&clock->last, &now))
-		return clock->chip->lose(dev, "its crystal stood still for a while");
+		return clock->chip->invalidate(dev, "its crystal stood still for a while");
 	clock->last = now;
 	return 0;
 }
@@ -119,7 +121,9 @@ static int board_rtc_alarm_irq_enable(struct device *dev, unsigned int enabled)
 	if (!clock->chip)
 		return -ENODEV;
 	/* RTC_AIE_OFF comes here even while update interrupts need the alarm. */
-	return clock->chip->ops.alarm_irq_enable(dev, enabled || clock->rtc->uie_rtctimer.enabled);
+	if (databoard_rtc_gives_updates(clock->rtc))
+		enabled = 1;
+	return clock->chip->ops.alarm_irq_enable(dev, enabled);
 }
 
 static int board_rtc_ioctl(struct device *dev, unsigned int cmd, unsigned long arg)
@@ -161,25 +165,16 @@ static DEVICE_ATTR_RO(last_set);
 static struct attribute *board_rtc_attrs[] = { &dev_attr_last_set.attr, NULL };
 static const struct attribute_group board_rtc_group = { .attrs = board_rtc_attrs };
 
-static bool board_rtc_seal(struct databoard_holder *holder)
+static bool board_rtc_try_close(struct databoard_proxy *proxy)
 {
-	struct rtc_device *rtc = to_board_rtc(&holder->dev)->rtc;
+	struct rtc_device *rtc = to_board_rtc(&proxy->dev)->rtc;
 
-	/* Taking the bit that open() takes keeps everyone else out. */
-	if (!rtc || !test_and_set_bit_lock(RTC_DEV_BUSY, &rtc->flags))
-		return true;
-
-	/* read() cannot be made to fail, so end it with a count of no interrupts. */
-	spin_lock_irq(&rtc->irq_lock);
-	rtc->irq_data |= RTC_IRQF;
-	spin_unlock_irq(&rtc->irq_lock);
-	wake_up_interruptible(&rtc->irq_queue);
-	return false;
+	return !rtc || databoard_rtc_try_close(rtc);
 }
 
-static void board_rtc_remove(void *holder)
+static void board_rtc_remove(void *proxy)
 {
-	databoard_holder_remove(holder);
+	databoard_proxy_remove(proxy);
 }
 
 /**
@@ -195,21 +190,21 @@ static void board_rtc_remove(void *holder)
 struct rtc_device *devm_databoard_rtc_allocate(struct device *parent, const char *name,
 					       void *drvdata)
 {
-	struct databoard_holder *holder;
+	struct databoard_proxy *proxy;
 	struct rtc_device *rtc;
 	int err;
 
-	holder = databoard_holder_create(parent, name, board_rtc_seal, sizeof(struct board_rtc));
-	if (IS_ERR(holder))
-		return ERR_CAST(holder);
-	err = devm_add_action_or_reset(parent, board_rtc_remove, holder);
+	proxy = databoard_proxy_create(parent, name, board_rtc_try_close, sizeof(struct board_rtc));
+	if (IS_ERR(proxy))
+		return ERR_CAST(proxy);
+	err = devm_add_action_or_reset(parent, board_rtc_remove, proxy);
 	if (err)
 		return ERR_PTR(err);
 
-	dev_set_drvdata(&holder->dev, drvdata);
-	rtc = devm_rtc_allocate_device(&holder->dev);
+	dev_set_drvdata(&proxy->dev, drvdata);
+	rtc = devm_rtc_allocate_device(&proxy->dev);
 	if (!IS_ERR(rtc)) {
-		*to_board_rtc(&holder->dev) = (struct board_rtc){ .rtc = rtc, .last_set = -1 };
+		*to_board_rtc(&proxy->dev) = (struct board_rtc){ .rtc = rtc, .last_set = -1 };
 		rtc->ops = &board_rtc_ops;
 	}
 	return rtc;
@@ -251,15 +246,7 @@ int devm_databoard_rtc_register(struct rtc_device *rtc, const struct databoard_r
 	err = devm_add_action_or_reset(dev->parent, board_rtc_disconnect, clock);
 	if (err)
 		return err;
-
-	/*
-	 * The core gives "wakealarm", a shell's only way to the alarm, to a clock that can
-	 * wake the machine as it is registered. None of these is wired for that.
-	 */
-	device_set_wakeup_capable(dev, true);
-	err = devm_rtc_register_device(rtc);
-	device_set_wakeup_capable(dev, false);
-	return err;
+	return devm_databoard_rtc_register_with_wakealarm(rtc);
 }
 EXPORT_SYMBOL_GPL(devm_databoard_rtc_register);
 
@@ -278,7 +265,7 @@ EXPORT_SYMBOL_GPL(databoard_rtc_announce);
 
 static void __exit board_rtc_exit(void)
 {
-	databoard_holder_flush();
+	databoard_proxy_flush();
 }
 module_exit(board_rtc_exit);
 

@@ -65,13 +65,13 @@ int mm58174_read_back(struct mm58174 *mm, const u8 *wanted, s64 began);
 time64_t mm58174_time(const struct mm58174 *mm);
 time64_t mm58174_minute(time64_t time);
 /* Refuse the time until it is set. Returns -EINVAL. */
-int mm58174_lose(struct device *dev, const char *why);
+int mm58174_invalidate(struct device *dev, const char *why);
 /* Read the whole time. A chip that is new to us, or lags, has to be seen to tick. */
 int mm58174_read(struct mm58174 *mm);
 /* When the chip's next event but the alarm is due, by its own time */
 time64_t mm58174_next_due(const struct mm58174 *mm);
 /* Soon after a whole reading, the tenths alone tell the time. */
-int mm58174_glance(struct mm58174 *mm);
+int mm58174_read_tenths(struct mm58174 *mm);
 /* Start the chip at the minute that is nearest to "time", and carry the rest. */
 int mm58174_load(struct mm58174 *mm, time64_t time);
 /* Load the chip again at a whole minute, so that nothing is left to carry. */

@@ -52,7 +52,7 @@ static void mm58174_set_carry(struct mm58174 *mm, int carry)
 }
 
 /* Sources differ on which bit stops the chip, so it also gets a month that there is not. */
-int mm58174_lose(struct device *dev, const char *why)
+int mm58174_invalidate(struct device *dev, const char *why)
 {
 	static const struct mm58174_write spoil[] = {
 		{ MM58174_TEST, 0 }, { MM58174_START, 0 },
@@ -161,7 +161,8 @@ static s64 mm58174_read_tick(struct mm58174 *mm, struct rtc_phase *reading)
 	if (err || !mm58174_follow(mm, &date, MM58174_NOISE))
 		err = mm58174_confirm(mm, err, &date);
 	if (err == -EINVAL)
-		return mm58174_lose(mm->dev, "the chip holds impossible digits (a flat battery?)");
+		return mm58174_invalidate(mm->dev,
+					  "the chip holds impossible digits (a flat battery?)");
 	if (err)
 		return err;
 
@@ -222,7 +223,8 @@ int mm58174_read(struct mm58174 *mm)
 		if (deadline ? moved : lag < PHASE_TICK_NS / 4 && now - mm->tick_seen < patience)
 			return 0;
 		if (deadline && now > deadline)
-			return mm58174_lose(mm->dev, "the chip stands still (check its crystal)");
+			return mm58174_invalidate(mm->dev,
+						  "the chip stands still (check its crystal)");
 		deadline = deadline ?: reading.as_of + patience;
 		usleep_range(20000, 21000);
 	}
@@ -236,7 +238,7 @@ time64_t mm58174_next_due(const struct mm58174 *mm)
 	return mm->carry ? min(new_year, mm->reload - mm->carry) : new_year;
 }
 
-int mm58174_glance(struct mm58174 *mm)
+int mm58174_read_tenths(struct mm58174 *mm)
 {
 	s64 tick, began = databoard_crystal_ns();
 	u8 digits[MM58174_LAST_DIGIT + 1];
@@ -261,7 +263,7 @@ static void mm58174_check_untouched(struct mm58174 *mm)
 
 	if (err == -EINVAL ||
 	    (!err && !mm58174_follow(mm, &date, 10 + (mm58174_idle(mm, &date) >> 12))))
-		mm58174_lose(mm->dev, "the chip took only a part of a new time");
+		mm58174_invalidate(mm->dev, "the chip took only a part of a new time");
 }
 
 int mm58174_load(struct mm58174 *mm, time64_t time)
@@ -287,7 +289,8 @@ int mm58174_load(struct mm58174 *mm, time64_t time)
 	err = mm58174_write(mm, writes, count);
 	started = databoard_crystal_ns();
 	if (err == -ETIMEDOUT) {
-		mm58174_lose(mm->dev, "the CPU was taken away too often while the chip was loaded");
+		mm58174_invalidate(mm->dev,
+				   "the CPU was taken away too often while the chip was loaded");
 		return -EIO;
 	}
 	err = err ?: mm58174_read_back(mm, digits, began);

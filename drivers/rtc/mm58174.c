@@ -8,6 +8,7 @@
 #include <linux/module.h>
 #include <linux/uaccess.h>
 
+#include "../workarounds/rtc.h"
 #include "mm58174-private.h"
 
 /* Heavy reading can make the chip gain: after 100 in a row, allow 200 a second. */
@@ -50,7 +51,7 @@ static void mm58174_schedule(struct mm58174 *mm, int err)
 
 static void mm58174_look(struct mm58174 *mm)
 {
-	int err = mm58174_glance(mm);
+	int err = mm58174_read_tenths(mm);
 	s64 now;
 
 	if (!err && mm->carry && mm58174_time(mm) >= mm->reload)
@@ -156,7 +157,7 @@ static const struct databoard_rtc_chip mm58174_ops = {
 		.alarm_irq_enable = mm58174_alarm_irq_enable,
 		.ioctl = mm58174_ioctl,
 	},
-	.lose = mm58174_lose,
+	.invalidate = mm58174_invalidate,
 };
 
 static ssize_t base_year_show(struct device *dev, struct device_attribute *attr, char *buf)
@@ -180,7 +181,7 @@ static ssize_t base_year_store(struct device *dev, struct device_attribute *attr
 
 	rtc_lock(mm->rtc);
 	/* The rtc core would count every second of the years that the time may jump. */
-	if (year != mm->base_year && mm->rtc->uie_rtctimer.enabled) {
+	if (year != mm->base_year && databoard_rtc_gives_updates(mm->rtc)) {
 		err = -EBUSY;
 	} else if (year != mm->base_year) {
 		WRITE_ONCE(mm->base_year, year);

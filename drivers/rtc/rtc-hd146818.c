@@ -218,7 +218,7 @@ static int hd146818_invalid(struct hd146818 *chip, const char *why)
 }
 
 /* SET holds the time still, and so keeps it known as wrong through a boot. */
-static int hd146818_lose(struct device *dev, const char *why)
+static int hd146818_invalidate(struct device *dev, const char *why)
 {
 	struct hd146818 *chip = dev_get_drvdata(dev);
 
@@ -279,13 +279,13 @@ static int hd146818_read_time(struct device *dev, struct rtc_time *tm)
 	if (err == -EINVAL)
 		err = hd146818_read_calendar(chip, tm);
 	if (err == -EINVAL)
-		return hd146818_lose(dev, "it holds impossible digits");
+		return hd146818_invalidate(dev, "it holds impossible digits");
 	if (err)
 		return hd146818_invalid(chip, "an update never ends (check the chip and crystal)");
 
 	rtc_time64_to_tm(rtc_tm_to_time64(tm), tm);
 	if (chip->stopped || hd146818_has_stopped(chip, rtc_tm_to_time64(tm)))
-		return hd146818_lose(dev, "its crystal has stopped");
+		return hd146818_invalidate(dev, "its crystal has stopped");
 	chip->complained = false;
 	return 0;
 }
@@ -343,7 +343,7 @@ static int hd146818_set_time(struct device *dev, struct rtc_time *wanted)
 	chip->complained = false;
 	chip->lead_ms = hd146818_lead_ms(time);
 	if (!hd146818_oscillates(chip)) {
-		hd146818_lose(dev, "its crystal has stopped");
+		hd146818_invalidate(dev, "its crystal has stopped");
 		return -EIO;
 	}
 	return 0;
@@ -428,7 +428,7 @@ static const struct databoard_rtc_chip hd146818_ops = {
 		.alarm_irq_enable = hd146818_alarm_irq_enable,
 		.ioctl = hd146818_ioctl,
 	},
-	.lose = hd146818_lose,
+	.invalidate = hd146818_invalidate,
 };
 
 static int hd146818_trigger_check(struct databoard_trigger *trigger, u32 hz)

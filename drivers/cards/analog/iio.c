@@ -8,6 +8,7 @@
 #include <linux/iio/trigger_consumer.h>
 #include <linux/iio/triggered_buffer.h>
 
+#include "../../workarounds/iio.h"
 #include "adc.h"
 
 /* IIO has no word for a lost scan, so each can carry the number of its tick. */

@@ -1,33 +1,33 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A digital card as a gpiochip: its inputs, then its outputs. */
 #include <compat/gpio.h>
-#include <linux/databoard/holder.h>
 #include <linux/databoard/names.h>
-#include <linux/gpio/consumer.h>
 #include <linux/irq.h>
 #include <linux/irqdomain.h>
 
+#include "../../workarounds/gpio.h"
+#include "../../workarounds/proxy.h"
 #include "digital.h"
 
 #define DIGITAL_MAX_LINES	48
+static_assert(DIGITAL_MAX_LINES <= DATABOARD_GPIO_MAX_LINES);
 
 /* It lasts as long as a line is requested, which can be longer than its card. */
 struct digital_gpio {
 	struct gpio_chip chip;
-	struct databoard_holder *holder;
+	struct databoard_proxy *proxy;
 	struct databoard_bus *bus;
 	unsigned int inputs;
 	const char *names[DIGITAL_MAX_LINES];
 	char name_text[DIGITAL_MAX_LINES][DATABOARD_NAME_SIZE];
 	char label[16];
 	bool added;
-	struct delayed_work relist;
+	struct databoard_gpio_directions directions;
 
 	/* Under the bus lock: */
 	struct digital *dig;		/* NULL once the card is gone */
 	unsigned int requested;
 	struct digital_user user;
-	u64 freed;			/* lines that "relist" is still to look at */
 
 	/* Written under each interrupt's own raw lock, where the bus lock cannot be taken: */
 	DECLARE_BITMAP(unmasked, DIGITAL_MAX_INPUTS);
@@ -46,25 +46,9 @@ static int digital_gpio_request(struct gpio_chip *chip, unsigned int offset)
 	int err = gpio->dig ? 0 : -ENODEV;
 
 	gpio->requested += !err;
-	gpio->freed &= ~BIT_ULL(offset);
 	databoard_unlock(gpio->bus, flags);
+	databoard_gpio_directions_requested(&gpio->directions, offset);
 	return err;
-}
-
-/*
- * An output that was read back as an input is to be listed as an output again. Some
- * versions of gpiolib undo that if it is done as the line is freed.
- */
-static void digital_gpio_relist(struct work_struct *work)
-{
-	struct digital_gpio *gpio = container_of(work, struct digital_gpio, relist.work);
-	unsigned long flags = databoard_lock(gpio->bus);
-	u64 lines = gpio->freed;
-
-	gpio->freed = 0;
-	databoard_unlock(gpio->bus, flags);
-	for (; lines; lines &= lines - 1)
-		gpiod_get_direction(gpio_to_desc(gpio->chip.base + __ffs64(lines)));
 }
 
 static void digital_gpio_free(struct gpio_chip *chip, unsigned int offset)
@@ -73,14 +57,12 @@ static void digital_gpio_free(struct gpio_chip *chip, unsigned int offset)
 	u32 line = offset < gpio->inputs ? 0 : BIT(offset - gpio->inputs);
 	unsigned long flags = databoard_lock(gpio->bus);
 
-	if (gpio->dig) {
+	if (gpio->dig)
 		digital_drop_lines(gpio->dig, &gpio->user, line);
-		gpio->freed |= (u64)line << gpio->inputs;
-	}
 	gpio->requested--;
 	databoard_unlock(gpio->bus, flags);
 	if (line)
-		schedule_delayed_work(&gpio->relist, 1);
+		databoard_gpio_directions_freed(&gpio->directions, offset);
 }
 
 static u64 digital_gpio_bits(const struct gpio_chip *chip, const unsigned long *bitmap)
@@ -264,9 +246,9 @@ void digital_gpio_deliver(struct digital *dig, u64 lines)
 							 __ffs64(lines)));
 }
 
-static bool digital_gpio_seal(struct databoard_holder *holder)
+static bool digital_gpio_try_close(struct databoard_proxy *proxy)
 {
-	struct digital_gpio *gpio = (void *)holder->priv;
+	struct digital_gpio *gpio = (void *)proxy->priv;
 	unsigned long flags = databoard_lock(gpio->bus);
 	struct gpio_chip *chip = &gpio->chip;
 	bool unused = !gpio->requested;
@@ -280,14 +262,14 @@ static bool digital_gpio_seal(struct databoard_holder *holder)
 	for_each_requested_gpio(chip, line, label)
 		unused = false;
 	if (unused)
-		cancel_delayed_work_sync(&gpio->relist);
+		databoard_gpio_directions_end(&gpio->directions);
 	return unused;
 }
 
 int digital_gpio_add(struct digital *dig)
 {
 	struct device *dev = databoard_dev(dig->card);
-	struct databoard_holder *holder;
+	struct databoard_proxy *proxy;
 	struct digital_gpio *gpio;
 	struct gpio_chip *chip;
 	unsigned int line;
@@ -295,15 +277,15 @@ int digital_gpio_add(struct digital *dig)
 	int err;
 
 	snprintf(name, sizeof(name), "%s-gpio", dev_name(dev));
-	holder = databoard_holder_create(dev, name, digital_gpio_seal, sizeof(*gpio));
-	if (IS_ERR(holder))
-		return PTR_ERR(holder);
-	gpio = (void *)holder->priv;
-	gpio->holder = holder;
+	proxy = databoard_proxy_create(dev, name, digital_gpio_try_close, sizeof(*gpio));
+	if (IS_ERR(proxy))
+		return PTR_ERR(proxy);
+	gpio = (void *)proxy->priv;
+	gpio->proxy = proxy;
 	gpio->bus = dig->card->bus;
 	gpio->inputs = dig->card->info.inputs;
 	gpio->dig = dig;
-	INIT_DELAYED_WORK(&gpio->relist, digital_gpio_relist);
+	databoard_gpio_directions_init(&gpio->directions, &gpio->chip);
 	dig->gpio = gpio;
 
 	chip = &gpio->chip;
@@ -317,7 +299,7 @@ int digital_gpio_add(struct digital *dig)
 	}
 	strscpy(gpio->label, dev_name(dev), sizeof(gpio->label));
 	chip->label = gpio->label;
-	chip->parent = &holder->dev;
+	chip->parent = &proxy->dev;
 	chip->owner = THIS_MODULE;
 	chip->base = -1;
 	chip->request = digital_gpio_request;
@@ -337,8 +319,8 @@ int digital_gpio_add(struct digital *dig)
 	}
 
 	/* Before 6.2 a kernel has room for only so many GPIO lines, and a full rack has more. */
-	err = devm_compat_gpio_name_lines(chip, gpio->names) ?:
-	      devm_gpiochip_add_data(&holder->dev, chip, gpio);
+	err = devm_databoard_gpio_name_lines(chip, gpio->names) ?:
+	      devm_gpiochip_add_data(&proxy->dev, chip, gpio);
 	gpio->added = !err;
 	if (err != -ENOSPC)
 		return err;
@@ -353,5 +335,5 @@ void digital_gpio_remove(struct digital *dig)
 
 	gpio->dig = NULL;
 	databoard_unlock(gpio->bus, flags);
-	databoard_holder_remove(gpio->holder);
+	databoard_proxy_remove(gpio->proxy);
 }

@@ -3,6 +3,7 @@
 #include <linux/math64.h>
 #include <linux/tty.h>
 
+#include "../../workarounds/tty.h"
 #include "serial.h"
 
 /* The serial core refuses every TIOCSSERIAL on a port with a lower baud_base. */
@@ -84,17 +85,10 @@ int serial_verify_port(struct uart_port *port, struct serial_struct *wanted)
 	return 0;
 }
 
-/*
- * There is nothing to detect. TIOCSERCONFIG restarts the port around this, and would
- * leave the tty failing until its last close. A restart that fails marks it again.
- */
+/* This is called for TIOCSERCONFIG. A declared card leaves nothing to detect. */
 void serial_config_port(struct uart_port *port, int flags)
 {
-	struct tty_struct *tty = tty_port_tty_get(&port->state->port);
-
-	if (tty)
-		clear_bit(TTY_IO_ERROR, &tty->flags);
-	tty_kref_put(tty);
+	databoard_uart_survive_autoconfig(port);
 }
 
 static int serial_config_rs485(struct uart_port *port, struct ktermios *termios,

@@ -3,6 +3,7 @@
 #include <linux/idr.h>
 #include <linux/tty_flip.h>
 
+#include "../../workarounds/tty.h"
 #include "serial.h"
 
 /* The card latches a ring and cannot say when it ends. */
@@ -271,7 +272,7 @@ int serial_tty_add(struct serial_card *serial)
 	port->line = line;
 	port->dev = databoard_dev(serial->card);
 	port->ops = &serial_ops;
-	serial_init_settings(serial, &serial_uart.state[line].port);
+	serial_init_settings(serial, databoard_uart_tty_port(&serial_uart, line));
 
 	err = uart_add_one_port(&serial_uart, port);
 	if (err)
@@ -292,9 +293,8 @@ int __init serial_tty_init(void)
 {
 	int err = uart_register_driver(&serial_uart);
 
-	/* The serial core ignores our owner, and would let us free the port of an open tty. */
 	if (!err)
-		serial_uart.tty_driver->owner = THIS_MODULE;
+		databoard_uart_pin_owner(&serial_uart);
 	return err;
 }
 

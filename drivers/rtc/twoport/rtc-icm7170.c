@@ -163,7 +163,7 @@ static void icm7170_write_command(struct icm7170 *icm)
 }
 
 /* A chip that is left stopped is not believed at the next boot either. */
-static int icm7170_lose(struct icm7170 *icm, const char *why)
+static int icm7170_invalidate(struct icm7170 *icm, const char *why)
 {
 	if (!icm->lost)
 		dev_err(icm->card.dev, "%s; there is no time until the clock is set\n", why);
@@ -177,7 +177,7 @@ static int icm7170_lose(struct icm7170 *icm, const char *why)
 
 static int icm7170_lose_count(struct icm7170 *icm)
 {
-	return icm7170_lose(icm, "the chip does not keep time (stopped, or its crystal?)");
+	return icm7170_invalidate(icm, "the chip does not keep time (stopped, or its crystal?)");
 }
 
 /* A chip that is not where it should be has to be seen to run. */
@@ -187,7 +187,8 @@ static int icm7170_read(struct icm7170 *icm, s64 *time)
 	int err = icm7170_sample(icm, &now);
 
 	if (err == -EINVAL)
-		return icm7170_lose(icm, "the chip holds impossible digits (a flat battery?)");
+		return icm7170_invalidate(icm,
+					  "the chip holds impossible digits (a flat battery?)");
 	if (err || icm->lost)
 		return err ?: -EINVAL;
 	if (!icm7170_agree(&icm->last, &now, 10)) {
@@ -211,9 +212,9 @@ static int icm7170_read_time(struct device *dev, struct rtc_time *tm)
 	return err;
 }
 
-static int icm7170_lose_time(struct device *dev, const char *why)
+static int icm7170_invalidate_op(struct device *dev, const char *why)
 {
-	return icm7170_lose(dev_get_drvdata(dev), why);
+	return icm7170_invalidate(dev_get_drvdata(dev), why);
 }
 
 static int icm7170_load(struct icm7170 *icm, s64 time)
@@ -241,7 +242,7 @@ static int icm7170_load(struct icm7170 *icm, s64 time)
 	if (err == -ENODEV)
 		return err;
 	if (err || !icm7170_agree(&wanted, &icm->last, 0)) {
-		icm7170_lose(icm, "the chip did not take the time");
+		icm7170_invalidate(icm, "the chip did not take the time");
 		return -EIO;
 	}
 	icm->lost = false;
@@ -393,7 +394,7 @@ static const struct databoard_rtc_chip icm7170_ops = {
 		.alarm_irq_enable = icm7170_alarm_irq_enable,
 		.ioctl = icm7170_ioctl,
 	},
-	.lose = icm7170_lose_time,
+	.invalidate = icm7170_invalidate_op,
 };
 
 static ssize_t hundredths_show(struct device *dev, struct device_attribute *attr, char *buf)
@@ -489,7 +490,7 @@ static int icm7170_probe(struct platform_device *pdev)
 	/* A chip that has lost its time is registered too, so that it can be set. */
 	err = icm7170_check_hours(icm) ?: icm7170_check_crystal(icm);
 	if (err == -EINVAL)
-		icm7170_lose(icm, "the chip holds impossible digits (a flat battery?)");
+		icm7170_invalidate(icm, "the chip holds impossible digits (a flat battery?)");
 	else if (err)
 		return err;
 

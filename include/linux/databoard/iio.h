@@ -5,13 +5,11 @@
 
 #include <linux/databoard/trigger.h>
 
-struct iio_dev;
 struct iio_trigger;
 
 struct iio_trigger *databoard_iio_get(const char *name);
 bool databoard_iio_owns(const struct iio_trigger *trig);
 const struct databoard_tick *databoard_iio_tick(struct iio_trigger *trig);
 int databoard_iio_reserve(struct iio_trigger *trig, struct databoard_listener *listener, u32 *hz);
-void databoard_iio_stop_with_reader(struct iio_dev *indio_dev);
 
 #endif

@@ -26,12 +26,12 @@ static inline s64 databoard_crystal_wait(s64 ns)
 /**
  * struct databoard_rtc_chip - a kind of clock; all is called under rtc_lock()
  * @ops: as for the rtc core. Only read_alarm is optional, and ioctl gets only ``RTC_VL_READ``.
- * @lose: say why there is no time, and leave the chip so that it has none until it is
+ * @invalidate: say why there is no time, and leave the chip so that it has none until it is
  *	set, even after a boot. Return ``-EINVAL``.
  */
 struct databoard_rtc_chip {
 	const struct rtc_class_ops ops;
-	int (*lose)(struct device *dev, const char *why);
+	int (*invalidate)(struct device *dev, const char *why);
 };
 
 struct rtc_device *devm_databoard_rtc_allocate(struct device *parent, const char *name,

@@ -57,7 +57,7 @@ static inline u16 databoard_tick_flags(const struct databoard_tick *tick)
  *	rate: fire at this time, unless a sooner one stands. Called under @lock.
  * @stop: stop; may sleep
  * @late: for the next tick; the source of an edge sets it before it fires
- * @mirror: the observer's
+ * @observer_data: for the caller of databoard_trigger_observe() to use
  * @node: private
  * @dev: private: its entry in sysfs
  * @users: private: how many there are
@@ -79,7 +79,7 @@ struct databoard_trigger {
 	void (*wake)(struct databoard_trigger *trigger, u64 when);
 	void (*stop)(struct databoard_trigger *trigger);
 	bool late;
-	void *mirror;
+	void *observer_data;
 	struct list_head node;
 	struct device *dev;
 	unsigned int users;

@@ -1,19 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Stopping the buffer of a reader that was killed.
+ * The kernel lacks a way to stop the buffer of an IIO reader that was killed. IIO leaves it
+ * enabled, and tells a driver nothing of its readers. So the device gets a copy of IIO's
+ * file operations with a release of our own.
  *
- * IIO leaves it enabled. It would go on using the rack, and keep its trigger, its rate and
- * its share of the bus from the next program. IIO tells a driver nothing of its readers,
- * so the device gets a copy of IIO's file operations with a release of our own.
+ * What rests on this file: after Ctrl-C on iio_readdev, a 4115 stops converting, and the next
+ * program can have its trigger, its rate and its share of the bus. It does nothing for a
+ * reader that gets its buffer through an ioctl, as libiio 1.0 does. And it can take the exit
+ * of a threaded program for a kill, since the kernel ends the other threads with a signal.
+ *
+ * It could be retired if IIO offered to disable a buffer when its file is released.
  */
 #include <linux/cdev.h>
-#include <linux/databoard/iio.h>
 #include <linux/fs.h>
 #include <linux/iio/buffer_impl.h>
 #include <linux/iio/iio.h>
 #include <linux/iio/iio-opaque.h>
 #include <linux/module.h>
 #include <linux/sched.h>
+
+#include "iio.h"
 
 /* Filled in once, under the lock. An open file can outlive its device, but not the module. */
 static DEFINE_MUTEX(reader_lock);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Every DataBoard trigger as an IIO trigger of the same name. */
+/*
+ * Every DataBoard trigger as an IIO trigger of the same name. A "bridge" joins the two: it
+ * listens to ours while IIO has a consumer, and passes each tick on.
+ */
 #include <linux/databoard.h>
 #include <linux/databoard/iio.h>
 #include <linux/iio/iio.h>
@@ -9,99 +12,99 @@
 #include <linux/units.h>
 
 /* Waking the threads of two consumers, counted in accesses */
-#define MIRROR_LOAD	4
+#define BRIDGE_LOAD	4
 
 /* So many ticks in so many seconds */
-struct mirror_rate {
+struct bridge_rate {
 	u32 ticks;
 	u32 seconds;
 };
 
-struct mirror {
+struct bridge {
 	struct list_head node;
 	struct databoard_trigger *trigger;
 	struct iio_trigger *trig;
 	struct databoard_listener listener;
 	struct databoard_tick tick;
-	struct mirror_rate chosen;	/* zero until it is */
+	struct bridge_rate chosen;	/* zero until it is */
 	bool running;
 };
 
 /*
  * A consumer keeps its iio_trigger after the card has gone, and still calls it.
- * This covers the way from one to its mirror, "chosen", "running" and the list.
+ * This covers the way from one to its bridge, "chosen", "running" and the list.
  */
-static DEFINE_MUTEX(mirror_lock);
-static LIST_HEAD(mirrors);
+static DEFINE_MUTEX(bridge_lock);
+static LIST_HEAD(bridges);
 
-static void mirror_tick(struct databoard_listener *listener, const struct databoard_tick *tick)
+static void bridge_tick(struct databoard_listener *listener, const struct databoard_tick *tick)
 {
-	struct mirror *mirror = container_of(listener, struct mirror, listener);
+	struct bridge *bridge = container_of(listener, struct bridge, listener);
 	unsigned long flags;
 
-	mirror->tick = *tick;
+	bridge->tick = *tick;
 	/* It calls interrupt handlers, and on PREEMPT_RT the trigger's lock leaves them on. */
 	local_irq_save(flags);
-	iio_trigger_poll(mirror->trig);
+	iio_trigger_poll(bridge->trig);
 	local_irq_restore(flags);
 }
 
-static struct mirror_rate mirror_rate(const struct mirror *mirror)
+static struct bridge_rate bridge_rate(const struct bridge *bridge)
 {
-	const struct databoard_sampling *granted = &mirror->listener.sampling;
+	const struct databoard_sampling *granted = &bridge->listener.sampling;
 
-	if (mirror->running)
-		return (struct mirror_rate){ granted->trigger.hz, granted->seconds };
-	if (mirror->chosen.ticks)
-		return mirror->chosen;
-	return (struct mirror_rate){ READ_ONCE(mirror->trigger->hz), 1 };
+	if (bridge->running)
+		return (struct bridge_rate){ granted->trigger.hz, granted->seconds };
+	if (bridge->chosen.ticks)
+		return bridge->chosen;
+	return (struct bridge_rate){ READ_ONCE(bridge->trigger->hz), 1 };
 }
 
-static int mirror_listen(struct mirror *mirror, struct databoard_listener *listener, u32 *hz)
+static int bridge_listen(struct bridge *bridge, struct databoard_listener *listener, u32 *hz)
 {
-	struct mirror_rate rate = mirror_rate(mirror);
+	struct bridge_rate rate = bridge_rate(bridge);
 	struct databoard_sampling sampling = { .trigger.hz = rate.ticks, .seconds = rate.seconds };
 	int err;
 
-	strscpy(sampling.trigger.name, mirror->trigger->name, sizeof(sampling.trigger.name));
+	strscpy(sampling.trigger.name, bridge->trigger->name, sizeof(sampling.trigger.name));
 	err = databoard_trigger_listen(listener, &sampling);
 	*hz = sampling.trigger.hz;
 	return err;
 }
 
-static int mirror_start(struct mirror *mirror)
+static int bridge_start(struct bridge *bridge)
 {
 	u32 hz;
 	int err;
 
-	err = mirror_listen(mirror, &mirror->listener, &hz);
+	err = bridge_listen(bridge, &bridge->listener, &hz);
 	if (err == -ERANGE)
-		dev_err_ratelimited(mirror->trigger->parent,
+		dev_err_ratelimited(bridge->trigger->parent,
 				    "%s: there is room for %u Hz at most; lower sampling_frequency\n",
-				    mirror->trigger->name, hz);
-	mirror->running = !err;
+				    bridge->trigger->name, hz);
+	bridge->running = !err;
 	return err;
 }
 
-static int mirror_set_state(struct iio_trigger *trig, bool on)
+static int bridge_set_state(struct iio_trigger *trig, bool on)
 {
-	struct mirror *mirror;
+	struct bridge *bridge;
 	int err = 0;
 
-	mutex_lock(&mirror_lock);
-	mirror = iio_trigger_get_drvdata(trig);
+	mutex_lock(&bridge_lock);
+	bridge = iio_trigger_get_drvdata(trig);
 	if (on) {
-		err = mirror ? mirror_start(mirror) : -ENODEV;
-	} else if (mirror) {
-		databoard_trigger_detach(&mirror->listener);
-		mirror->running = false;
+		err = bridge ? bridge_start(bridge) : -ENODEV;
+	} else if (bridge) {
+		databoard_trigger_detach(&bridge->listener);
+		bridge->running = false;
 	}
-	mutex_unlock(&mirror_lock);
+	mutex_unlock(&bridge_lock);
 	return err;
 }
 
-static const struct iio_trigger_ops mirror_ops = {
-	.set_trigger_state = mirror_set_state,
+static const struct iio_trigger_ops bridge_ops = {
+	.set_trigger_state = bridge_set_state,
 };
 
 /**
@@ -113,13 +116,13 @@ static const struct iio_trigger_ops mirror_ops = {
 struct iio_trigger *databoard_iio_get(const char *name)
 {
 	struct iio_trigger *trig = NULL;
-	struct mirror *mirror;
+	struct bridge *bridge;
 
-	mutex_lock(&mirror_lock);
-	list_for_each_entry(mirror, &mirrors, node)
-		if (!strcmp(mirror->trigger->name, name))
-			trig = iio_trigger_get(mirror->trig);
-	mutex_unlock(&mirror_lock);
+	mutex_lock(&bridge_lock);
+	list_for_each_entry(bridge, &bridges, node)
+		if (!strcmp(bridge->trigger->name, name))
+			trig = iio_trigger_get(bridge->trig);
+	mutex_unlock(&bridge_lock);
 	return trig;
 }
 EXPORT_SYMBOL_GPL(databoard_iio_get);
@@ -132,7 +135,7 @@ EXPORT_SYMBOL_GPL(databoard_iio_get);
  */
 bool databoard_iio_owns(const struct iio_trigger *trig)
 {
-	return trig->ops == &mirror_ops;
+	return trig->ops == &bridge_ops;
 }
 EXPORT_SYMBOL_GPL(databoard_iio_owns);
 
@@ -146,9 +149,9 @@ EXPORT_SYMBOL_GPL(databoard_iio_owns);
  */
 const struct databoard_tick *databoard_iio_tick(struct iio_trigger *trig)
 {
-	struct mirror *mirror = databoard_iio_owns(trig) ? iio_trigger_get_drvdata(trig) : NULL;
+	struct bridge *bridge = databoard_iio_owns(trig) ? iio_trigger_get_drvdata(trig) : NULL;
 
-	return mirror ? &mirror->tick : NULL;
+	return bridge ? &bridge->tick : NULL;
 }
 EXPORT_SYMBOL_GPL(databoard_iio_tick);
 
@@ -162,25 +165,25 @@ EXPORT_SYMBOL_GPL(databoard_iio_tick);
  */
 int databoard_iio_reserve(struct iio_trigger *trig, struct databoard_listener *listener, u32 *hz)
 {
-	struct mirror *mirror;
+	struct bridge *bridge;
 	int err;
 
-	mutex_lock(&mirror_lock);
-	mirror = iio_trigger_get_drvdata(trig);
-	err = mirror ? mirror_listen(mirror, listener, hz) : -ENODEV;
-	mutex_unlock(&mirror_lock);
+	mutex_lock(&bridge_lock);
+	bridge = iio_trigger_get_drvdata(trig);
+	err = bridge ? bridge_listen(bridge, listener, hz) : -ENODEV;
+	mutex_unlock(&bridge_lock);
 	return err;
 }
 EXPORT_SYMBOL_GPL(databoard_iio_reserve);
 
 static ssize_t sampling_frequency_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	struct mirror *mirror = iio_trigger_get_drvdata(to_iio_trigger(dev));
-	struct mirror_rate rate;
+	struct bridge *bridge = iio_trigger_get_drvdata(to_iio_trigger(dev));
+	struct bridge_rate rate;
 
-	mutex_lock(&mirror_lock);
-	rate = mirror_rate(mirror);
-	mutex_unlock(&mirror_lock);
+	mutex_lock(&bridge_lock);
+	rate = bridge_rate(bridge);
+	mutex_unlock(&bridge_lock);
 	if (rate.seconds == 1)
 		return sysfs_emit(buf, "%u\n", rate.ticks);
 	return sysfs_emit(buf, "%u.%06llu\n", rate.ticks / rate.seconds,
@@ -189,7 +192,7 @@ static ssize_t sampling_frequency_show(struct device *dev, struct device_attribu
 }
 
 /* Six decimals cannot say "once an hour", so they stand for whole minutes or seconds that fit. */
-static struct mirror_rate mirror_fraction(u32 hz, u32 micro)
+static struct bridge_rate bridge_fraction(u32 hz, u32 micro)
 {
 	static const u32 steps[] = { 60, 1 };
 	u32 i, seconds;
@@ -197,38 +200,38 @@ static struct mirror_rate mirror_fraction(u32 hz, u32 micro)
 	for (i = 0; !hz && i < ARRAY_SIZE(steps); i++) {
 		seconds = DIV_ROUND_CLOSEST(MICRO, micro * steps[i]) * steps[i];
 		if (abs((int)(seconds * micro) - (int)MICRO) < seconds)
-			return (struct mirror_rate){ 1, seconds };
+			return (struct bridge_rate){ 1, seconds };
 	}
 	if (hz < U32_MAX / MICRO)
-		return (struct mirror_rate){ hz * MICRO + micro, MICRO };
-	return (struct mirror_rate){ hz * MILLI + micro / MILLI, MILLI };
+		return (struct bridge_rate){ hz * MICRO + micro, MICRO };
+	return (struct bridge_rate){ hz * MILLI + micro / MILLI, MILLI };
 }
 
 static ssize_t sampling_frequency_store(struct device *dev, struct device_attribute *attr,
 					const char *buf, size_t count)
 {
-	struct mirror *mirror = iio_trigger_get_drvdata(to_iio_trigger(dev));
-	struct mirror_rate rate, now;
+	struct bridge *bridge = iio_trigger_get_drvdata(to_iio_trigger(dev));
+	struct bridge_rate rate, now;
 	int hz, micro, err;
 
 	/* libiio writes a rate with six decimals. */
 	if (strspn(buf, "0123456789+") > 9 || *buf == '-' ||
-	    iio_str_to_fixpoint(buf, 100000, &hz, &micro) || (micro && !mirror->trigger->wake))
+	    iio_str_to_fixpoint(buf, 100000, &hz, &micro) || (micro && !bridge->trigger->wake))
 		return -EINVAL;
-	err = databoard_trigger_check(mirror->trigger, hz + !!micro);
+	err = databoard_trigger_check(bridge->trigger, hz + !!micro);
 	if (err)
 		return err;
-	rate = micro ? mirror_fraction(hz, micro) : (struct mirror_rate){ hz, 1 };
+	rate = micro ? bridge_fraction(hz, micro) : (struct bridge_rate){ hz, 1 };
 	if (rate.seconds > (u64)rate.ticks * DATABOARD_SAMPLING_MAX_PERIOD_S)
 		return -EINVAL;
 
-	mutex_lock(&mirror_lock);
-	now = mirror_rate(mirror);
-	if (mirror->running && (rate.ticks != now.ticks || rate.seconds != now.seconds))
+	mutex_lock(&bridge_lock);
+	now = bridge_rate(bridge);
+	if (bridge->running && (rate.ticks != now.ticks || rate.seconds != now.seconds))
 		err = -EBUSY;
 	else
-		mirror->chosen = rate;
-	mutex_unlock(&mirror_lock);
+		bridge->chosen = rate;
+	mutex_unlock(&bridge_lock);
 	return err ?: count;
 }
 static DEVICE_ATTR_RW(sampling_frequency);
@@ -236,62 +239,62 @@ static DEVICE_ATTR_RW(sampling_frequency);
 static ssize_t sampling_frequency_available_show(struct device *dev, struct device_attribute *attr,
 						 char *buf)
 {
-	struct mirror *mirror = iio_trigger_get_drvdata(to_iio_trigger(dev));
+	struct bridge *bridge = iio_trigger_get_drvdata(to_iio_trigger(dev));
 	u32 hz, rates = 0;
 	int len = 0;
 
 	for (hz = 1; hz <= DATABOARD_TRIGGER_MAX_HZ; hz++)
-		rates += !databoard_trigger_check(mirror->trigger, hz);
+		rates += !databoard_trigger_check(bridge->trigger, hz);
 	if (rates == DATABOARD_TRIGGER_MAX_HZ)
 		return sysfs_emit(buf, "[1 1 %u]\n", rates);
 
 	for (hz = 1; hz <= DATABOARD_TRIGGER_MAX_HZ && len < PAGE_SIZE - 8; hz++)
-		if (!databoard_trigger_check(mirror->trigger, hz))
+		if (!databoard_trigger_check(bridge->trigger, hz))
 			len += sysfs_emit_at(buf, len, "%s%u", len ? " " : "", hz);
 	return len + sysfs_emit_at(buf, len, "\n");
 }
 static DEVICE_ATTR_RO(sampling_frequency_available);
 
-static struct attribute *mirror_periodic_attrs[] = {
+static struct attribute *bridge_periodic_attrs[] = {
 	&dev_attr_sampling_frequency.attr,
 	&dev_attr_sampling_frequency_available.attr,
 	NULL
 };
-ATTRIBUTE_GROUPS(mirror_periodic);
+ATTRIBUTE_GROUPS(bridge_periodic);
 
-static int mirror_create(struct databoard_trigger *trigger)
+static int bridge_create(struct databoard_trigger *trigger)
 {
-	struct mirror *mirror = kzalloc(sizeof(*mirror), GFP_KERNEL);
+	struct bridge *bridge = kzalloc(sizeof(*bridge), GFP_KERNEL);
 	struct iio_trigger *trig = iio_trigger_alloc(trigger->parent, "%s", trigger->name);
 	int err = -ENOMEM;
 
-	if (mirror && trig) {
-		mirror->trigger = trigger;
-		mirror->trig = trig;
-		mirror->listener.tick = mirror_tick;
-		mirror->listener.load.accesses = MIRROR_LOAD;
-		trig->ops = &mirror_ops;
+	if (bridge && trig) {
+		bridge->trigger = trigger;
+		bridge->trig = trig;
+		bridge->listener.tick = bridge_tick;
+		bridge->listener.load.accesses = BRIDGE_LOAD;
+		trig->ops = &bridge_ops;
 		if (READ_ONCE(trigger->hz))
-			trig->dev.groups = mirror_periodic_groups;
-		iio_trigger_set_drvdata(trig, mirror);
+			trig->dev.groups = bridge_periodic_groups;
+		iio_trigger_set_drvdata(trig, bridge);
 		err = iio_trigger_register(trig);
 	}
 	if (err) {
 		iio_trigger_free(trig);
-		kfree(mirror);
+		kfree(bridge);
 		return err;
 	}
-	trigger->mirror = mirror;
-	mutex_lock(&mirror_lock);
-	list_add(&mirror->node, &mirrors);
-	mutex_unlock(&mirror_lock);
+	trigger->observer_data = bridge;
+	mutex_lock(&bridge_lock);
+	list_add(&bridge->node, &bridges);
+	mutex_unlock(&bridge_lock);
 	return 0;
 }
 
-static int mirror_add(compat_class_parameters)
+static int bridge_add(compat_class_parameters)
 {
 	struct databoard_trigger *trigger = dev_get_drvdata(dev);
-	int err = mirror_create(trigger);
+	int err = bridge_create(trigger);
 
 	if (err)
 		dev_warn(trigger->parent, "cannot offer %s to IIO: %pe\n", trigger->name,
@@ -299,45 +302,45 @@ static int mirror_add(compat_class_parameters)
 	return err;
 }
 
-static void mirror_remove(compat_class_parameters)
+static void bridge_remove(compat_class_parameters)
 {
 	struct databoard_trigger *trigger = dev_get_drvdata(dev);
-	struct mirror *mirror = trigger->mirror;
+	struct bridge *bridge = trigger->observer_data;
 
-	if (!mirror)
+	if (!bridge)
 		return;
-	mutex_lock(&mirror_lock);
-	list_del(&mirror->node);
-	mutex_unlock(&mirror_lock);
+	mutex_lock(&bridge_lock);
+	list_del(&bridge->node);
+	mutex_unlock(&bridge_lock);
 	/* This waits for the attributes, which take the lock. */
-	iio_trigger_unregister(mirror->trig);
+	iio_trigger_unregister(bridge->trig);
 
-	mutex_lock(&mirror_lock);
-	databoard_trigger_detach(&mirror->listener);
-	iio_trigger_set_drvdata(mirror->trig, NULL);
-	mutex_unlock(&mirror_lock);
+	mutex_lock(&bridge_lock);
+	databoard_trigger_detach(&bridge->listener);
+	iio_trigger_set_drvdata(bridge->trig, NULL);
+	mutex_unlock(&bridge_lock);
 
-	iio_trigger_free(mirror->trig);
-	kfree(mirror);
-	trigger->mirror = NULL;
+	iio_trigger_free(bridge->trig);
+	kfree(bridge);
+	trigger->observer_data = NULL;
 }
 
-static struct class_interface mirror_observer = {
-	.add_dev = mirror_add,
-	.remove_dev = mirror_remove,
+static struct class_interface bridge_observer = {
+	.add_dev = bridge_add,
+	.remove_dev = bridge_remove,
 };
 
-static int __init mirror_init(void)
+static int __init bridge_init(void)
 {
-	return databoard_trigger_observe(&mirror_observer);
+	return databoard_trigger_observe(&bridge_observer);
 }
-module_init(mirror_init);
+module_init(bridge_init);
 
-static void __exit mirror_exit(void)
+static void __exit bridge_exit(void)
 {
-	class_interface_unregister(&mirror_observer);
+	class_interface_unregister(&bridge_observer);
 }
-module_exit(mirror_exit);
+module_exit(bridge_exit);
 
 MODULE_DESCRIPTION("DataBoard triggers for IIO devices");
 MODULE_LICENSE("GPL");
