@@ -9,28 +9,34 @@
 #define DATABOARD_TURN		128
 #define DATABOARD_TURN_REST_US	60
 
-/*
- * A clock chip has one flag for any number of ticks, so the count comes from the
- * time. A tick is never noticed before it happens, which keeps "phase" close
- * behind the true one. It creeps forward by 1/4096, more than a crystal can be
- * slow, so that drift never looks like a loss. The time is the raw clock's, since
- * NTP slews the others far more than that.
+/**
+ * databoard_ticks_missed() - how many ticks of a clock chip passed before the one just noticed
+ * @phase: the caller's record of when the last tick came, by the raw clock; 0 at first
+ * @hz: the chip's rate, or 0 if the ticks are not periodic
+ *
+ * A chip has one flag for any number of ticks, so the count comes from the time. A tick is
+ * never noticed before it happens, so the earliest notice is the best guess at the phase. The
+ * guess is moved later by 1/4096 of each period, which is more than a crystal can be slow, so
+ * that drift never looks like a loss. NTP slews all clocks but the raw one by far more.
+ *
+ * Return: the number of ticks that went unnoticed.
  */
-static u32 databoard_ticks_missed(struct databoard_trigger *trigger)
+u32 databoard_ticks_missed(u64 *phase, u32 hz)
 {
 	/* The flag was cleared just now, not when the interrupt began. */
 	u64 ticks, now = ktime_get_raw_ns();
 	u32 period;
 
-	if (!trigger->hz || !trigger->phase || now <= trigger->phase) {
-		trigger->phase = now;
+	if (!hz || !*phase || now <= *phase) {
+		*phase = now;
 		return 0;
 	}
-	period = NSEC_PER_SEC / trigger->hz;
-	ticks = div_u64(now - trigger->phase + period / 16, period) ?: 1;
-	trigger->phase = min(now, trigger->phase + ticks * (period + period / 4096));
+	period = NSEC_PER_SEC / hz;
+	ticks = div_u64(now - *phase + period / 16, period) ?: 1;
+	*phase = min(now, *phase + ticks * (period + period / 4096));
 	return ticks - 1;
 }
+EXPORT_SYMBOL_GPL(databoard_ticks_missed);
 
 /* A timer counts from the first tick, so that a period of no whole nanoseconds does not drift. */
 static u64 databoard_ticks_by(const struct databoard_listener *listener, u64 time)
@@ -134,7 +140,7 @@ void databoard_trigger_note(struct databoard_trigger *trigger, u64 timestamp, bo
 	if (next && (!trigger->wake || next->node.expires <= timestamp)) {
 		if (trigger->wake)
 			ticks = databoard_ticks_by(next, timestamp) - next->seen;
-		ticks = ticks ?: databoard_ticks_missed(trigger) + 1;
+		ticks = ticks ?: databoard_ticks_missed(&trigger->phase, trigger->hz) + 1;
 		atomic64_add(ticks, &trigger->ticks);
 		atomic64_add(ticks - 1, &trigger->unnoticed);
 		trigger->timestamp = timestamp;

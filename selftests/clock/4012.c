@@ -232,6 +232,28 @@ RACK_TEST(missed_intervals_are_a_gap_in_the_sequence)
 			    MS);
 }
 
+RACK_TEST(a_reader_gets_its_ticks_when_the_triggers_have_no_room_left)
+{
+	__u32 hz = 20000;
+	int fd;
+
+	rack_load("cards=0:4012,8:4085");
+	/* Each refusal names the rate that still fits. These streams book it, but never tick. */
+	while (hz) {
+		struct databoard_sampling sampling = {
+			{ "databoard0-timer", hz }, .first_ns = now_ns() + 3600 * SECOND
+		};
+		int error = call(card_open(8, O_RDONLY), DATABOARD_IOC_SET_SAMPLING, &sampling);
+
+		ASSERT_TRUE(!error || error == ERANGE);
+		hz = sampling.trigger.hz;
+	}
+
+	fd = card_open(0, O_RDONLY);
+	ASSERT_TRUE(has_event(fd, 5 * SECOND));
+	EXPECT_EQ(DATABOARD_EVENT_INTERVAL, next_event(fd).type);
+}
+
 RACK_TEST(interval_is_a_trigger_and_goes_on_after_a_reset)
 {
 	struct databoard_trigger_config config = { "databoard0.0-interval", 1000 };

@@ -32,11 +32,11 @@ struct db4012 {
 	struct mm58174 *chip;
 	unsigned int interval_ms;
 	struct databoard_trigger trigger;
-	bool ticking;				/* under the bus lock */
-	unsigned int readers;			/* under the bus lock */
-	struct databoard_listener listener;	/* for all of the card's readers */
-	struct databoard_job readers_job;
-	struct work_struct readers_work;
+
+	/* Under the bus lock: */
+	bool triggering;	/* the trigger has listeners */
+	unsigned int readers;	/* files that collect the card's own records */
+	u64 phase;		/* for databoard_ticks_missed(), while there are readers */
 };
 
 static bool db4012_is_open(u64 opened)
@@ -157,38 +157,77 @@ static int db4012_measure(struct databoard_card *card)
 	return interval_ms;
 }
 
+static bool db4012_wants_ticks(const struct db4012 *db)
+{
+	return db->interval_ms && (db->triggering || db->readers);
+}
+
 static void db4012_recover(struct databoard_card *card)
 {
-	struct db4012 *db = databoard_drvdata(card);
-	bool interrupt = db->ticking && databoard_has_irq(card->bus);
+	bool interrupt = db4012_wants_ticks(databoard_drvdata(card)) &&
+			 databoard_has_irq(card->bus);
 
 	databoard_write(card, DATABOARD_OUT_C2, 0);
 	databoard_write(card, DATABOARD_OUT_C4, interrupt ? DB4012_C4_INTERRUPT : 0);
 }
 
-static void db4012_set_ticking(struct db4012 *db, bool ticking)
+/* Begin or cease to serve the interval clock. The bus lock is held. */
+static void db4012_update(struct db4012 *db)
 {
 	struct databoard_card *card = db->card;
-	unsigned long flags = databoard_lock(card->bus);
 
-	db->ticking = ticking;
 	if (!databoard_usable(card))
 		db4012_recover(card);
 	/* A poll must come before the next tick takes the bit back. */
-	databoard_want(&card->client, ticking ? DATABOARD_WANT_IRQ : 0,
+	databoard_want(&card->client, db4012_wants_ticks(db) ? DATABOARD_WANT_IRQ : 0,
 		       min(db->interval_ms * 250, 5000U));
-	databoard_unlock(card->bus, flags);
+}
+
+static void db4012_set_triggering(struct db4012 *db, bool triggering)
+{
+	unsigned long flags = databoard_lock(db->card->bus);
+
+	db->triggering = triggering;
+	if (!db->readers)
+		db4012_update(db);
+	databoard_unlock(db->card->bus, flags);
 }
 
 static int db4012_trigger_start(struct databoard_trigger *trigger)
 {
-	db4012_set_ticking(container_of(trigger, struct db4012, trigger), true);
+	db4012_set_triggering(container_of(trigger, struct db4012, trigger), true);
 	return 0;
 }
 
 static void db4012_trigger_stop(struct databoard_trigger *trigger)
 {
-	db4012_set_ticking(container_of(trigger, struct db4012, trigger), false);
+	db4012_set_triggering(container_of(trigger, struct db4012, trigger), false);
+}
+
+/*
+ * The card's own readers do not go through the trigger, which can refuse a listener for lack
+ * of room: read() would have no way to say so. A file's private data counts its ticks.
+ */
+static void db4012_tell_readers(struct db4012 *db, u64 timestamp, bool polled)
+{
+	u32 missed = databoard_ticks_missed(&db->phase, MSEC_PER_SEC / db->interval_ms);
+	struct databoard_file *file;
+
+	databoard_for_each_file(file, db->card) {
+		/* Ticks before a file's first one are no loss to it. */
+		u32 lost = file->priv[0] ? missed : 0;
+
+		if (!file->listening)
+			continue;
+		file->priv[0] += lost + 1;
+		databoard_count_lost(file, lost);
+		databoard_push(file, &(struct databoard_event){
+			.timestamp_ns = timestamp,
+			.value = file->priv[0],
+			.type = DATABOARD_EVENT_INTERVAL,
+			.flags = polled ? DATABOARD_EVENT_F_POLLED : 0,
+		});
+	}
 }
 
 static bool db4012_service(struct databoard_client *client, u64 timestamp, bool polled)
@@ -196,78 +235,42 @@ static bool db4012_service(struct databoard_client *client, u64 timestamp, bool 
 	struct databoard_card *card = databoard_client_card(client);
 	struct db4012 *db = databoard_drvdata(card);
 	unsigned long flags = databoard_lock(card->bus);
-	bool ticked = db->ticking && !databoard_usable(card) &&
+	bool ticked = db4012_wants_ticks(db) && !databoard_usable(card) &&
 		      !(databoard_read(card, DATABOARD_IN_STAT) & DB4012_STAT_INTERVAL);
+	bool fire = ticked && db->triggering;
 
 	if (ticked) {
 		databoard_saw_request(client, true);
 		databoard_write(card, DATABOARD_OUT_C2, 0);
+		if (db->readers)
+			db4012_tell_readers(db, timestamp, polled);
 	}
 	databoard_unlock(card->bus, flags);
-	if (ticked)
+	if (fire)
 		databoard_trigger_fire(&db->trigger, timestamp, polled, 0);
 	return ticked;
 }
 
-/* A file's private data counts its ticks. */
-static void db4012_notify_readers(struct databoard_listener *listener,
-				  const struct databoard_tick *tick)
-{
-	struct databoard_card *card = container_of(listener, struct db4012, listener)->card;
-	unsigned long flags = databoard_lock(card->bus);
-	struct databoard_file *file;
-
-	databoard_for_each_file(file, card) {
-		u32 missed = file->priv[0] ? tick->missed : 0;
-
-		if (!file->listening)
-			continue;
-		file->priv[0] += missed + 1;
-		databoard_count_lost(file, missed);
-		databoard_push(file, &(struct databoard_event){
-			.timestamp_ns = tick->timestamp,
-			.value = file->priv[0],
-			.type = DATABOARD_EVENT_INTERVAL,
-			.flags = tick->polled ? DATABOARD_EVENT_F_POLLED : 0,
-		});
-	}
-	databoard_unlock(card->bus, flags);
-}
-
-/* Neither under the bus lock nor in the service thread can a trigger be started. */
-static void db4012_follow_readers(struct work_struct *work)
-{
-	struct db4012 *db = container_of(work, struct db4012, readers_work);
-	u32 hz = 0;
-
-	if (READ_ONCE(db->readers) && db->interval_ms)
-		databoard_trigger_attach(&db->listener, db->trigger.name, &hz);
-	else
-		databoard_trigger_detach(&db->listener);
-}
-
-static void db4012_readers_job(struct databoard_job *job, u64 now)
-{
-	queue_work(system_highpri_wq, &container_of(job, struct db4012, readers_job)->readers_work);
-}
-
-static void db4012_count_readers(struct databoard_file *file, int change)
+static void db4012_listen(struct databoard_file *file)
 {
 	struct db4012 *db = databoard_drvdata(file->card);
 
-	WRITE_ONCE(db->readers, db->readers + change);
-	databoard_job_queue(file->bus, &db->readers_job, 0);
-}
-
-static void db4012_listen(struct databoard_file *file)
-{
-	db4012_count_readers(file, 1);
+	if (db->readers++)
+		return;
+	db->phase = 0;
+	if (!db->triggering)
+		db4012_update(db);
 }
 
 static void db4012_release(struct databoard_file *file)
 {
-	if (file->listening)
-		db4012_count_readers(file, -1);
+	struct db4012 *db = databoard_drvdata(file->card);
+
+	if (!file->listening)
+		return;
+	db->readers--;
+	if (!db4012_wants_ticks(db))
+		db4012_update(db);
 }
 
 static int db4012_get_jumpers(struct databoard_file *file, void *arg)
@@ -366,9 +369,6 @@ static int db4012_probe(struct databoard_card *card)
 	if (!db)
 		return -ENOMEM;
 	db->card = card;
-	db->listener.tick = db4012_notify_readers;
-	databoard_job_init(&db->readers_job, db4012_readers_job);
-	INIT_WORK(&db->readers_work, db4012_follow_readers);
 
 	if (!card->option[DB4012_INTERVAL]) {
 		ret = db4012_measure(card);
@@ -382,8 +382,11 @@ static int db4012_probe(struct databoard_card *card)
 
 	card->client.cost = 2;
 	databoard_activate(card, db);
-	db4012_set_ticking(db, false);
-	return db4012_add_chip(db) ?: db->interval_ms ? db4012_add_trigger(db) : 0;
+	db4012_set_triggering(db, false);
+	ret = db4012_add_chip(db);
+	if (!ret && db->interval_ms)
+		ret = db4012_add_trigger(db);
+	return ret;
 }
 
 static void db4012_remove(struct databoard_card *card)
@@ -396,9 +399,6 @@ static void db4012_remove(struct databoard_card *card)
 	databoard_write(card, DATABOARD_OUT_C4, 0);
 	databoard_unlock(card->bus, flags);
 
-	databoard_job_end(card->bus, &db->readers_job);
-	cancel_work_sync(&db->readers_work);
-	databoard_trigger_detach(&db->listener);
 	if (!IS_ERR_OR_NULL(db->chip))
 		mm58174_stop(db->chip);
 }

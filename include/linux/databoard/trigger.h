@@ -135,6 +135,7 @@ struct databoard_listener {
 
 int devm_databoard_trigger_register(struct device *parent, struct databoard_trigger *trigger);
 int databoard_trigger_observe(struct class_interface *observer);
+u32 databoard_ticks_missed(u64 *phase, u32 hz);
 
 /* Without the bus lock: */
 void databoard_trigger_note(struct databoard_trigger *trigger, u64 timestamp, bool polled,
