@@ -73,11 +73,9 @@ test_cards_that_modprobe_cuts_off_are_named() {
 
 	rm /etc/modprobe.d/rack.conf
 	rmmod pc4680
-	modprobe pc4680 cards=4:4011 card=1:4005 5:4103
-	examine 1
-	found "FAILED pc4680 parameters .*'card'"
-	found "FAILED pc4680 parameters .*'5:4103'"
-	same 2 "$(grep -c ^FAILED report)"
+	modprobe pc4680 cards=1:4005,4:4011, 5:4103
+	examine 0
+	found "pc4680: unknown parameter '5:4103'"
 
 	rmmod pc4680
 	modprobe pc4680 cards=1:4005,4:4011,5:4103

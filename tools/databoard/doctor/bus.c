@@ -15,7 +15,10 @@
 #define TICK_PATIENCE_MS 3000
 #define TICKS_WANTED	3
 
-/* What the log says of the last load, if only part of a converter's window answered */
+/*
+ * What the log says of the last load, if only part of a converter's window answered. A load
+ * that failed leaves no attribute to read, so this is the one finding that rests on the log.
+ */
 static char partial[256];
 static unsigned int partial_bus;
 

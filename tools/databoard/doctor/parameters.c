@@ -17,9 +17,6 @@ struct words {
 	char word[MAX_WORDS][48];
 };
 
-/* What the kernel passed over at the load that is in force, and at any load since */
-static struct words ignored, ignored_since;
-
 static bool is_among(const struct words *words, const char *word)
 {
 	size_t i;
@@ -36,18 +33,6 @@ static bool add_word(struct words *words, const char *word)
 		return false;
 	snprintf(words->word[words->count++], sizeof(*words->word), "%s", word);
 	return true;
-}
-
-static void take_message(const char *message)
-{
-	char word[sizeof(*ignored.word)];
-
-	if (sscanf(message, "pc4680: unknown parameter '%47[^']", word) == 1) {
-		add_word(&ignored_since, word);
-	} else if (strstr(message, ": databoard0 at ")) {
-		ignored = ignored_since;
-		ignored_since.count = 0;
-	}
 }
 
 static bool is_parameter(const char *name)
@@ -81,18 +66,10 @@ bool examine_obstacle(void)
 	return obstacle;
 }
 
+/* Of a load by hand, the kernel keeps only a line in its log, which the report quotes. */
 void examine_parameters(void)
 {
 	struct words named = {};
-	size_t i;
 
 	each_modprobe_option(check_option, &named);
-	if (!read_line("/sys/module/pc4680/parameters/cards"))
-		return;
-	each_log_message(take_message);
-	for (i = 0; i < ignored.count; i++)
-		if (!is_among(&named, ignored.word[i]))
-			finding(FAILED, "pc4680", "parameters",
-				"'%s' was ignored as the driver loaded; put no blank in cards=, and load it again",
-				ignored.word[i]);
 }
