@@ -185,7 +185,6 @@ int databoard_quota_resize(struct databoard_file *file, size_t bytes);
 void databoard_quota_refund(struct databoard_file *file);
 
 /* dev/queue.c */
-void databoard_announce(struct databoard_node *node, u16 type, u64 value);
 int databoard_queue_resize(struct databoard_file *file, u32 records);
 void databoard_file_free(struct databoard_file *file);
 ssize_t databoard_queue_read(struct file *filp, char __user *buf, size_t count, loff_t *pos);

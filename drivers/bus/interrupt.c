@@ -9,6 +9,7 @@
  * thread tries again, ever more slowly, until it is clear.
  */
 #include <linux/interrupt.h>
+#include <linux/irq.h>
 
 #include "internal.h"
 
@@ -58,7 +59,7 @@ static irqreturn_t databoard_interrupt(int irq, void *data)
 	struct databoard_bus *bus = data;
 	struct databoard_line *line = &bus->line;
 	unsigned long flags = databoard_lock(bus);
-	unsigned int sources = line->irq ? databoard_pending(bus) : 0;
+	unsigned int sources = databoard_pending(bus);
 	bool chatter, ours = sources;
 
 	if (now >= line->window_ends) {
@@ -70,7 +71,7 @@ static irqreturn_t databoard_interrupt(int irq, void *data)
 	line->unannounced = 0;
 	line->unhandled++;
 	sources = databoard_ask_urgent(bus, sources);
-	chatter = line->irq && line->unhandled > DATABOARD_CHATTER;
+	chatter = line->unhandled > DATABOARD_CHATTER;
 
 	if ((sources || chatter) && !line->disabled) {
 		line->disabled = true;
@@ -124,7 +125,10 @@ static void databoard_note_sources(struct databoard_bus *bus, unsigned int sourc
 	bool resin = sources & DATABOARD_SOURCE_RESIN;
 
 	if (resin != bus->line.resin)
-		databoard_announce(&bus->node, DATABOARD_EVENT_RESIN, resin);
+		databoard_announce(&bus->node, &(struct databoard_event){
+			.type = DATABOARD_EVENT_RESIN,
+			.value = resin,
+		});
 	bus->line.resin = resin;
 	bus->line.sources = sources;
 }
@@ -269,6 +273,17 @@ int databoard_bus_request_irq(struct databoard_bus *bus, unsigned int irq)
 }
 EXPORT_SYMBOL_GPL(databoard_bus_request_irq);
 
+/* Return whether we have the line disabled. From now on, enabling it is up to the caller. */
+static bool databoard_take_disable(struct databoard_bus *bus)
+{
+	unsigned long flags = databoard_lock(bus);
+	bool disabled = bus->line.disabled;
+
+	bus->line.disabled = false;
+	databoard_unlock(bus, flags);
+	return disabled;
+}
+
 /**
  * databoard_bus_free_irq() - go back to polling, for good
  * @bus: a bus that is not registered
@@ -279,14 +294,21 @@ void databoard_bus_free_irq(struct databoard_bus *bus)
 
 	if (!irq)
 		return;
-	/* Keep the line quiet while the handler goes, and leave it enabled for others. */
-	disable_irq(irq);
+	/* Undo our disable while the line is still ours. */
 	databoard_job_end(bus, &bus->line.job);
-	databoard_line_set(bus, 0);
-	if (bus->line.disabled)
+	if (databoard_take_disable(bus))
 		enable_irq(irq);
 	free_irq(irq, bus);
-	if (irq_has_action(irq))
+
+	/*
+	 * If a source is stuck, the handler has had to disable the line once more, or a
+	 * level-triggered one would have stormed. Those who share the line, such as ACPI, must
+	 * get it back. But if we were its last user, the kernel has forgotten that disable, and
+	 * whoever may have requested the line since then has it enabled already.
+	 */
+	if (databoard_take_disable(bus) && irq_has_action(irq) &&
+	    irqd_irq_disabled(irq_get_irq_data(irq)))
 		enable_irq(irq);
+	databoard_line_set(bus, 0);
 }
 EXPORT_SYMBOL_GPL(databoard_bus_free_irq);

@@ -41,7 +41,9 @@ static void databoard_halt(struct databoard_bus *bus)
 		return;
 	databoard_halt_cards(bus);
 	bus->needs_reset = true;
-	databoard_announce(&bus->node, DATABOARD_EVENT_POWER_FAIL, 0);
+	databoard_announce(&bus->node, &(struct databoard_event){
+		.type = DATABOARD_EVENT_POWER_FAIL,
+	});
 }
 
 static void databoard_take_warning(struct databoard_bus *bus)
@@ -81,7 +83,9 @@ static void databoard_reset(struct databoard_bus *bus)
 	bus->power.awaited = false;
 	bus->power.seen_dead = false;
 	bus->failed = false;
-	databoard_announce(&bus->node, DATABOARD_EVENT_RESET, 0);
+	databoard_announce(&bus->node, &(struct databoard_event){
+		.type = DATABOARD_EVENT_RESET,
+	});
 	databoard_clients_restart(bus);
 }
 

@@ -26,12 +26,18 @@ void databoard_make_safe(struct databoard_bus *bus, u64 addresses)
 		card->driver->make_safe(card);
 		card->made_safe = true;
 		done |= BIT_ULL(card->address);
-		databoard_announce(&card->node, DATABOARD_EVENT_SAFE, BIT_ULL(card->address));
+		databoard_announce(&card->node, &(struct databoard_event){
+			.type = DATABOARD_EVENT_SAFE,
+			.value = BIT_ULL(card->address),
+		});
 		if (addresses)
 			databoard_relax(bus);
 	}
 	if (done)
-		databoard_announce(&bus->node, DATABOARD_EVENT_SAFE, done);
+		databoard_announce(&bus->node, &(struct databoard_event){
+			.type = DATABOARD_EVENT_SAFE,
+			.value = done,
+		});
 }
 
 static void databoard_each_card(struct databoard_bus *bus, u64 addresses,
@@ -52,7 +58,9 @@ static void databoard_halt_card(struct databoard_card *card)
 		return;
 	if (card->driver->make_safe)
 		card->driver->make_safe(card);
-	databoard_announce(&card->node, DATABOARD_EVENT_POWER_FAIL, 0);
+	databoard_announce(&card->node, &(struct databoard_event){
+		.type = DATABOARD_EVENT_POWER_FAIL,
+	});
 }
 
 void databoard_halt_cards(struct databoard_bus *bus)
@@ -96,7 +104,9 @@ static void databoard_recover_card(struct databoard_card *card)
 	if (!card->driver)
 		return;
 	card->bus->has_worked = true;
-	databoard_announce(&card->node, DATABOARD_EVENT_RESET, 0);
+	databoard_announce(&card->node, &(struct databoard_event){
+		.type = DATABOARD_EVENT_RESET,
+	});
 	if (card->driver->recover)
 		card->driver->recover(card);
 }

@@ -179,4 +179,23 @@ RACK_TEST(a_source_that_is_stuck_at_load_and_unload_harms_neither)
 	EXPECT_EQ(0, logged("nobody cared") + logged("jumper S1"));
 }
 
+RACK_TEST(a_neighbour_keeps_its_interrupts_however_the_driver_leaves_the_line)
+{
+	for (int stuck = 0; stuck <= 1; stuck++) {
+		long long before;
+
+		rack_load("cards=8:4085 line=edge");
+		sim_set(1000, "rack0/neighbour_hz");
+		sim_set(stuck, "rack0/resin");
+		sleep_ns(SECOND);
+		ASSERT_EQ(0, module_remove("pc4680"));
+
+		before = sim_get("rack0/interrupts");
+		sleep_ns(SECOND);
+		EXPECT_LT(before + (timed() ? 900 : 10), sim_get("rack0/interrupts"));
+		EXPECT_EQ(0, logged("Unbalanced"));
+		rack_unload();
+	}
+}
+
 TEST_HARNESS_MAIN

@@ -7,21 +7,35 @@
 
 #include "../internal.h"
 
-/* A waiter joins the file's wait queue, and then tests its condition under the bus lock. */
 static void databoard_wake(struct databoard_file *file)
 {
-	/* That lock orders this against a waiter. */
+	/*
+	 * No barrier is needed here. A waiter joins the wait queue first, and then tests its
+	 * condition under the bus lock, which we hold.
+	 */
 	if (waitqueue_active(&file->wait))
 		databoard_job_queue(file->bus, &file->job, ktime_get_ns());
 }
 
-/* A full queue gives up its oldest record, so that a slow reader still ends on the true state. */
-static inline void databoard_append(struct databoard_file *file, struct databoard_event record)
+/**
+ * databoard_push() - queue a record for a file, if it listens
+ * @file: the file; bus lock held
+ * @event: all but the sequence number
+ *
+ * Every record reaches its queue through this function. A full queue gives up its oldest
+ * record, so that a slow reader still ends on the true state.
+ */
+void databoard_push(struct databoard_file *file, const struct databoard_event *event)
 {
 	struct databoard_queue *queue = &file->queue;
+	struct databoard_event record = *event;
 
+	/* What was announced to all files happened earlier, so it goes first. */
+	if (unlikely(file->node->pending))
+		databoard_deliver(file->node);
 	if (!file->listening)
 		return;
+
 	/* An ioctl can overtake a poll that has taken its time already. */
 	record.timestamp_ns = max(record.timestamp_ns, queue->last_timestamp);
 	queue->last_timestamp = record.timestamp_ns;
@@ -36,9 +50,10 @@ static inline void databoard_append(struct databoard_file *file, struct databoar
 	kfifo_put(&queue->fifo, record);
 	databoard_wake(file);
 }
+EXPORT_SYMBOL_GPL(databoard_push);
 
 /**
- * databoard_deliver() - hand a device's files the record that was pushed for all of them
+ * databoard_deliver() - push to a device's files what has been announced for all of them
  * @node: the device; bus lock held
  *
  * That is left to the service thread, so that making a rack safe costs the same for
@@ -46,27 +61,28 @@ static inline void databoard_append(struct databoard_file *file, struct databoar
  */
 void databoard_deliver(struct databoard_node *node)
 {
-	u16 type = node->notice.type;
+	struct databoard_event *notice = &node->notice;
 	struct databoard_file *file;
 
 	lockdep_assert_held(&node->bus->lock);
 	if (likely(!node->pending))
 		return;
+	node->pending = false;
 	list_for_each_entry(file, &node->files, list) {
 		struct databoard_watchdog *dog = &file->watchdog;
 
 		if (dog->pending)
-			databoard_append(file, (struct databoard_event){
+			databoard_push(file, &(struct databoard_event){
 				.timestamp_ns = dog->deadline,
 				.type = DATABOARD_EVENT_WATCHDOG,
 			});
-		if (type && !(dog->pending && type == DATABOARD_EVENT_SAFE))
-			databoard_append(file, node->notice);
+		/* A file whose own watchdog has fired knows that the outputs went safe. */
+		if (notice->type && !(dog->pending && notice->type == DATABOARD_EVENT_SAFE))
+			databoard_push(file, notice);
 		dog->pending = false;
 		databoard_wake(file);
 	}
-	node->notice.type = 0;
-	node->pending = false;
+	notice->type = 0;
 }
 EXPORT_SYMBOL_GPL(databoard_deliver);
 
@@ -81,41 +97,23 @@ void databoard_wake_all(struct databoard_node *node)
 EXPORT_SYMBOL_GPL(databoard_wake_all);
 
 /**
- * databoard_push_all() - queue a record for every file that listens to a device
+ * databoard_announce() - have a record pushed to every file of a device, and wake their calls
  * @node: the device; bus lock held
- * @event: all but the sequence number
+ * @event: all but the sequence number; a timestamp of 0 stands for now
  */
-void databoard_push_all(struct databoard_node *node, const struct databoard_event *event)
+void databoard_announce(struct databoard_node *node, const struct databoard_event *event)
 {
+	if (list_empty(&node->files))
+		return;
+	/* There is room for one announcement, so hand out the last one if it still waits. */
 	if (node->notice.type)
 		databoard_deliver(node);
+	node->notice = *event;
+	if (!event->timestamp_ns)
+		node->notice.timestamp_ns = ktime_get_ns();
 	databoard_wake_all(node);
-	if (node->pending)
-		node->notice = *event;
 }
-EXPORT_SYMBOL_GPL(databoard_push_all);
-
-/* Tell a device's readers of something that befell the rack, and wake its sleeping calls. */
-void databoard_announce(struct databoard_node *node, u16 type, u64 value)
-{
-	databoard_push_all(node, &(struct databoard_event){
-		.timestamp_ns = ktime_get_ns(),
-		.type = type,
-		.value = value,
-	});
-}
-
-/**
- * databoard_push() - queue a record for a file, if it listens
- * @file: the file; bus lock held
- * @event: all but the sequence number
- */
-void databoard_push(struct databoard_file *file, const struct databoard_event *event)
-{
-	databoard_deliver(file->node);
-	databoard_append(file, *event);
-}
-EXPORT_SYMBOL_GPL(databoard_push);
+EXPORT_SYMBOL_GPL(databoard_announce);
 
 /**
  * databoard_count_lost() - leave a gap in a file's sequence
@@ -142,7 +140,7 @@ void databoard_listen(struct databoard_file *file)
 	if (file->card)
 		file->queue.late = file->card->client.late;
 	if (file->bus->failed)
-		databoard_append(file, (struct databoard_event){
+		databoard_push(file, &(struct databoard_event){
 			.timestamp_ns = ktime_get_ns(),
 			.type = DATABOARD_EVENT_POWER_FAIL,
 		});

@@ -116,7 +116,7 @@ static void servo_send_reset(struct servo *servo)
 	if (servo->reset_owed)
 		return;
 	servo->commanded = false;
-	databoard_push_all(&servo->card->node, &(struct databoard_event){
+	databoard_announce(&servo->card->node, &(struct databoard_event){
 		.timestamp_ns = ktime_get_ns(),
 		.type = DATABOARD_EVENT_SERVO_RESET,
 	});
@@ -143,7 +143,7 @@ static void servo_take_event(struct servo *servo, u8 word, u64 timestamp, bool p
 	/* Reading the word may keep the processor busy. */
 	servo->touched_at = ktime_get_ns();
 	if (event.value & DATABOARD_SERVO_WAS_RESET)
-		databoard_push_all(&servo->card->node, &event);
+		databoard_announce(&servo->card->node, &event);
 
 	event.type = DATABOARD_EVENT_SERVO;
 	databoard_for_each_file(file, servo->card) {

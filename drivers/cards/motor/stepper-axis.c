@@ -96,7 +96,7 @@ static void stepper_report(struct stepper *axis, const struct databoard_event *w
 	event.type = type;
 	event.value = value;
 	event.changed = changed;
-	databoard_push_all(&axis->card->node, &event);
+	databoard_announce(&axis->card->node, &event);
 }
 
 static bool stepper_has_listener(struct stepper *axis)

@@ -21,7 +21,7 @@ static void serial_count_ring(struct serial_card *serial, u64 timestamp)
 	bool interrupted = databoard_has_irq(serial->card->bus) && (serial->c4 & SERIAL_C4_RING);
 
 	serial->rings++;
-	databoard_push_all(&serial->card->node, &(struct databoard_event){
+	databoard_announce(&serial->card->node, &(struct databoard_event){
 		.timestamp_ns = timestamp,
 		.value = serial->rings,
 		.type = DATABOARD_EVENT_RING,

@@ -176,7 +176,7 @@ void databoard_watchdog_confine(struct databoard_file *file);
 void databoard_listen(struct databoard_file *file);
 void databoard_wake_all(struct databoard_node *node);
 void databoard_push(struct databoard_file *file, const struct databoard_event *event);
-void databoard_push_all(struct databoard_node *node, const struct databoard_event *event);
+void databoard_announce(struct databoard_node *node, const struct databoard_event *event);
 void databoard_deliver(struct databoard_node *node);
 void databoard_count_lost(struct databoard_file *file, u32 records);
 
