@@ -183,7 +183,8 @@ test_a_full_disk_gets_no_empty_files_and_the_unit_waits_for_space() {
 	refused 1 'No space left' databoard record -f jsonl -D databoard/test 4
 	same filler "$(ls databoard/test)"
 
-	RECORD='-n 1 4:0' bash -c "exec $(unit_command)" 2>errors &
+	echo 'RECORD=-n 1 4:0' >record-test.conf
+	bash -c "exec $(unit_command)" 2>errors &
 	await grep -q 'is full; waiting for space' errors
 	sleep 3
 	same filler "$(ls databoard/test)"

@@ -374,13 +374,15 @@ test_the_units_command_starts_a_file_at_each_start_and_reload() {
 	rack_load cards=4:4011
 	command=$(unit_command)
 	mkdir -p databoard/test
-	RECORD='--rate 8 door=4:in0' bash -c "exec $command" &
+	echo 'RECORD=--rate 8 door=4:in0' >record-test.conf
+	bash -c "exec $command" &
 	await grep -rq ',1,0$' databoard/test
 	kill -HUP $!
 	sleep 1
 	kill -TERM $!
 	ends_with 143
-	RECORD='-n 1 door=4:in0' bash -c "$command"
+	echo 'RECORD=-n 1 door=4:in0' >record-test.conf
+	bash -c "$command"
 	files=(databoard/test/20??????T??????Z*.csv)
 	same 3 ${#files[@]}
 	same 3 "$(cat "${files[@]}" | grep -c '^time,elapsed (s),door (level),lost$')"

@@ -84,6 +84,12 @@ test_libgpiod_works_for_the_group_beside_a_chip_that_is_roots() {
 test_recorder_unit_records() {
 	load_installed_rack
 	recorder_unit_records
+	member cat /var/lib/databoard/plant/*.csv >/dev/null
+	refused 1 'Permission denied' outsider cat /var/lib/databoard/plant/*.csv
+
+	mkdir -m 777 by-hand
+	(umask 022 && cd by-hand && member databoard record -n 1 -o out.csv 4:0)
+	same '640 databoard' "$(stat -c '%a %G' by-hand/out.csv)"
 }
 
 test_apply_unit_loads_the_driver_and_the_group_reads_the_lines() {

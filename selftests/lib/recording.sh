@@ -23,9 +23,9 @@ values() {
 	echo "${rows[*]#*,*,}"
 }
 
-# The unit's command for the recording "test", with its state in this directory
+# The unit's command for the recording "test", with record-test.conf and its state in this directory
 unit_command() {
-	sed -n "s|%S|$PWD|; s/%i/test/; s/^ExecStart=//p" \
+	sed -n "s|%S|$PWD|; s|/etc/databoard|$PWD|; s/%i/test/g; s/^ExecStart=//p" \
 		"$DATABOARD_TOP/tools/systemd/databoard-record@.service"
 }
 

@@ -42,7 +42,7 @@ _databoard() {
 		record:-f | record:--format) words="csv jsonl vcd" ;;
 		record:-t | record:--trigger)
 			words=$(_databoard_names '/sys/class/databoard-trigger/*') ;;
-		record:-o | record:--output | record:-D | record:--directory) return ;;
+		record:-o | record:--output | record:-D | record:--directory | record:--config) return ;;
 		move:--jog) words="cw ccw" ;;
 		move:--current) words="full hold" ;;
 		program:program) words="$(_databoard_cards) $(_databoard_plant "$1" axis)" ;;

@@ -197,6 +197,7 @@ static int try_own_triggers(struct sampler *sampler)
 {
 	take_own_trigger(sampler, "hd146818");
 	sampler->may_leave_clock = (sampler->ticks->device.info.flags & DATABOARD_INFO_IRQ) &&
+				   !sampler->grid.period_ns && !sampler->begins_at_once &&
 				   !try_rate(sampler, &sampler->rate);
 	if (sampler->may_leave_clock)
 		return 0;
@@ -227,7 +228,7 @@ static int try_card(struct fault *fault, struct sampler *sampler, const struct l
 			   "choose its channels");
 }
 
-int choose_trigger(struct fault *fault, struct sampler *sampler)
+static int add_ticks(struct fault *fault, struct sampler *sampler)
 {
 	struct listeners *all = &sampler->listeners;
 	struct place bus = { all->list[0]->device.info.bus, BUS_ITSELF };
@@ -236,11 +237,23 @@ int choose_trigger(struct fault *fault, struct sampler *sampler)
 
 	for (i = 0; i < all->count && !error; i++)
 		error = try_card(fault, sampler, all->list[i]);
-	error = error ?: add_listener(fault, all, bus, &sampler->ticks);
+	return error ?: add_listener(fault, all, bus, &sampler->ticks);
+}
+
+int choose_trigger(struct fault *fault, struct sampler *sampler)
+{
+	int error = sampler->ticks ? 0 : add_ticks(fault, sampler);
+	bool named = *sampler->trigger;
+
 	if (error)
 		return error;
-	error = *sampler->trigger ? try_rate(sampler, &sampler->rate) : try_own_triggers(sampler);
-	return error ? refuse(fault, sampler, error) : 0;
+	error = named ? try_rate(sampler, &sampler->rate) : try_own_triggers(sampler);
+	if (!error)
+		return 0;
+	error = refuse(fault, sampler, error);
+	if (!named)
+		*sampler->trigger = '\0';
+	return error;
 }
 
 static void prepare_listener(const struct sampler *sampler, struct listener *listener)
@@ -272,16 +285,37 @@ int prepare_sampling(struct fault *fault, struct sampler *sampler)
 	return start_listening(fault, &sampler->listeners);
 }
 
-/* Nobody should wait an hour for the first row, so a slow trigger's comes at once. */
+/* The time of the first tick from "earliest" on that fits the grid, if there is one */
+static __u64 place_first_tick(struct sampler *sampler, __u64 earliest)
+{
+	const struct grid *grid = &sampler->grid;
+	__u64 wait, before;
+	double step;
+
+	if (!grid->period_ns)
+		return earliest;
+	step = (double)grid->period_ns / grid->ticks;
+	wait = (grid->period_ns + grid->phase_ns - earliest % grid->period_ns) % grid->period_ns;
+	before = MIN(wait / step, grid->ticks - 1);
+	sampler->ticks_skipped = grid->ticks - 1 - before;
+	sampler->last_tick = sampler->ticks_skipped;
+	sampler->last_tick_ns = earliest;
+	return earliest + wait - (__u64)(before * step);
+}
+
+/*
+ * Nobody should wait an hour for the first row, so a slow trigger's comes at once. All cards must
+ * have joined by then; if they took too long, it is tried again with more time.
+ */
 static int start_ticks(struct sampler *sampler)
 {
 	__u64 lead, first_ns;
 	int error;
 
-	if (!is_slow(sampler->rate))
+	if (!is_slow(sampler->rate) && !sampler->grid.period_ns && !sampler->begins_at_once)
 		return attach_all(sampler, &sampler->rate, 0);
 	for (lead = LEAD_NS;; lead *= 4) {
-		first_ns = monotonic_ns() + lead;
+		first_ns = place_first_tick(sampler, monotonic_ns() + lead);
 		error = attach_all(sampler, &sampler->rate, first_ns);
 		if (error || monotonic_ns() < first_ns || lead * 4 > LEAD_MAX_NS)
 			return error;
@@ -303,4 +337,11 @@ int start_sampling(struct fault *fault, struct sampler *sampler)
 		return 0;
 	detach_all(sampler);
 	return refuse(fault, sampler, error);
+}
+
+int restart_sampling(struct fault *fault, struct sampler *sampler)
+{
+	detach_all(sampler);
+	sampler->last_tick = 0;
+	return start_sampling(fault, sampler);
 }

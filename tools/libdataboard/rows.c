@@ -5,7 +5,7 @@
 /* A scan that has not come this long after it was due never will. */
 #define SCAN_DELAY	(500 * NSEC_PER_MSEC)
 
-/* A 4115 may have another's scan to do first. */
+/* A 4115 may have to finish another program's scan first, so two scans' settling is allowed. */
 __u64 scan_delay(const struct sampler *sampler)
 {
 	__u64 settling = 2ULL * DATABOARD_ANALOG_CHANNELS * sampler->settle_us * 1000;
@@ -24,6 +24,11 @@ const struct databoard_event *peek_tick(struct sampler *sampler)
 		take_record(sampler->ticks);
 	}
 	return record;
+}
+
+__u64 tick_number(const struct sampler *sampler, const struct databoard_event *tick)
+{
+	return sampler->ticks_skipped + tick->value;
 }
 
 static void forget_values(struct listener *card)
@@ -72,9 +77,9 @@ bool next_scan(struct sampler *sampler, __u64 horizon)
 		    tick->timestamp_ns > horizon)
 			return false;
 
-	sampler->lost = tick->value - sampler->last_tick - 1;
+	sampler->lost = tick_number(sampler, tick) - sampler->last_tick - 1;
 	sampler->late = tick->flags & DATABOARD_EVENT_F_LATE;
-	sampler->last_tick = tick->value;
+	sampler->last_tick = tick_number(sampler, tick);
 	sampler->last_tick_ns = tick->timestamp_ns;
 	sampler->row_taken = true;
 	take_record(sampler->ticks);

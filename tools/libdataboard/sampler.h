@@ -5,13 +5,27 @@
 
 #include "events.h"
 
+/*
+ * Times at which a tick must fall: those that leave "phase_ns" when divided by "period_ns". There
+ * are "ticks" ticks in each period, and the numbers of those on the grid are multiples of that.
+ */
+struct grid {
+	__u64 period_ns;		/* 0 if the ticks may fall at any time */
+	__u64 phase_ns;
+	__u64 ticks;
+};
+
 struct sampler {
-	/* The cards, and once a trigger is chosen, last of all the bus for its ticks */
+	/* The cards. Choosing a trigger adds the bus as the last, to receive its ticks. */
 	struct listeners listeners;
-	struct listener *ticks;		/* which say what rows there should be */
+	struct listener *ticks;		/* that listener; each of its ticks makes a row */
 	char trigger[DATABOARD_NAME_SIZE];
-	bool may_leave_clock;		/* nobody asked for that trigger */
+	bool may_leave_clock;		/* the clock was our choice, and the timer would do */
 	struct rate rate;
+	/* Each of these two needs the timer, as no other trigger can choose its first tick. */
+	struct grid grid;
+	bool begins_at_once;		/* the first tick is at the start, as it is below 1 Hz */
+	__u64 ticks_skipped;		/* of the grid's first period, before the start */
 	__u32 settle_us;		/* the longest of any 4115 */
 	bool trigger_gone;
 
@@ -24,17 +38,23 @@ struct sampler {
 
 /* pacing.c. A trigger's own name, or an input that can interrupt, in any spelling */
 int name_trigger(struct databoard_plant *handle, struct sampler *sampler, const char *word);
-/* With no name it takes the best. It leaves all stopped, and fails if the rate cannot be had. */
+/*
+ * Try the rate on the trigger that was named, or else on the best one, and leave all stopped.
+ * If the rate cannot be had this fails, and can be called again with another.
+ */
 int choose_trigger(struct fault *fault, struct sampler *sampler);
 /* The first waits for the debounces, and the second begins the ticks. */
 int prepare_sampling(struct fault *fault, struct sampler *sampler);
 int start_sampling(struct fault *fault, struct sampler *sampler);
 void stop_sampling(struct sampler *sampler);
+/* Stop, drop what has not been read, and start again. The ticks are numbered anew. */
+int restart_sampling(struct fault *fault, struct sampler *sampler);
 
 /* rows.c. How long after its tick a card's record may still come */
 __u64 scan_delay(const struct sampler *sampler);
 const struct databoard_event *peek_tick(struct sampler *sampler);
-/* "horizon" is a time by which all that is going to come has come. */
+__u64 tick_number(const struct sampler *sampler, const struct databoard_event *tick);
+/* Make the next row. If its tick is later than "horizon", wait for every card's record of it. */
 bool next_scan(struct sampler *sampler, __u64 horizon);
 
 #endif

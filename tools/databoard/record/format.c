@@ -5,14 +5,29 @@
 #include "json.h"
 #include "record.h"
 
-static void print_elapsed(FILE *stream, const struct recording *rec)
+static struct phrase elapsed_text(const struct recording *rec)
 {
 	__u64 ns = rec->time_ns - rec->began_ns;
 
-	fprintf(stream, "%llu.%06llu", ns / NSEC_PER_SEC, ns % NSEC_PER_SEC / 1000);
+	return phrase("%llu.%06llu", ns / NSEC_PER_SEC, ns % NSEC_PER_SEC / 1000);
 }
 
-/* Inside quotes if it has one */
+/* Where the comma is the decimal sign, spreadsheets part the columns with a semicolon. */
+static char csv_separator(const struct recording *rec)
+{
+	return rec->request.decimal_comma ? ';' : ',';
+}
+
+static void csv_number(FILE *stream, const struct recording *rec, struct phrase number)
+{
+	char *point = strchr(number.text, '.');
+
+	if (point && rec->request.decimal_comma)
+		*point = ',';
+	fputs(number.text, stream);
+}
+
+/* A quote is doubled, so the caller must enclose a text that has one in quotes. */
 static void csv_text(FILE *stream, const char *string)
 {
 	const unsigned char *text = (const unsigned char *)string;
@@ -35,7 +50,7 @@ static bool needs_quotes(const char *text)
 	return strpbrk(text, ",;\"\t\r\n") || *text == ' ';
 }
 
-/* A spreadsheet would run it as a formula. */
+/* A spreadsheet would run a cell that begins with one of these as a formula. */
 static void csv_disarm(FILE *stream, const char *text)
 {
 	if (strchr("=+-@\t\r", *text))
@@ -46,7 +61,8 @@ static void csv_heading(FILE *stream, const struct signal *signal)
 {
 	bool quoted = needs_quotes(signal->name) || needs_quotes(unit_name(signal));
 
-	fputs(quoted ? ",\"" : ",", stream);
+	if (quoted)
+		fputc('"', stream);
 	csv_disarm(stream, signal->name);
 	csv_text(stream, signal->name);
 	fputs(" (", stream);
@@ -54,7 +70,7 @@ static void csv_heading(FILE *stream, const struct signal *signal)
 	fputs(quoted ? ")\"" : ")", stream);
 }
 
-/* Their names, in a column of its own so that the values stay numbers */
+/* The names of those that are out of range. They have a column, so that values stay numbers. */
 static void csv_out_of_range(FILE *stream, const struct recording *rec)
 {
 	const struct signal *signal, *end = rec->signals + rec->signal_count;
@@ -62,7 +78,8 @@ static void csv_out_of_range(FILE *stream, const struct recording *rec)
 
 	for (signal = rec->signals; signal < end; signal++)
 		quoted |= signal->out_of_range && needs_quotes(signal->name);
-	fputs(quoted ? ",\"" : ",", stream);
+	if (quoted)
+		fputc('"', stream);
 	for (signal = rec->signals; signal < end; signal++) {
 		if (!signal->out_of_range)
 			continue;
@@ -78,29 +95,38 @@ static void csv_out_of_range(FILE *stream, const struct recording *rec)
 
 static void csv_begin(FILE *stream, struct recording *rec)
 {
+	char separator = csv_separator(rec);
 	unsigned int i;
 
-	fputs("time,elapsed (s)", stream);
-	for (i = 0; i < rec->signal_count; i++)
+	fprintf(stream, "time%celapsed (s)%c", separator, separator);
+	for (i = 0; i < rec->signal_count; i++) {
 		csv_heading(stream, &rec->signals[i]);
-	fputs(rec->has_ranges ? ",out of range,lost\n" : ",lost\n", stream);
+		fputc(separator, stream);
+	}
+	if (rec->has_ranges)
+		fprintf(stream, "out of range%c", separator);
+	fputs("lost\n", stream);
 }
 
 static void csv_row(FILE *stream, struct recording *rec)
 {
+	char separator = csv_separator(rec);
 	unsigned int i;
 
-	print_utc(stream, rec, rec->time_ns);
-	fputc(',', stream);
-	print_elapsed(stream, rec);
+	print_time(stream, rec, rec->time_ns);
+	fputc(separator, stream);
+	csv_number(stream, rec, elapsed_text(rec));
+	fputc(separator, stream);
 	for (i = 0; i < rec->signal_count; i++) {
-		fputc(',', stream);
 		if (rec->signals[i].value != MISSING)
-			print_value(stream, &rec->signals[i]);
+			csv_number(stream, rec, value_text(&rec->signals[i]));
+		fputc(separator, stream);
 	}
-	if (rec->has_ranges)
+	if (rec->has_ranges) {
 		csv_out_of_range(stream, rec);
-	fprintf(stream, ",%llu\n", rec->lost);
+		fputc(separator, stream);
+	}
+	fprintf(stream, "%llu\n", rec->lost);
 }
 
 static void jsonl_value(struct json_writer *out, const struct signal *signal)
@@ -108,7 +134,7 @@ static void jsonl_value(struct json_writer *out, const struct signal *signal)
 	if (signal->value == MISSING)
 		json_text(out, signal->name, NULL);
 	else
-		print_value(json_value(out, signal->name), signal);
+		json_number(out, signal->name, "%s", value_text(signal).text);
 }
 
 static void jsonl_unit(struct json_writer *out, const struct signal *signal)
@@ -155,9 +181,9 @@ static void jsonl_row(FILE *stream, struct recording *rec)
 
 	json_open(&out, NULL, '{');
 	fputc('"', json_value(&out, "time"));
-	print_utc(stream, rec, rec->time_ns);
+	print_time(stream, rec, rec->time_ns);
 	fputc('"', stream);
-	print_elapsed(json_value(&out, "elapsed"), rec);
+	json_number(&out, "elapsed", "%s", elapsed_text(rec).text);
 	jsonl_group(&out, rec, UNIT_VOLTS, "volts", jsonl_value);
 	jsonl_group(&out, rec, UNIT_CODE, "codes", jsonl_value);
 	jsonl_group(&out, rec, UNIT_LEVEL, "levels", jsonl_value);
@@ -172,7 +198,11 @@ static void jsonl_row(FILE *stream, struct recording *rec)
 const struct format *find_format(const char *name)
 {
 	static const struct format csv = { .name = "csv", .begin = csv_begin, .row = csv_row };
-	static const struct format jsonl = { .name = "jsonl", .row = jsonl_row };
+	static const struct format jsonl = {
+		.name = "jsonl",
+		.signature = "{\"time\":",
+		.row = jsonl_row,
+	};
 
 	if (!strcasecmp(name, "csv"))
 		return &csv;

@@ -21,6 +21,49 @@ static char *column_name(const struct targets *targets, const struct target *tar
 	return xasprintf("%s", label ?: target->name);
 }
 
+static bool is_input(const struct target *target)
+{
+	return !target->analog && !target->line.output;
+}
+
+static bool is_output(const struct target *target)
+{
+	return target->line.output;
+}
+
+static bool all_are(const struct targets *targets, bool (*kind)(const struct target *target))
+{
+	size_t i;
+
+	for (i = 0; i < targets->count; i++)
+		if (!kind(&targets->list[i]))
+			return false;
+	return true;
+}
+
+static bool is_digital_line(const struct target *target)
+{
+	return is_input(target) || is_output(target);
+}
+
+/*
+ * With --on-change the kernel reports each change of an input, and a rate is that of the other
+ * signals. Only a trigger, or a rate with no other signals to apply to, has the inputs sampled.
+ */
+static enum feed_kind feed_for(const struct recording *rec, const struct target *target)
+{
+	const struct request *request = &rec->request;
+
+	if (!request->on_change || request->trigger ||
+	    (request->rate.ticks && all_are(&rec->targets, is_input)))
+		return FEED_SCANS;
+	if (is_input(target))
+		return FEED_EDGES;
+	if (is_output(target) && !request->rate.ticks && !all_are(&rec->targets, is_digital_line))
+		return FEED_OUTPUTS;
+	return FEED_SCANS;
+}
+
 static void add_column(struct recording *rec, const struct target *target, char *name)
 {
 	struct signal *signal = &rec->signals[rec->signal_count];
@@ -31,13 +74,15 @@ static void add_column(struct recording *rec, const struct target *target, char 
 	for (i = 0; i < rec->signal_count; i++)
 		if (!strcmp(rec->signals[i].name, name))
 			usage_error("two signals are named '%s'", name);
-	must(listener_for(the_handle(), &rec->sampler.listeners, target, target->debounce_us,
-			  &signal->source));
+	signal->feed = &rec->feeds[feed_for(rec, target)];
+	must(listener_for(the_handle(), &signal->feed->sampler.listeners, target,
+			  target->debounce_us, &signal->source));
+	signal->value = MISSING;
 	signal->name = name;
 	signal->named = target->named ? target : NULL;
 	signal->line = target->line.bit;
 	signal->unit = !target->analog ? UNIT_LEVEL :
-		       rec->raw || !signal->source->range.span_uv ? UNIT_CODE : UNIT_VOLTS;
+		       rec->request.raw || !signal->source->range.span_uv ? UNIT_CODE : UNIT_VOLTS;
 	rec->has_ranges |= has_range(signal);
 	rec->signal_count++;
 }
@@ -56,8 +101,10 @@ static const char *cut_label(char *operand, const char **label)
 	return equals + 1;
 }
 
-void add_signals(struct recording *rec, char **operands, size_t count)
+void add_signals(struct recording *rec)
 {
+	size_t count = rec->request.operands.count;
+	char **operands = rec->request.operands.list;
 	const char **labels = allocated(calloc(count + 1, sizeof(*labels)));
 	struct targets *targets = &rec->targets;
 	struct lookup lookup = { .handle = the_handle(),

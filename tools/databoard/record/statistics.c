@@ -75,26 +75,26 @@ bool end_interval(struct recording *rec)
 }
 
 /* Intervals go by the number of the tick, so a loss does not shift them. */
-bool next_interval(struct recording *rec, __u64 horizon)
+bool next_interval(struct recording *rec, __u64 now)
 {
+	struct sampler *sampler = main_sampler(rec);
 	const struct databoard_event *tick;
 	__u64 left;
 
-	while ((tick = peek_tick(&rec->sampler))) {
-		left = rec->scans_a_row - rec->sampler.last_tick % rec->scans_a_row;
-		if (rec->gathering && tick->value > rec->sampler.last_tick + left) {
+	while ((tick = peek_tick(sampler))) {
+		left = rec->scans_a_row - sampler->last_tick % rec->scans_a_row;
+		if (rec->gathering && tick_number(sampler, tick) > sampler->last_tick + left) {
 			rec->gathered_lost += left;
-			rec->sampler.last_tick += left;
-			rec->sampler.last_tick_ns += left *
-						     (NSEC_PER_SEC / rate_hz(rec->sampler.rate));
-			rec->time_ns = rec->sampler.last_tick_ns;
+			sampler->last_tick += left;
+			sampler->last_tick_ns += left * (NSEC_PER_SEC / rate_hz(sampler->rate));
+			rec->time_ns = sampler->last_tick_ns;
 			return end_interval(rec);
 		}
-		if (!take_scan(rec, horizon))
+		if (!take_scan(rec, now))
 			break;
 		gather(rec);
-		if (rec->sampler.last_tick % rec->scans_a_row == 0 ||
-		    rec->sampler.last_tick >= rec->final_tick)
+		if (sampler->last_tick % rec->scans_a_row == 0 ||
+		    sampler->last_tick >= rec->final_tick)
 			return end_interval(rec);
 	}
 	return false;

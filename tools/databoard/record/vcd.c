@@ -66,7 +66,7 @@ static void vcd_begin(FILE *stream, struct recording *rec)
 	unsigned int i;
 
 	fputs("$date ", stream);
-	print_utc(stream, rec, rec->began_ns);
+	print_time(stream, rec, rec->began_ns);
 	fputs(" $end\n$version databoard " VERSION " $end\n", stream);
 	for (i = 0; i < rec->signal_count; i++)
 		if (has_range(&rec->signals[i]) && *unit_name(&rec->signals[i]))
@@ -79,7 +79,6 @@ static void vcd_begin(FILE *stream, struct recording *rec)
 			print_variable(stream, true, rec->signal_count + i, rec->signals[i].name,
 				       RANGE_SUFFIX);
 	fputs("$var wire 1 " LOST_ID " lost $end\n$upscope $end\n$enddefinitions $end\n", stream);
-	rec->vcd_lost = 0;
 }
 
 /* Two changes in one microsecond would hide the first. */
@@ -99,7 +98,7 @@ static void vcd_value(FILE *stream, const struct signal *signal)
 	if (signal->value == MISSING)
 		fputs("NaN", stream);
 	else
-		print_value(stream, signal);
+		fputs(value_text(signal).text, stream);
 	fputc(' ', stream);
 }
 
