@@ -80,6 +80,39 @@ struct digital_outputs {
 	u32 pulsing;		/* a timer will invert them */
 };
 
+/**
+ * struct digital_counter - counts the pulses of a line, or the time for which it is on
+ * @node: among the counters of its card, or among those whose cards have gone
+ * @card: the name of its card's device, which says the bus and the address
+ * @state: what user space is told, less the time since @on_since
+ * @known: the line has been read since the counter began or the rack was reset
+ * @on: the line's state after the debounce
+ * @on_since: when it came on, or when its time on was last added to the value
+ * @changing: the line has left that state, and the debounce has yet to pass
+ * @change_seen: when that was first read
+ * @late_before: the client's count of late readings, before that
+ */
+struct digital_counter {
+	struct list_head node;
+	char card[DATABOARD_NAME_SIZE];
+	struct databoard_counter state;
+	bool known;
+	bool on;
+	u64 on_since;
+	bool changing;
+	u64 change_seen;
+	unsigned int late_before;
+};
+
+struct digital_counters {
+	struct list_head list;
+	u64 inputs;		/* those that have a counter */
+	u64 polled;		/* those that are polled even if they can interrupt */
+	bool unknown;		/* some counter has yet to see its input */
+	u64 read_at;		/* when the last reading of the inputs began */
+	unsigned int late;	/* the client's count of late readings, at that reading */
+};
+
 /* A file, or all users of the gpiochip together */
 struct digital_user {
 	u32 claimed;
@@ -142,6 +175,7 @@ struct digital {
 
 	int control;			/* what C4 holds, or -1 */
 
+	struct digital_counters counters;
 	struct digital_gpio *gpio;
 	struct digital_trigger triggers[DIGITAL_MAX_IRQ_LINES];
 };
@@ -187,6 +221,22 @@ const char *digital_parse_interlock(struct databoard_card *card, char *text);
 int digital_declare_interlocks(struct databoard_card *card);
 u32 digital_interlocked_on(const struct digital *dig, const struct digital_outputs *out);
 int digital_check_interlocks(const struct digital *dig, const struct digital_outputs *next);
+
+/* counting.c */
+void digital_count_inputs(struct digital *dig, u64 now, u64 ending);
+void digital_count_reading(struct digital *dig, u64 now);
+void digital_count_outputs(struct digital *dig);
+void digital_watch_counters(struct digital *dig);
+void digital_counter_catch_up(struct digital *dig, struct digital_counter *counter, bool failed);
+void digital_counter_forget_line(struct digital *dig, struct digital_counter *counter, bool failed);
+void digital_reset_counters(struct digital *dig);
+
+/* counters.c, without the bus lock */
+int digital_start_counter(struct databoard_file *file, void *arg);
+int digital_stop_counter(struct databoard_file *file, void *arg);
+int digital_get_counter(struct databoard_file *file, void *arg);
+void digital_pause_counters(struct digital *dig);
+void digital_free_paused_counters(void);
 
 /* outputs.c */
 void digital_write_control(struct digital *dig);

@@ -153,6 +153,7 @@ static void digital_report_all(struct digital *dig, u64 now, bool polled, u64 en
 			digital_settle(dig, file, now, ending);
 		digital_report(dig, file, now, polled, ending);
 	}
+	digital_count_inputs(dig, now, ending);
 }
 
 /* Take a reading in, and return the lines that it newly asserts. */
@@ -193,7 +194,7 @@ static void digital_arm(struct digital *dig)
 	const struct digital_type *type = dig->type;
 	unsigned int wants = 0;
 	u32 period_us = 0;
-	u64 held = 0;
+	u64 held = 0, polled;
 
 	if (type->irq_lines && databoard_has_irq(dig->card->bus)) {
 		dig->armed = dig->watched & type->irq_lines & ~dig->noisy;
@@ -204,9 +205,10 @@ static void digital_arm(struct digital *dig)
 
 	if (dig->armed)
 		wants |= DATABOARD_WANT_IRQ;
-	if ((dig->watched & ~dig->armed) || dig->settling)
+	polled = (dig->watched & ~dig->armed) | dig->counters.polled;
+	if (polled || dig->settling)
 		wants |= DATABOARD_WANT_POLL;
-	if (((dig->debounced & ~dig->armed) || dig->settling) &&
+	if (((dig->debounced & polled) || dig->settling) &&
 	    dig->debounce_us / DIGITAL_LOOKS < databoard_poll_period_us(dig->card->bus))
 		period_us = DIV_ROUND_UP(dig->debounce_us, DIGITAL_LOOKS);
 	databoard_want(&dig->card->client, wants, period_us);
@@ -234,6 +236,7 @@ void digital_rewatch(struct digital *dig)
 		dig->debounced |= lines & watch->debounced;
 		dig->debounce_us = min(dig->debounce_us, watch->debounce_us);
 	}
+	digital_watch_counters(dig);
 	dig->noisy &= dig->watched;
 	if (!dig->debounced)
 		dig->settling = false;
@@ -381,6 +384,8 @@ bool digital_sample(struct digital *dig, u64 now, bool polled, bool whole)
 	}
 	if (polled)
 		dig->polled_at = now;
+	if (dig->counters.inputs)
+		digital_count_reading(dig, now);
 
 	if (dig->restarting)
 		digital_restart_all(dig, now);

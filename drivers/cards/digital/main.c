@@ -98,6 +98,9 @@ static const struct databoard_call digital_calls[] = {
 	{ DATABOARD_IOC_HOLD_OUTPUTS, CHANGES, digital_hold_outputs },
 	{ DATABOARD_IOC_WATCH, READS, digital_watch },
 	{ DATABOARD_IOC_GET_COUNT, READS, digital_get_count },
+	{ DATABOARD_IOC_START_COUNTER, 0, digital_start_counter },
+	{ DATABOARD_IOC_STOP_COUNTER, 0, digital_stop_counter },
+	{ DATABOARD_IOC_GET_COUNTER, 0, digital_get_counter },
 	{ DATABOARD_IOC_4013_GET_DRIVE, READS, digital_4013_get_drive },
 	{ DATABOARD_IOC_4013_SET_DRIVE, CHANGES, digital_4013_set_drive },
 	{ DATABOARD_IOC_4013_STROBE, CHANGES, digital_4013_strobe },
@@ -251,6 +254,7 @@ static void digital_recover(struct databoard_card *card)
 
 	dig->armed = 0;
 	digital_reset_outputs(dig);
+	digital_reset_counters(dig);
 	dig->restarting = dig->listeners;
 	if (dig->listeners || dig->watched)
 		databoard_kick(&card->client, 0);
@@ -272,6 +276,7 @@ static int digital_probe(struct databoard_card *card)
 	dig->card = card;
 	dig->type = card->id->data;
 	dig->out.driven = U32_MAX;
+	INIT_LIST_HEAD(&dig->counters.list);
 	hrtimer_setup(&dig->pulse_timer, digital_pulse_timer, CLOCK_MONOTONIC,
 		      HRTIMER_MODE_ABS_HARD);
 	digital_describe(card, dig->type);
@@ -297,6 +302,7 @@ static void digital_remove(struct databoard_card *card)
 	dig->armed = 0;
 	digital_write_control(dig);
 	databoard_unlock(card->bus, flags);
+	digital_pause_counters(dig);
 	if (IS_ENABLED(CONFIG_DATABOARD_GPIO) && dig->gpio)
 		digital_gpio_remove(dig);
 }
@@ -314,7 +320,19 @@ static struct databoard_driver digital_driver = {
 	.file_ops = &digital_file_ops,
 	.lines = &digital_lines_ops,
 };
-module_databoard_driver(digital_driver);
+
+static int __init digital_init(void)
+{
+	return databoard_driver_register(&digital_driver);
+}
+module_init(digital_init);
+
+static void __exit digital_exit(void)
+{
+	databoard_driver_unregister(&digital_driver);
+	digital_free_paused_counters();
+}
+module_exit(digital_exit);
 
 MODULE_DESCRIPTION("DataBoard digital input and output cards");
 MODULE_IMPORT_NS("DATABOARD");

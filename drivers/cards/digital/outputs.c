@@ -78,6 +78,8 @@ static void digital_switch(struct digital *dig, const struct digital_outputs *ne
 	}
 	digital_send(dig, lines);
 	digital_note_off(dig, going);
+	if (!list_empty(&dig->counters.list))
+		digital_count_outputs(dig);
 }
 
 static int digital_check_lines(const struct digital *dig, u64 lines, u64 value, u32 others)

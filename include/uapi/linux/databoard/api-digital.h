@@ -112,6 +112,59 @@ struct databoard_count {
 	__u64 edges;
 };
 
+#define DATABOARD_COUNTER_OUTPUT	0x0001
+#define DATABOARD_COUNTER_TIME		0x0002
+#define DATABOARD_COUNTER_ACTIVE_LOW	0x0004
+
+/**
+ * struct databoard_counter_config - for ``DATABOARD_IOC_START_COUNTER``
+ * @line: the input, or with ``DATABOARD_COUNTER_OUTPUT`` the output
+ * @flags: with ``DATABOARD_COUNTER_TIME`` it counts the nanoseconds for which the line
+ *	is on, and otherwise the times that it comes on. With
+ *	``DATABOARD_COUNTER_ACTIVE_LOW`` the line is on at level 0.
+ * @debounce_us: for an input, at most ``DATABOARD_DEBOUNCE_MAX_US``
+ * @reserved: must be zero
+ *
+ * A counter belongs to the card and not to the file, which must be open for writing. It
+ * runs until ``DATABOARD_IOC_STOP_COUNTER``, or until the card is removed. A line can have
+ * one counter of pulses and one of time. Starting one that runs changes its sense and its
+ * debounce, and keeps its value. One that ended with its card goes on from its last value
+ * when it is started again, unless the card's driver was unloaded in between.
+ */
+struct databoard_counter_config {
+	__u32 line;
+	__u32 flags;
+	__u32 debounce_us;
+	__u32 reserved;
+};
+
+#define DATABOARD_COUNTER_RACK_FAILED	0x0001
+
+/**
+ * struct databoard_counter - for ``DATABOARD_IOC_GET_COUNTER``
+ * @config: give the line and the flags that choose the counter; returns how it was started
+ * @id: never 0, and new whenever a counter begins from 0
+ * @value: pulses or nanoseconds; it never falls
+ * @late: how often the card was read so late that a pulse may have been missed or a glitch
+ *	counted. For a counter of time, how often it went unread for over a second.
+ * @resets: how often the rack was reset, which also ends each failure of it
+ * @pauses: how often the counter has gone on after its card was removed
+ * @status: ``DATABOARD_COUNTER_RACK_FAILED`` while nothing can be counted
+ *
+ * The difference of two values is right if @status was 0 both times, and @id, @late, @resets
+ * and @pauses are the same. ``ENOENT`` means that no such counter runs. All three calls on
+ * counters work on a failed bus too.
+ */
+struct databoard_counter {
+	struct databoard_counter_config config;
+	__u64 id;
+	__u64 value;
+	__u32 late;
+	__u32 resets;
+	__u32 pauses;
+	__u32 status;
+};
+
 #define DATABOARD_4013_GROUP_A		0x1
 #define DATABOARD_4013_GROUP_B		0x2
 #define DATABOARD_4013_PIN_14A		0x1
@@ -158,5 +211,10 @@ struct databoard_count {
 #define DATABOARD_IOC_GUARDED_PULSE \
 	_IOW(DATABOARD_IOC_MAGIC, 0x3b, struct databoard_guarded_pulse)
 #define DATABOARD_IOC_HOLD_OUTPUTS	_IOW(DATABOARD_IOC_MAGIC, 0x3c, __u64)
+#define DATABOARD_IOC_START_COUNTER \
+	_IOW(DATABOARD_IOC_MAGIC, 0x3d, struct databoard_counter_config)
+#define DATABOARD_IOC_STOP_COUNTER \
+	_IOW(DATABOARD_IOC_MAGIC, 0x3e, struct databoard_counter_config)
+#define DATABOARD_IOC_GET_COUNTER	_IOWR(DATABOARD_IOC_MAGIC, 0x3f, struct databoard_counter)
 
 #endif
