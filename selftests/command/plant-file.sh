@@ -137,6 +137,60 @@ test_an_output_that_is_on_when_safe_is_warned_of() {
 	has "$(databoard check plant 2>&1)" 'plant:2: warning: pump is on when its card is safe'
 }
 
+# means LINE TEXT: added to the sample, it is understood so, and with no warning
+means() {
+	{ cat "$sample" && echo "$1"; } >plant
+	same '' "$(databoard check plant 2>&1 >/dev/null)"
+	has "$(databoard check --verbose plant)" "$2"
+}
+
+# doubted LINE WARNING
+doubted() {
+	{ cat "$sample" && echo "$1"; } >plant
+	refused 0 "plant:$(wc -l <plant): warning: $2" databoard check plant
+}
+
+test_a_sensor_is_understood_with_what_is_valid_for_it() {
+	local loop='4 mA is 0 and 20 mA is 10 bar through 220 ohms, valid from 3.6 mA to 21 mA'
+	local table='0.62 V is 40, 1.35 V is 20, 3.7 V is -20 , valid from 0.62 V to 3.7 V'
+
+	means 'signal p 12:4 scale=4..20mA:0..10 shunt=220 unit=bar' "$loop"
+	means 'signal p 12:4 unit=bar SHUNT = 220ohm scale=20MA .. 4mA : 10..0' "$loop"
+	means 'signal p 12:4 scale=0..20mA:0..10 shunt=250' '250 ohms, valid to 21 mA'
+	means 'signal p 12:4 scale=4..20mA:0..10 shunt=220 valid=3..22mA' 'from 3 mA to 22 mA'
+	means 'signal t 12:4 points=0.62:40,1.35:20,3.7:-20' "$table"
+	means 'signal t 12:4 points = 3.7V:-20, 1.35V:20 , 0.62V:40' "$table"
+	means 'signal t 12:4 points=4mA:0,12mA:1,20mA:9 shunt=100' '12 mA is 1, 20 mA is 9'
+	means 'signal t 12:4 scale=1V..5V:0..8' '0 V is -2 and 5 V is 8 , valid from 0.1 V'
+	means 'signal t 12:4 valid=-1..2.5' '5 V is 5 V, valid from -1 V to 2.5 V'
+}
+
+test_a_sensor_that_is_described_wrongly_is_refused() {
+	faulty 'signal p 12:4 scale=4..20mA:0..10' 'shunt=220'
+	faulty 'signal p 12:4 scale=4..20:0..10 shunt=220' 'needs a scale in mA'
+	faulty 'signal p 12:4 scale=4..20mA:0..10 shunt=0' 'above 0'
+	faulty 'signal p 12:4 scale=4..20mA:0..10 shunt=220 valid=1..4V' 'must be in mA'
+	faulty 'signal p 12:4 scale=0..50mV:0..10' 'millivolts'
+	faulty 'signal p 12:4 valid=4..1' 'least to the most'
+	faulty 'signal p 12:4 scale=0..5:0..1 points=1:2,3:4' 'not both'
+	faulty 'signal p 12:4 points=1:2' 'two or more'
+	faulty 'signal p 12:4 points=0,62:40,1,35:20' 'decimal points'
+	faulty 'signal p 12:4 points=1:2,1:3' 'both at 1'
+	faulty 'signal p 12:4 points=1:2,2:2' 'same value'
+	faulty "signal p 12:4 points=$(seq -s: 64 | sed 's/:/:1,/g'):2,65:3" 'at most 64'
+	faulty 'signal p 4:in4 valid=1..2' 'means nothing here'
+}
+
+test_a_scale_that_the_card_cannot_have_is_warned_of() {
+	doubted 'signal p 12:4 scale=4..20:0..10' 'p has a scale that goes to 20 V'
+	doubted 'signal p 12:4 scale=0..120:0..5' 'p has a scale that goes to 120 V'
+	doubted 'signal p 12:4 points=-20:3.7,0:2.5' 'p has a scale that goes to -20 V'
+	doubted 'signal p 12:4 scale=4..20mA:0..10 shunt=500' 'p has 10 V across its shunt'
+	doubted 'signal p 12:4 scale=0..5:0..120 valid=2..110' 'p has valid= beyond the 5 V'
+	doubted 'signal p 12:4 scale=4..20mA:0..1 shunt=220 valid=1..4' 'p is valid nowhere'
+	doubted 'signal p 12:4 points=1:40,2:2,3:10' 'p has points that both rise and fall'
+}
+
 test_completion_offers_the_names_that_a_command_takes() {
 	# shellcheck source=tools/databoard/databoard.bash
 	. "$DATABOARD_TOP/tools/databoard/databoard.bash"

@@ -24,7 +24,7 @@ void describe_address(struct open_card *card, const struct declaration *declared
 {
 	*target = (struct target){
 		.place = place_of(&card->device), .line = line, .card = card,
-		.analog = card->analog, .gain = 1,
+		.analog = card->analog, .scale = SCALE_OF_VOLTS,
 	};
 	snprintf(target->name, sizeof(target->name), "%.15s-%.15s", card->device.name,
 		 line_name(line).text);
@@ -41,10 +41,12 @@ static void take_signal(struct target *target, const struct plant_signal *signal
 	*target = (struct target){
 		.named = true, .place = signal->card->place, .line = signal->line,
 		.analog = signal->analog, .active_low = signal->active_low,
-		.debounce_us = signal->debounce_us, .gain = signal->gain, .offset = signal->offset,
+		.debounce_us = signal->debounce_us,
 	};
+	if (signal->scale)
+		target->scale = *signal->scale;
 	snprintf(target->name, sizeof(target->name), "%s", signal->name);
-	snprintf(target->unit, sizeof(target->unit), "%s", signal->analog ? signal->unit : "");
+	snprintf(target->unit, sizeof(target->unit), "%s", signal->unit);
 }
 
 static bool has_any_name(const struct declaration *card)
@@ -118,7 +120,7 @@ static bool judge_card(struct target *target, const struct plant_signal *signal,
 static bool follow_running_output(struct databoard_plant *handle, const char *name,
 				  struct target *target, struct declaration *running)
 {
-	struct target found = { .named = true, .gain = 1 };
+	struct target found = { .named = true };
 
 	if (!find_running_name(name, true, &found.place, running, &found.line))
 		return false;
@@ -234,12 +236,18 @@ double target_value(const struct target *target, const struct databoard_analog_i
 {
 	if (!range->span_uv)
 		return code;
-	return (code - range->zero) * volts_a_code(range) * target->gain + target->offset;
+	return scaled_value(&target->scale, (code - range->zero) * volts_a_code(range));
+}
+
+bool target_is_valid(const struct target *target, const struct databoard_analog_info *range,
+		     unsigned int code)
+{
+	return is_valid_code(&target->scale, range, code);
 }
 
 int target_decimals(const struct target *target, const struct databoard_analog_info *range)
 {
 	if (!range->span_uv)
 		return 0;
-	return fmin(fmax(ceil(-log10(fabs(volts_a_code(range) * target->gain))), 0), 15);
+	return fmin(fmax(ceil(-log10(volts_a_code(range) * least_slope(&target->scale))), 0), 15);
 }

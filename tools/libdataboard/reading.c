@@ -74,5 +74,5 @@ bool is_on(const struct target *target, const struct reading *reading)
 
 bool is_beyond_range(const struct target *target, const struct reading *reading)
 {
-	return target->analog && out_of_range(&reading->range, reading->code);
+	return target->analog && !target_is_valid(target, &reading->range, reading->code);
 }

@@ -174,7 +174,7 @@ static void take_value(struct column *column)
 		return;
 	if (!target->analog)
 		column->value = (listener->levels >> bit & 1) != target->active_low;
-	else if (!out_of_range(&listener->range, listener->code[bit]))
+	else if (target_is_valid(target, &listener->range, listener->code[bit]))
 		column->value = target_value(target, &listener->range, listener->code[bit]);
 }
 

@@ -19,11 +19,11 @@ struct target {
 	bool active_low;		/* "on" is level 0; nothing else says what "off" is */
 	bool on_when_safe;
 	__u32 debounce_us;
-	double gain, offset;		/* its value is volts * gain + offset */
 	char unit[UNIT_SIZE];
 	struct open_card *card;		/* NULL if it cannot be used; see target_card() */
 	const char *obstacle;		/* why not, unless it is that the card does not open */
 	const char *unapplied;		/* for an output, how the file differs from what runs */
+	struct scale scale;		/* of an analog one */
 };
 
 struct targets {
@@ -65,6 +65,9 @@ int read_level(struct fault *fault, const struct target *target, const char *tex
 /* In its unit; the code itself if the card's range is unknown */
 double target_value(const struct target *target, const struct databoard_analog_info *range,
 		    double code);
+/* False for a code that cannot be trusted, such as that of a cut wire */
+bool target_is_valid(const struct target *target, const struct databoard_analog_info *range,
+		     unsigned int code);
 /* Enough to tell any two codes apart */
 int target_decimals(const struct target *target, const struct databoard_analog_info *range);
 

@@ -12,12 +12,44 @@ static void show_card(const struct plant_card *card)
 	free(text);
 }
 
+/* Or the value that should be 0 would be printed as -4.4e-16. */
+static double rounded_value(const struct scale *scale, double volts)
+{
+	double value = scaled_value(scale, volts);
+
+	return fabs(value) < 1e-12 * fabs(scale->gain) ? 0 : value;
+}
+
+static void show_scale(const struct scale *scale, const char *unit)
+{
+	double per_volt = scale->shunt ? 1000 / scale->shunt : 1;
+	const char *input = scale->shunt ? "mA" : "V";
+	const struct point *point;
+
+	for (point = scale->points; point < scale->points + scale->point_count; point++)
+		printf("%s %.10g %s is %.10g", point == scale->points ? "" : ",",
+		       point->volts * per_volt, input, point->value);
+	if (!scale->point_count && scale->shunt)
+		printf(" 4 mA is %.10g and 20 mA is %.10g", rounded_value(scale, 4 / per_volt),
+		       rounded_value(scale, 20 / per_volt));
+	else if (!scale->point_count)
+		printf(" 0 V is %.10g and 5 V is %.10g", scale->offset, scaled_value(scale, 5));
+	printf(" %s", unit);
+	if (scale->shunt)
+		printf(" through %.10g ohms", scale->shunt);
+	if (isfinite(scale->valid[0]) || isfinite(scale->valid[1]))
+		fputs(", valid", stdout);
+	if (isfinite(scale->valid[0]))
+		printf(" from %.10g %s", scale->valid[0] * per_volt, input);
+	if (isfinite(scale->valid[1]))
+		printf(" to %.10g %s", scale->valid[1] * per_volt, input);
+}
+
 static void show_signal(const struct plant_signal *signal)
 {
 	printf("signal %s %s:%s", signal->name, signal->card->device, line_name(signal->line).text);
 	if (signal->analog)
-		printf(" 0 V is %.10g and 5 V is %.10g %s", signal->offset,
-		       5 * signal->gain + signal->offset, signal->unit);
+		show_scale(signal->scale, signal->unit);
 	else
 		printf(" on at %d", !signal->active_low);
 	if (signal->debounce_us)

@@ -28,7 +28,7 @@ void add_statistics(struct recording *rec)
 /* On a scale that falls, the highest code is the lowest value. */
 static bool is_more_extreme(const struct signal *signal)
 {
-	bool falls = signal->named && signal->unit == UNIT_VOLTS && signal->named->gain < 0;
+	bool falls = signal->named && signal->unit == UNIT_VOLTS && signal->named->scale.gain < 0;
 
 	return (signal->statistic == MAXIMUM) != falls ? signal->value > signal->gathered :
 							 signal->value < signal->gathered;

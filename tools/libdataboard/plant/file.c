@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "file.h"
+#include "sensor.h"
 #include "suggest.h"
 #include "textfile.h"
 #include "words.h"
@@ -177,45 +178,34 @@ static int take_card_at(struct fault *fault, struct plant *plant, char *text,
 		      place.bus);
 }
 
-/* 0..5:0..120 */
-static int take_scale(struct fault *fault, char *text, struct plant_signal *signal)
+static int analog_words(struct fault *fault, struct plant *plant, struct plant_signal *signal,
+			char *line)
 {
-	char *from = strsep(&text, ":");
-	double volts[2], values[2];
-	int error;
-
-	if (!text)
-		return misuse(fault,
-			      "a scale is two ranges, the volts and what they mean: scale=0..5:0..120");
-	/* The first range is in volts, and may say so. */
-	if (*from && from[strlen(from) - 1] == 'v')
-		from[strlen(from) - 1] = '\0';
-	error = take_range(fault, from, volts) ?: take_range(fault, text, values);
-	if (error)
-		return error;
-	signal->gain = (values[1] - values[0]) / (volts[1] - volts[0]);
-	signal->offset = values[0] - volts[0] * signal->gain;
-	return 0;
-}
-
-static int analog_words(struct fault *fault, struct plant_signal *signal, char *line)
-{
-	static const char *const keys[] = { "scale=", "unit=", NULL };
+	static const char *const keys[] = { "scale=", "points=", "shunt=", "valid=", "unit=", NULL };
 	char *values[ARRAY_SIZE(keys)] = {};
 	int error = sort_words(fault, line, keys, values);
+	struct sensor_words words = { values[0], values[1], values[2], values[3] };
+	bool scaled = words.scale || words.points;
+	struct phrase warning;
 
-	if (!error && declared_value(&signal->card->declaration, "mode") != 3)
+	if (error)
+		return error;
+	if (declared_value(&signal->card->declaration, "mode") != 3)
 		return misuse(fault,
 			      "the range of a 4115 is known only in mode 3, so it can have no signals");
-	if (!error && values[0])
-		error = take_scale(fault, values[0], signal);
-	if (!error && values[1])
-		error = take_unit(fault, values[1], &signal->unit);
-	if (!error && values[0] && !values[1])
-		signal->unit = "";
-	if (!error && !values[0] && strcasecmp(signal->unit, "V"))
+	signal->scale = malloc(sizeof(*signal->scale));
+	if (!signal->scale)
+		return no_memory(fault);
+	signal->unit = scaled ? "" : "V";
+	error = take_sensor(fault, &words, signal->scale, &warning);
+	if (!error && values[4])
+		error = take_unit(fault, values[4], &signal->unit);
+	if (!error && !scaled && strcasecmp(signal->unit, "V"))
 		return misuse(fault,
 			      "with no scale= the value is in volts, so that is its only unit");
+	if (!error && *warning.text)
+		add_remark(plant, &plant->warnings, signal->row,
+			   phrase("warning: %s %s", signal->name, warning.text).text);
 	return error;
 }
 
@@ -247,7 +237,7 @@ static int digital_words(struct fault *fault, struct plant_signal *signal, char 
 static int take_signal(struct fault *fault, struct plant *plant, char *line, unsigned int row)
 {
 	char *name = next_word(&line), *where = next_word(&line), *address = strsep(&where, ":-");
-	struct plant_signal signal = { .name = name, .gain = 1, .unit = "V", .row = row };
+	struct plant_signal signal = { .name = name, .unit = "", .row = row };
 	const struct card_type *type;
 	int error = name ? take_name(fault, plant, name) : 0;
 
@@ -264,7 +254,7 @@ static int take_signal(struct fault *fault, struct plant *plant, char *line, uns
 	if (error)
 		return error;
 	signal.analog = type->analog;
-	error = type->analog ? analog_words(fault, &signal, line) :
+	error = type->analog ? analog_words(fault, plant, &signal, line) :
 			       digital_words(fault, &signal, line);
 	plant->signals[plant->signal_count] = signal;
 	name_slot(plant, name)->signal = &plant->signals[plant->signal_count++];
@@ -520,6 +510,8 @@ void plant_free(struct plant *plant)
 	for (bus = 0; bus < MAX_BUSES; bus++)
 		for (address = 0; address < DATABOARD_ADDRESSES; address++)
 			free(plant->cards[bus][address]);
+	while (plant->signal_count)
+		free(plant->signals[--plant->signal_count].scale);
 	free(plant->words);
 	free(plant->source);
 	free(plant->path);

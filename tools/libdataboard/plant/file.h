@@ -5,6 +5,7 @@
 
 #include "declaration.h"
 #include "racks.h"
+#include "scale.h"
 
 #define MAX_REMARKS	20
 #define MAX_SIGNALS_A_PLANT	(MAX_BUSES * DATABOARD_ADDRESSES * 48)
@@ -19,7 +20,7 @@ struct plant_signal {
 	bool analog;
 	bool active_low;		/* "on" is level 0 */
 	__u32 debounce_us;
-	double gain, offset;		/* its value is volts * gain + offset */
+	struct scale *scale;		/* of an analog one */
 	const char *unit;		/* "V" with no scale; a scale may have "" */
 	struct plant_card *card;
 	unsigned int row;		/* the line of the file */

@@ -33,7 +33,8 @@ static bool joins(const char *start, const char *end, const char *next)
 	return (*next && strchr("=:", *next)) || !strncmp(next, "..", 2) || end[-1] == ':' ||
 	       (end - start > 2 && !strncmp(end - 2, "..", 2)) ||
 	       (end[-1] == '=' && next[strcspn(next, " =")] != '=') ||
-	       is_split_time(start, end, next);
+	       is_split_time(start, end, next) ||
+	       ((end[-1] == ',' || *next == ',') && !strncmp(start, "points=", strlen("points=")));
 }
 
 char *next_word(char **line)
