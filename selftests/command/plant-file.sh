@@ -191,6 +191,28 @@ test_a_scale_that_the_card_cannot_have_is_warned_of() {
 	doubted 'signal p 12:4 points=1:40,2:2,3:10' 'p has points that both rise and fall'
 }
 
+test_a_counter_takes_what_it_does_not_say_from_its_line() {
+	local witnessed=$PWD/witnessed
+
+	sed 's/4011/& alive=in15/' "$sample" >"$witnessed"
+	doubted 'counter n 4:in2' 'n cannot tell when its rack has had no power'
+	local sample=$witnessed
+	means 'counter n 4:in2 each=0.5 unit=m3' 'n databoard0.4:in2 on at 0, each time 0.5 m3'
+	means 'counter n 4:in0' 'n databoard0.4:in0 on at 0 after 20 ms, each time 1'
+	means 'counter n 4:in1 debounce=5ms' 'n databoard0.4:in1 on at 1 after 5 ms'
+	means 'runtime n 4:in1 active-low' 'runtime n databoard0.4:in1 on at 0'
+	means 'runtime n 1:out7' 'runtime n databoard0.1:out7 on at 0'
+	faulty 'counter door 4:in2' "has the name 'door' already"
+	faulty 'counter n 12:4' 'analog'
+	faulty 'counter n 4:in2 each=0' 'above 0'
+	faulty 'counter n 4:in2 each=0,5' 'comma'
+	faulty 'counter n 5:out0 debounce=1ms' 'no debounce'
+	faulty 'runtime n 5:out0 active-low' 'one sense'
+	faulty 'runtime n 5:out0 unit=min' 'in hours'
+	faulty $'counter n 4:in2\ncounter m 4:in2 debounce=1ms' 'give both the same'
+	faulty $'runtime n 5:out0\ninterlock n pump' 'is a counter'
+}
+
 test_completion_offers_the_names_that_a_command_takes() {
 	# shellcheck source=tools/databoard/databoard.bash
 	. "$DATABOARD_TOP/tools/databoard/databoard.bash"

@@ -81,7 +81,8 @@ static int run_analog(int argc, char **argv)
 		if (targets.list[i].whole)
 			need_type(&targets.list[i].card->device, "4115");
 		if (!targets.list[i].analog)
-			die("%s is digital; see 'databoard get'", targets.list[i].name);
+			die("%s is %s; see 'databoard get'", targets.list[i].name,
+			    targets.list[i].counts ? "a counter" : "digital");
 	}
 	readings = read_signals(&targets, &failed);
 

@@ -50,7 +50,7 @@ _databoard() {
 		program:* | check:* | apply:* | trace:*) return ;;
 		move:*) words="$(_databoard_cards) $(_databoard_plant "$1" axis)" ;;
 		get:* | record:*)
-			words="$(_databoard_cards) $(_databoard_plant "$1" 'input|output|analog')" ;;
+			words="$(_databoard_cards) $(_databoard_plant "$1" 'input|output|analog|counter')" ;;
 		watch:*) words="$(_databoard_cards) $(_databoard_plant "$1" input)" ;;
 		analog:*) words="$(_databoard_cards) $(_databoard_plant "$1" analog)" ;;
 		set:* | wait:*)
@@ -65,7 +65,7 @@ _databoard() {
 			words=$(_databoard_names '/sys/bus/databoard/devices/databoard?') ;;
 		switches:*) words=$(printf '%#x ' {256..992..32}) ;;
 		plug:*) words=$(echo {0..63}) ;;
-		list:* | doctor:* | triggers:*) ;;
+		list:* | totals:* | doctor:* | triggers:*) ;;
 		*) words=$(_databoard_cards) ;;
 		esac
 	fi

@@ -103,6 +103,9 @@ static int list_names(void)
 		list_name(&out, signal->name,
 			  signal->analog ? "analog" : signal->line.output ? "output" : "input",
 			  signal->card->device, line_name(signal->line).text);
+	for (signal = plant->counters; signal < plant->counters + plant->counter_count; signal++)
+		list_name(&out, signal->name, "counter", signal->card->device,
+			  line_name(signal->line).text);
 	for (i = 0; i < plant->axis_count; i++)
 		list_name(&out, plant->axes[i].name, "axis", plant->axes[i].device, "");
 	end_listing(&out);
@@ -133,7 +136,7 @@ static int run_list(int argc, char **argv)
 }
 
 static const struct command_option list_options[] = {
-	{ LONG_ONLY('N'), "names", NULL, "list the plant file's signals and axes instead" },
+	{ LONG_ONLY('N'), "names", NULL, "list the plant file's names instead" },
 	{}
 };
 

@@ -92,7 +92,7 @@ class Bridge:
             "availability_topic": self.status_topic,
             "device": {"identifiers": [node], "name": self.options.prefix},
         }
-        component = "sensor" if signal.kind == "analog" else "binary_sensor"
+        component = "sensor" if signal.kind in ("analog", "counter") else "binary_sensor"
         if signal.unit:
             config["unit_of_measurement"] = UNITS.get(signal.unit, signal.unit)
         if signal.name in self.offered.values():

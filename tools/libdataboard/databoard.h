@@ -29,6 +29,7 @@ enum databoard_kind {
 	DATABOARD_KIND_INPUT,
 	DATABOARD_KIND_OUTPUT,
 	DATABOARD_KIND_ANALOG,
+	DATABOARD_KIND_COUNTER,		/* of pulses, or of running hours */
 };
 
 /*
@@ -45,13 +46,22 @@ const char *databoard_warning(struct databoard_plant *plant);
 
 /*
  * A signal is a name, or an address such as "4:in0". Its value is 1 if it is on and 0 if it is
- * off, or for an analog one a number in its unit. -ERANGE means that the value cannot be
- * trusted, and it is then NaN.
+ * off, or for an analog one or a counter a number in its unit. -ERANGE means that the value
+ * cannot be trusted, and it is then NaN. A total that may be wrong is returned, with a warning.
  */
 int databoard_get(struct databoard_plant *plant, const char *signal, double *value);
 int databoard_set(struct databoard_plant *plant, const char *signal, bool on);
 /* Switch an output on, and return. The kernel switches it off. */
 int databoard_pulse(struct databoard_plant *plant, const char *signal, double seconds);
+
+/*
+ * A counter's total. Unless "doubt" is NULL, it gets NULL if the total is right, or else why it
+ * may be wrong. That text lasts until the next call.
+ */
+int databoard_total(struct databoard_plant *plant, const char *counter, double *value,
+		    const char **doubt);
+/* Match a meter's dial. The total is saved at once, and is in doubt no more. */
+int databoard_set_total(struct databoard_plant *plant, const char *counter, double value);
 
 /* A word can be a list or a range, such as "door,pump" or "4:0-3". No words mean all names. */
 int databoard_select(struct databoard_plant *plant, const char *const *words, size_t count,

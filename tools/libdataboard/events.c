@@ -62,6 +62,9 @@ int listener_for(struct databoard_plant *handle, struct listeners *all,
 	struct listener *listener = NULL;
 	size_t i;
 
+	if (target->counts)
+		return failure(&handle->fault, EINVAL, "%s is a counter, and has no events",
+			       target->name);
 	for (i = 0; i < all->count; i++)
 		if (serves(all->list[i], target, debounce_us))
 			listener = all->list[i];

@@ -70,6 +70,8 @@ enum databoard_kind databoard_group_kind(const struct databoard_group *group, si
 {
 	if (index >= group->targets.count || group->targets.list[index].analog)
 		return DATABOARD_KIND_ANALOG;
+	if (group->targets.list[index].counts)
+		return DATABOARD_KIND_COUNTER;
 	return group->targets.list[index].line.output ? DATABOARD_KIND_OUTPUT :
 							DATABOARD_KIND_INPUT;
 }
@@ -94,8 +96,10 @@ static int take_value(struct databoard_group *group, size_t index, double *value
 		return failure(&group->handle->fault, ERANGE,
 			       "%s is out of range, so its value cannot be trusted; %s",
 			       target->name, "check the sensor and its wires");
-	*value = target->analog ? target_value(target, &reading->range, reading->code) :
-				  is_on(target, reading);
+	if (target->counts && reading->total.doubts)
+		add_warning(group->handle, "%s may be wrong: %s", target->name,
+			    doubt_text(reading->total.doubts).text);
+	*value = reading_value(target, reading);
 	return 0;
 }
 
@@ -167,6 +171,42 @@ int databoard_get(struct databoard_plant *handle, const char *signal, double *va
 
 	*value = NAN;
 	error = select_one(handle, signal, &group) ?: databoard_read(group, value);
+	databoard_group_free(group);
+	return error;
+}
+
+static int select_counter(struct databoard_plant *handle, const char *counter,
+			  struct databoard_group **group)
+{
+	int error = select_one(handle, counter, group);
+
+	if (!error && !(*group)->targets.list->counts)
+		return misuse(&handle->fault, "%.40s is no counter, and has no total", counter);
+	return error;
+}
+
+int databoard_total(struct databoard_plant *handle, const char *counter, double *value,
+		    const char **doubt)
+{
+	struct databoard_group *group;
+	struct total total = { .value = NAN };
+	int error = select_counter(handle, counter, &group) ?:
+		    read_total(handle, group->targets.list, &total);
+
+	databoard_group_free(group);
+	handle->doubt = doubt_text(total.doubts);
+	*value = total.value;
+	if (doubt)
+		*doubt = total.doubts ? handle->doubt.text : NULL;
+	return error;
+}
+
+int databoard_set_total(struct databoard_plant *handle, const char *counter, double value)
+{
+	struct databoard_group *group;
+	int error = select_counter(handle, counter, &group) ?:
+		    set_totals(handle, group->targets.list, &value, 1);
+
 	databoard_group_free(group);
 	return error;
 }

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "handle.h"
+#include "textfile.h"
 
 const char *plant_path(void)
 {
@@ -78,12 +79,9 @@ static struct stat file_state(const char *path)
 
 void follow_edits(struct databoard_plant *handle)
 {
-	struct stat now = file_state(handle->path), *then = &handle->read_as;
+	struct stat now = file_state(handle->path);
 
-	if (!handle->is_read ||
-	    (same_file(&now, then) && now.st_size == then->st_size &&
-	     now.st_ctim.tv_sec == then->st_ctim.tv_sec &&
-	     now.st_ctim.tv_nsec == then->st_ctim.tv_nsec))
+	if (!handle->is_read || is_unchanged(&now, &handle->read_as))
 		return;
 	forget_files(handle);
 	handle->generation++;
@@ -233,6 +231,7 @@ void databoard_close(struct databoard_plant *handle)
 			if (handle->cards[bus][address].is_open)
 				close(handle->cards[bus][address].device.fd);
 	forget_files(handle);
+	free_totals(&handle->totals);
 	free(handle->path);
 	free(handle);
 }

@@ -7,6 +7,7 @@
 
 #include "databoard.h"
 #include "plant/file.h"
+#include "totals/store.h"
 
 #define USUAL_PLANT	"/etc/databoard.conf"
 /* Under /etc like the file itself, so that it can be read as early in the boot */
@@ -23,6 +24,7 @@ struct databoard_plant {
 	struct fault fault;
 	struct fault warning;
 	bool warns;			/* that has yet to be told */
+	struct phrase doubt;		/* what databoard_total() last returned */
 
 	char *path;
 	bool is_read;
@@ -30,6 +32,7 @@ struct databoard_plant {
 	struct plant *file;		/* NULL if there is none; it may have faults */
 	struct plant *applied;		/* if the usual file has faults, its last sound version */
 	bool told_of_copy;
+	struct saved_totals totals;	/* as they were when one was last read */
 
 	/* Counts the times that the file was read anew, or a card that was open had gone. */
 	unsigned int generation;

@@ -36,12 +36,12 @@ void describe_address(struct open_card *card, const struct declaration *declared
 		target->active_low = card->device.info.active_low >> line.bit & 1;
 }
 
-static void take_signal(struct target *target, const struct plant_signal *signal)
+void describe_as_written(const struct plant_signal *signal, struct target *target)
 {
 	*target = (struct target){
 		.named = true, .place = signal->card->place, .line = signal->line,
 		.analog = signal->analog, .active_low = signal->active_low,
-		.debounce_us = signal->debounce_us,
+		.debounce_us = signal->debounce_us, .counts = signal->counts, .each = signal->each,
 	};
 	if (signal->scale)
 		target->scale = *signal->scale;
@@ -65,6 +65,8 @@ static const char *difference(const struct target *target, const struct declarat
 {
 	if (!signal)
 		return "the file has no such signal";
+	if (signal->counts)
+		return "the file has it as a counter";
 	if (memcmp(&signal->card->place, &target->place, sizeof(target->place)) ||
 	    !signal->line.output || signal->line.bit != target->line.bit)
 		return "the file has it on another line";
@@ -147,9 +149,9 @@ int describe_name(struct databoard_plant *handle, const char *name, struct targe
 	if (plant)
 		signal = name_slot(plant, name)->signal;
 	if (signal) {
-		take_signal(target, signal);
+		describe_as_written(signal, target);
 		get_card(handle, target->place, &target->card);
-		runs_there = judge_card(target, signal, &running) &&
+		runs_there = judge_card(target, signal, &running) && !signal->counts &&
 			     !strcmp(running.names[target->line.output][target->line.bit],
 				     signal->name);
 	}
@@ -164,7 +166,7 @@ int describe_name(struct databoard_plant *handle, const char *name, struct targe
 				    difference(target, &elsewhere, signal);
 	} else if (!signal) {
 		return error ? plant_in_force(handle, &plant) : wrong_name(handle, plant, name);
-	} else if (target->line.output && !target->obstacle) {
+	} else if (target->line.output && !target->counts && !target->obstacle) {
 		judge_new_output(target, &running, plant, signal);
 	}
 
@@ -212,10 +214,10 @@ int read_level(struct fault *fault, const struct target *target, const char *tex
 {
 	__u64 number;
 
-	if (target->analog)
+	if (target->analog || target->counts)
 		return failure(fault, EINVAL,
-			       "%s is analog, and is never on or off; see 'databoard get %s'",
-			       target->name, target->name);
+			       "%s is %s, and is never on or off; see 'databoard get %s'",
+			       target->name, target->analog ? "analog" : "a counter", target->name);
 	if (!strcasecmp(text, "on") || !strcasecmp(text, "off")) {
 		*level = !strcasecmp(text, "on") != target->active_low;
 		return 0;

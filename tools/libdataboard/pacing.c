@@ -38,7 +38,7 @@ static int take_input(struct databoard_plant *handle, struct sampler *sampler,
 
 	if (error)
 		return error;
-	if (!trigger_exists(name.text))
+	if (input->counts || !trigger_exists(name.text))
 		return failure(&handle->fault, ENOENT,
 			       "there is no trigger '%s': only an input that can interrupt is one; %s",
 			       input->name, "'databoard triggers' lists them");

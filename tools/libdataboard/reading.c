@@ -24,9 +24,11 @@ static int look_at(const struct open_card *card, struct look *look)
 	return 0;
 }
 
-/* Signals that cannot be used go together if they have the same reason. */
+/* Whether one look serves both. Signals that cannot be used share their failure. */
 static bool goes_with(const struct target *a, const struct target *b)
 {
+	if (a->counts || b->counts)
+		return false;
 	return a->card == b->card && a->obstacle == b->obstacle && a->place.bus == b->place.bus &&
 	       a->place.address == b->place.address;
 }
@@ -44,6 +46,11 @@ int read_next_card(struct databoard_plant *handle, const struct targets *targets
 	if (start == targets->count)
 		return 0;
 	first = &list[start];
+	if (first->counts) {
+		readings[start] = (struct reading){ .done = true };
+		readings[start].error = read_total(handle, first, &readings[start].total);
+		return readings[start].error ?: 1;
+	}
 	for (i = start; i < targets->count; i++)
 		if (goes_with(first, &list[i]))
 			look.wanted[list[i].line.output] |= 1ULL << list[i].line.bit;
@@ -70,6 +77,15 @@ int read_next_card(struct databoard_plant *handle, const struct targets *targets
 bool is_on(const struct target *target, const struct reading *reading)
 {
 	return reading->level != target->active_low;
+}
+
+double reading_value(const struct target *target, const struct reading *reading)
+{
+	if (target->counts)
+		return reading->total.value;
+	if (target->analog)
+		return target_value(target, &reading->range, reading->code);
+	return is_on(target, reading);
 }
 
 bool is_beyond_range(const struct target *target, const struct reading *reading)

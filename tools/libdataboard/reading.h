@@ -3,7 +3,7 @@
 #ifndef READING_H
 #define READING_H
 
-#include "targets.h"
+#include "totals/total.h"
 
 struct reading {
 	bool done;			/* its card has been asked, with or without success */
@@ -11,6 +11,7 @@ struct reading {
 	bool level;
 	__u16 code;
 	struct databoard_analog_info range;
+	struct total total;		/* of a counter */
 };
 
 /*
@@ -20,6 +21,8 @@ struct reading {
 int read_next_card(struct databoard_plant *handle, const struct targets *targets,
 		   struct reading *readings);
 bool is_on(const struct target *target, const struct reading *reading);
+/* In its unit, or 1 for on and 0 for off */
+double reading_value(const struct target *target, const struct reading *reading);
 bool is_beyond_range(const struct target *target, const struct reading *reading);
 
 #endif

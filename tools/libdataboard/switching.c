@@ -85,6 +85,9 @@ int add_change(struct databoard_plant *handle, struct changes *changes,
 
 	if (target->analog)
 		return failure(fault, EPERM, "%s is analog, and cannot be switched", target->name);
+	if (target->counts)
+		return failure(fault, EPERM, "%s is a counter, and cannot be switched; %s",
+			       target->name, "set its total instead");
 	if (!target->line.output)
 		return failure(fault, EPERM, "%s is an input", target->name);
 	error = target_card(handle, target);

@@ -204,6 +204,18 @@ int add_targets(struct lookup *lookup, const char *word)
 	return error;
 }
 
+int add_all_counters(struct databoard_plant *handle, struct targets *found)
+{
+	struct lookup lookup = { .handle = handle, .found = found };
+	const struct plant *plant;
+	int error = plant_in_force(handle, &plant);
+	size_t i;
+
+	for (i = 0; !error && plant && i < plant->counter_count; i++)
+		error = add_name(&lookup, plant->counters[i].name);
+	return error;
+}
+
 int add_all_names(struct databoard_plant *handle, struct targets *found)
 {
 	struct lookup lookup = { .handle = handle, .found = found };
@@ -214,11 +226,11 @@ int add_all_names(struct databoard_plant *handle, struct targets *found)
 	if (!error && !plant)
 		return misuse(&handle->fault, "there is no plant file %s, so name a card",
 			      handle->path);
-	if (!error && !plant->signal_count)
+	if (!error && !plant->signal_count && !plant->counter_count)
 		return misuse(&handle->fault, "%s has no signals, so name a card", plant->path);
 	for (i = 0; !error && i < plant->signal_count; i++)
 		error = add_name(&lookup, plant->signals[i].name);
-	return error;
+	return error ?: add_all_counters(handle, found);
 }
 
 int find_targets(struct databoard_plant *handle, const char *const *words, size_t count,

@@ -5,8 +5,6 @@
 
 #include "handle.h"
 
-#define UNIT_SIZE	16
-
 /* An address is a signal with no name, no scale and no debounce, and its card's own sense. */
 struct target {
 	char name[NAME_SIZE];		/* "door", or "databoard0.4-in0" */
@@ -19,6 +17,8 @@ struct target {
 	bool active_low;		/* "on" is level 0; nothing else says what "off" is */
 	bool on_when_safe;
 	__u32 debounce_us;
+	enum counting counts;		/* if so, it stands for a total and not for its line */
+	double each;
 	char unit[UNIT_SIZE];
 	struct open_card *card;		/* NULL if it cannot be used; see target_card() */
 	const char *obstacle;		/* why not, unless it is that the card does not open */
@@ -51,7 +51,9 @@ int add_targets(struct lookup *lookup, const char *word);
 /* All of the words, or with none, every name */
 int find_targets(struct databoard_plant *handle, const char *const *words, size_t count,
 		 struct targets *found);
+/* Every signal, and then every counter */
 int add_all_names(struct databoard_plant *handle, struct targets *found);
+int add_all_counters(struct databoard_plant *handle, struct targets *found);
 /* Look them up again, if "anew" or if there is reason to think that they have changed. */
 int refresh_targets(struct databoard_plant *handle, struct targets *targets, bool anew);
 void free_targets(struct targets *targets);

@@ -110,14 +110,10 @@ static char *put_utf8(char *to, __u32 code)
 }
 
 /* Return how many bytes there are, or minus an errno. */
-static ssize_t read_bytes(struct fault *fault, const char *path, unsigned char *bytes)
+static ssize_t read_bytes(struct fault *fault, int fd, const char *path, unsigned char *bytes)
 {
-	bool named = strcmp(path, "-");
-	int fd = named ? open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY) : STDIN_FILENO;
 	ssize_t size = 0, got = 1;
 
-	if (fd < 0)
-		return failure(fault, errno, "cannot open %s: %s", path, strerror(errno));
 	while (got > 0 && size <= MAX_BYTES) {
 		got = read(fd, bytes + size, MAX_BYTES + 1 - size);
 		size += MAX(got, 0);
@@ -127,8 +123,6 @@ static ssize_t read_bytes(struct fault *fault, const char *path, unsigned char *
 	else if (size > MAX_BYTES)
 		size = failure(fault, EFBIG, "%s is larger than 1 MiB; is it the right file?",
 			       path);
-	if (named)
-		close(fd);
 	return size;
 }
 
@@ -152,10 +146,10 @@ static int convert(struct fault *fault, const char *path, struct source source, 
 	return 0;
 }
 
-int load_text(struct fault *fault, const char *path, char **text)
+int load_open_text(struct fault *fault, int fd, const char *path, char **text)
 {
 	unsigned char *bytes = malloc(MAX_BYTES + 1);
-	ssize_t size = bytes ? read_bytes(fault, path, bytes) : no_memory(fault);
+	ssize_t size = bytes ? read_bytes(fault, fd, path, bytes) : no_memory(fault);
 	int error = MIN(size, 0);
 
 	*text = error ? NULL : malloc(2 * size + 1);
@@ -170,4 +164,26 @@ int load_text(struct fault *fault, const char *path, char **text)
 		*text = NULL;
 	}
 	return error;
+}
+
+int load_text(struct fault *fault, const char *path, char **text)
+{
+	bool named = strcmp(path, "-");
+	int fd = named ? open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY) : STDIN_FILENO;
+	int error;
+
+	*text = NULL;
+	if (fd < 0)
+		return failure(fault, errno, "cannot open %s: %s", path, strerror(errno));
+	error = load_open_text(fault, fd, path, text);
+	if (named)
+		close(fd);
+	return error;
+}
+
+bool is_unchanged(const struct stat *now, const struct stat *then)
+{
+	return now->st_dev == then->st_dev && now->st_ino == then->st_ino &&
+	       now->st_size == then->st_size && now->st_ctim.tv_sec == then->st_ctim.tv_sec &&
+	       now->st_ctim.tv_nsec == then->st_ctim.tv_nsec;
 }

@@ -53,6 +53,18 @@ double read_real(const char *text, char **end)
 	return value;
 }
 
+struct phrase real_text(double value)
+{
+	locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+	locale_t before = uselocale(plain);
+	struct phrase text = phrase("%.15g", value);
+
+	uselocale(before);
+	if (plain)
+		freelocale(plain);
+	return text;
+}
+
 bool read_duration(const char *text, bool need_unit, __u64 *ns)
 {
 	static const struct {

@@ -16,6 +16,8 @@ bool read_number(const char *text, __u64 *value);
 bool looks_binary(const char *text);
 /* strtod(), with a decimal point */
 double read_real(const char *text, char **end);
+/* With a decimal point, and as many digits as a person can have written */
+struct phrase real_text(double value);
 /* "1.5s", "20ms", "200us", "3m", "2h", "1d"; seconds if there is no unit. In ns. */
 bool read_duration(const char *text, bool need_unit, __u64 *ns);
 /* What the converter's switches can be set to */

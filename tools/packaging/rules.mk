@@ -27,6 +27,7 @@ PROGRAM_FILE := tools/databoard/databoard:$(PREFIX)/bin/databoard
 DATA_FILES := tools/databoard/databoard.1:$(PREFIX)/share/man/man1/databoard.1 \
 	tools/databoard/databoard.bash:$(PREFIX)/share/bash-completion/completions/databoard \
 	tools/packaging/sysusers.conf:$(PREFIX)/lib/sysusers.d/databoard.conf \
+	tools/packaging/tmpfiles.conf:$(PREFIX)/lib/tmpfiles.d/databoard.conf \
 	$(call into,$(UDEVDIR),$(wildcard tools/udev/*.rules)) \
 	$(call into,$(UNITDIR),$(wildcard tools/systemd/*)) \
 	$(foreach file,$(UAPI),$(file):$(file:include/uapi/%=$(PREFIX)/include/%))
@@ -62,6 +63,7 @@ install-tools: tool
 	@$(call each,$(CONFIG_FILES),[ -e "$$to" ] || install -D -m644 $$from "$$to")
 	@install -d "$(DESTDIR)$(SYSCONFDIR)/databoard"
 	@$(call live,systemd-sysusers,$(PREFIX)/lib/sysusers.d/databoard.conf)
+	@$(call live,systemd-tmpfiles,--create $(PREFIX)/lib/tmpfiles.d/databoard.conf)
 	@$(reload)
 	@$(if $(wildcard /run/udev/control),$(if $(CONVERTERS),$(call live,udevadm,trigger $(CONVERTERS))))
 
@@ -98,6 +100,7 @@ uninstall:
 ifeq ($(DESTDIR),)
 	@$(not_packaged)
 	@! command -v dkms >/dev/null || $(forget)
+	@$(if $(wildcard /run/systemd/system),systemctl stop databoard-totals.service 2>/dev/null || true)
 endif
 	@rm -rf "$(DESTDIR)$(SOURCEDIR)"
 	@$(call each,$(PROGRAM_FILE) $(DATA_FILES) $(LIBRARY_DATA),rm -f "$$to")

@@ -3,7 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "json.h"
 #include "signals.h"
 
 struct targets operand_targets(int argc, char **argv)
@@ -51,6 +50,7 @@ struct reading *read_signals(const struct targets *targets, bool *failed)
 		fprintf(stderr, "databoard: %s\n", last.text);
 		*failed = true;
 	}
+	tell_warning();
 	return readings;
 }
 
@@ -67,33 +67,61 @@ struct phrase volts_text(const struct databoard_analog_info *range, unsigned int
 	return phrase("%s%u.%04u", scaled < 0 ? "-" : "", size / 10000, size % 10000);
 }
 
-static struct phrase value_text(const struct target *target, const struct reading *reading)
+struct phrase total_text(const struct total *total, const char *unit)
 {
-	return decimal_text(target_value(target, &reading->range, reading->code),
-			    target_decimals(target, &reading->range));
+	struct phrase text = phrase("%s%s%s", decimal_text(total->value, total->decimals).text,
+				    *unit ? " " : "", unit);
+
+	if (!total->doubts)
+		return text;
+	return phrase("%s (may be wrong: %s)", text.text, doubt_text(total->doubts).text);
+}
+
+struct phrase value_text(const struct target *target, const struct reading *reading)
+{
+	if (target->counts)
+		return decimal_text(reading->total.value, reading->total.decimals);
+	if (target->analog)
+		return decimal_text(reading_value(target, reading),
+				    target_decimals(target, &reading->range));
+	return phrase("%s", is_on(target, reading) ? "on" : "off");
 }
 
 struct phrase signal_text(const struct target *target, const struct reading *reading)
 {
-	if (!target->analog)
-		return phrase("%s", is_on(target, reading) ? "on" : "off");
+	if (target->counts)
+		return total_text(&reading->total, target->unit);
 	return phrase("%s%s%s%s", value_text(target, reading).text, *target->unit ? " " : "",
 		      target->unit, is_beyond_range(target, reading) ? " (out of range)" : "");
+}
+
+void write_value_json(struct json_writer *out, const struct target *target,
+		      const struct reading *reading)
+{
+	unsigned int doubts = reading->total.doubts;
+
+	if (!target->analog && !target->counts) {
+		json_text(out, "value", value_text(target, reading).text);
+		return;
+	}
+	json_number(out, "value", "%s", value_text(target, reading).text);
+	json_text(out, "unit", target->unit);
+	if (target->counts) {
+		json_bool(out, "may_be_wrong", doubts);
+		json_text(out, "doubt", doubts ? doubt_text(doubts).text : NULL);
+	} else {
+		json_number(out, "code", "%u", reading->code);
+		json_bool(out, "out_of_range", is_beyond_range(target, reading));
+	}
 }
 
 static void write_signal(struct json_writer *out, const struct target *target,
 			 const struct reading *reading)
 {
 	json_open(out, target->name, '{');
-	if (target->analog) {
-		json_number(out, "value", "%s", value_text(target, reading).text);
-		json_text(out, "unit", target->unit);
-		json_number(out, "code", "%u", reading->code);
-		json_bool(out, "out_of_range", is_beyond_range(target, reading));
-	} else {
-		json_text(out, "value", signal_text(target, reading).text);
+	write_value_json(out, target, reading);
+	if (!target->analog && !target->counts)
 		json_number(out, "level", "%d", reading->level);
-	}
 	json_close(out, '}');
 }
 

@@ -5,6 +5,7 @@
 
 #include "cli.h"
 #include "events.h"
+#include "json.h"
 #include "reading.h"
 
 /* Those of the operands, or with none, every name; or death */
@@ -16,6 +17,13 @@ bool is_one_card(const struct targets *targets);
 
 /* A reading for each, for the caller to free. The cause of each card's failure is printed. */
 struct reading *read_signals(const struct targets *targets, bool *failed);
+/* "on", or a number with no unit and no mark */
+struct phrase value_text(const struct target *target, const struct reading *reading);
+/* "48210 l (may be wrong: nothing counted for a time)" */
+struct phrase total_text(const struct total *total, const char *unit);
+/* The members of an object that give a value, with its unit and its marks */
+void write_value_json(struct json_writer *out, const struct target *target,
+		      const struct reading *reading);
 /* "on", or "63.20 degC (out of range)" */
 struct phrase signal_text(const struct target *target, const struct reading *reading);
 void print_signals_json(const struct targets *targets, const struct reading *readings);

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "copy.h"
+#include "counters.h"
 #include "load.h"
 #include "modprobe.h"
 #include "users.h"
@@ -265,22 +266,30 @@ static bool report_failed_buses(void)
 static int run_apply(int argc, char **argv)
 {
 	struct apply apply = {};
-	unsigned int failed;
+	unsigned int failed, uncounted;
 
 	take_arguments(&apply, argc, argv);
-	if (provide_driver(&apply))
+	if (!apply.dry_run && !apply.boot && bus_exists(0))
+		save_counted();
+	if (provide_driver(&apply)) {
 		plan_cards(&apply);
+		announce_counters(apply.plant);
+	}
 	if (apply.dry_run) {
 		puts("That was a dry run, and nothing was changed.");
 		return report_failed_buses() ? EXIT_FAILURE : EXIT_SUCCESS;
 	}
 	failed = change_cards(&apply);
+	uncounted = apply_counters(apply.plant, apply.boot);
 	if (!apply.from_copy)
 		keep_copy(apply.plant);
 	if (report_failed_buses() && !failed)
 		die("the cards are declared as the file says, but a failed rack cannot be used");
 	if (failed)
 		die("%u of the file's cards cannot be used; the rest is as it says", failed);
+	if (uncounted)
+		die("%u of the file's counters could not be started; the rest is as it says",
+		    uncounted);
 	if (apply.from_copy)
 		die("%s has a fault, so the rack is as it was last applied, from %s", USUAL_PLANT,
 		    APPLIED_PLANT);
@@ -305,8 +314,8 @@ static const struct command apply_command = {
 	.options = apply_options,
 	.help =
 	"\nIt loads the drivers if need be. A card that is as the file says is left alone.\n"
-	"New names are given in place. Any other card is made safe and declared anew, or\n"
-	"removed if the file lacks it.\n"
+	"New names and counters are given in place. Any other card is made safe and\n"
+	"declared anew, or removed if the file lacks it.\n"
 	"\nExamples:\n databoard apply\n databoard apply --dry-run plant.conf\n",
 	.run = run_apply,
 };

@@ -47,13 +47,21 @@ static void show_scale(const struct scale *scale, const char *unit)
 
 static void show_signal(const struct plant_signal *signal)
 {
-	printf("signal %s %s:%s", signal->name, signal->card->device, line_name(signal->line).text);
+	static const char *const keywords[] = {
+		[COUNTS_NOTHING] = "signal", [COUNTS_PULSES] = "counter", [COUNTS_TIME] = "runtime"
+	};
+
+	printf("%s %s %s:%s", keywords[signal->counts], signal->name, signal->card->device,
+	       line_name(signal->line).text);
 	if (signal->analog)
 		show_scale(signal->scale, signal->unit);
 	else
 		printf(" on at %d", !signal->active_low);
 	if (signal->debounce_us)
 		printf(" after %g ms", signal->debounce_us / 1e3);
+	if (signal->counts == COUNTS_PULSES)
+		printf(", each time %.10g%s%s", signal->each, *signal->unit ? " " : "",
+		       signal->unit);
 	putchar('\n');
 }
 
@@ -78,6 +86,8 @@ static void show_plant(const struct plant *plant)
 				show_card(plant->cards[i][address]);
 	for (i = 0; i < plant->signal_count; i++)
 		show_signal(&plant->signals[i]);
+	for (i = 0; i < plant->counter_count; i++)
+		show_signal(&plant->counters[i]);
 	for (i = 0; i < plant->axis_count; i++)
 		show_axis(&plant->axes[i]);
 }
@@ -95,8 +105,9 @@ static int run_check(int argc, char **argv)
 	if (verbose)
 		show_plant(plant);
 	else
-		printf("%s: ok (cards: %u, signals: %zu, axes: %zu)\n", plant->path,
-		       plant->card_count, plant->signal_count, plant->axis_count);
+		printf("%s: ok (cards: %u, signals: %zu, axes: %zu%s)\n", plant->path,
+		       plant->card_count, plant->signal_count, plant->axis_count,
+		       plant->counter_count ? textf(", counters: %zu", plant->counter_count) : "");
 	return EXIT_SUCCESS;
 }
 

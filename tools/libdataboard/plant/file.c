@@ -14,7 +14,9 @@
 #define LONGEST_DEAD_US	3600000000U
 
 /* In the order of their passes */
-static const char *const keywords[] = { "converter", "card", "signal", "interlock", "axis", NULL };
+static const char *const keywords[] = {
+	"converter", "card", "signal", "counter", "runtime", "interlock", "axis", NULL
+};
 
 static int converter_conflict(struct fault *fault, const struct plant *plant,
 			      const struct plant_converter *new)
@@ -153,31 +155,6 @@ static int take_card(struct fault *fault, struct plant *plant, char *line, unsig
 	return error;
 }
 
-static int take_name(struct fault *fault, struct plant *plant, const char *name)
-{
-	const struct plant_name *slot = name_slot(plant, name);
-
-	if (slot->signal || slot->axis)
-		return misuse(fault, "line %u has the name '%s' already",
-			     slot->signal ? slot->signal->row : slot->axis->row, name);
-	return check_name(fault, name);
-}
-
-static int take_card_at(struct fault *fault, struct plant *plant, char *text,
-			struct plant_card **card)
-{
-	struct place place;
-	int error = read_card_place(fault, text, &place);
-
-	if (error)
-		return error;
-	*card = plant->cards[place.bus][place.address];
-	if (*card)
-		return 0;
-	return misuse(fault, "no 'card' line declares address %u on bus %u", place.address,
-		      place.bus);
-}
-
 static int analog_words(struct fault *fault, struct plant *plant, struct plant_signal *signal,
 			char *line)
 {
@@ -279,9 +256,9 @@ static int take_interlock(struct fault *fault, struct plant *plant, char *line, 
 		if (!signal)
 			return misuse(fault, "there is no signal '%.40s'%s", word,
 				     near_name(plant, word).text);
-		if (!signal->line.output)
-			return misuse(fault, "%s is an input, and only outputs can be interlocked",
-				      word);
+		if (!signal->line.output || signal->counts)
+			return misuse(fault, "%s is %s, and only outputs can be interlocked", word,
+				      signal->counts ? "a counter" : "an input");
 		if (card && card != signal->card)
 			return misuse(fault, "%s is on another card; an interlock is within one",
 				      word);
@@ -445,7 +422,8 @@ static int take_rows(struct fault *fault, struct plant *plant)
 {
 	static int (*const take[])(struct fault *fault, struct plant *plant, char *line,
 				   unsigned int row) = {
-		take_converter, take_card, take_signal, take_interlock, take_axis
+		take_converter, take_card, take_signal, take_counter, take_runtime, take_interlock,
+		take_axis
 	};
 	unsigned int pass, i, count = 1;
 	struct row *rows;
@@ -470,6 +448,7 @@ static int take_rows(struct fault *fault, struct plant *plant)
 	free(rows);
 	check_cards(plant);
 	check_senses(plant);
+	check_counters(plant);
 	return error == -ENOMEM ? error : 0;
 }
 

@@ -9,9 +9,15 @@
 
 #define MAX_REMARKS	20
 #define MAX_SIGNALS_A_PLANT	(MAX_BUSES * DATABOARD_ADDRESSES * 48)
+#define MAX_COUNTERS	2048
 #define MAX_AXES	(MAX_BUSES * DATABOARD_ADDRESSES)
 /* A power of two, with room for every name that there can be */
 #define NAME_SLOTS	32768
+
+#define UNIT_SIZE	16
+
+/* A counter is a signal whose value is a total: of its line's pulses, or of its time on. */
+enum counting { COUNTS_NOTHING, COUNTS_PULSES, COUNTS_TIME };
 
 /* Names and units have no blank, quote, comma, backslash or control character. */
 struct plant_signal {
@@ -20,6 +26,8 @@ struct plant_signal {
 	bool analog;
 	bool active_low;		/* "on" is level 0 */
 	__u32 debounce_us;
+	enum counting counts;
+	double each;			/* what a pulse adds to its total */
 	struct scale *scale;		/* of an analog one */
 	const char *unit;		/* "V" with no scale; a scale may have "" */
 	struct plant_card *card;
@@ -77,6 +85,8 @@ struct plant {
 	unsigned int card_count;
 	struct plant_signal signals[MAX_SIGNALS_A_PLANT];
 	size_t signal_count;
+	struct plant_signal counters[MAX_COUNTERS];
+	size_t counter_count;
 	struct plant_axis axes[MAX_AXES];
 	size_t axis_count;
 	struct plant_name names[NAME_SLOTS];
@@ -90,6 +100,16 @@ struct plant {
 struct plant_name *name_slot(const struct plant *plant, const char *name);
 /* "; did you mean 'door'?", or "" */
 struct phrase near_name(const struct plant *plant, const char *name);
+/* Fails unless it is a well-formed name that nothing has yet. */
+int take_name(struct fault *fault, struct plant *plant, const char *name);
+/* The card at an address such as 4 or 1.4 */
+int take_card_at(struct fault *fault, struct plant *plant, char *text, struct plant_card **card);
+
+/* counter.c. The first two take what follows the keyword on a line. */
+int take_counter(struct fault *fault, struct plant *plant, char *line, unsigned int row);
+int take_runtime(struct fault *fault, struct plant *plant, char *line, unsigned int row);
+/* Warn of counters on a rack whose power can go unnoticed. */
+void check_counters(struct plant *plant);
 
 /* remarks.c */
 void add_remark(const struct plant *plant, struct remarks *remarks, unsigned int row,

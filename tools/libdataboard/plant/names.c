@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-/* The table of a plant's names. */
+/* The names and the cards that a line of a plant file can refer to. */
 #include <ctype.h>
 #include <strings.h>
 
@@ -30,7 +30,33 @@ struct phrase near_name(const struct plant *plant, const char *name)
 
 	for (i = 0; i < plant->signal_count; i++)
 		consider(&guess, plant->signals[i].name);
+	for (i = 0; i < plant->counter_count; i++)
+		consider(&guess, plant->counters[i].name);
 	for (i = 0; i < plant->axis_count; i++)
 		consider(&guess, plant->axes[i].name);
 	return did_you_mean(&guess);
+}
+
+int take_name(struct fault *fault, struct plant *plant, const char *name)
+{
+	const struct plant_name *slot = name_slot(plant, name);
+
+	if (slot->signal || slot->axis)
+		return misuse(fault, "line %u has the name '%s' already",
+			     slot->signal ? slot->signal->row : slot->axis->row, name);
+	return check_name(fault, name);
+}
+
+int take_card_at(struct fault *fault, struct plant *plant, char *text, struct plant_card **card)
+{
+	struct place place;
+	int error = read_card_place(fault, text, &place);
+
+	if (error)
+		return error;
+	*card = plant->cards[place.bus][place.address];
+	if (*card)
+		return 0;
+	return misuse(fault, "no 'card' line declares address %u on bus %u", place.address,
+		      place.bus);
 }

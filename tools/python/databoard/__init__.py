@@ -24,13 +24,13 @@ from typing import Generic, Literal, NamedTuple, TypeVar
 from ._library import Error, Handle, decode, encode, lib
 
 __all__ = ["Error", "Event", "Hold", "OutOfRange", "Plant", "PlantWarning", "Row", "Signal",
-           "Stream"]
+           "Stream", "Total"]
 
 _Item = TypeVar("_Item")
 _Self = TypeVar("_Self", bound="_Closable")
-_Kind = Literal["input", "output", "analog"]
+_Kind = Literal["input", "output", "analog", "counter"]
 # In the order of enum databoard_kind
-_KINDS: tuple[_Kind, ...] = ("input", "output", "analog")
+_KINDS: tuple[_Kind, ...] = ("input", "output", "analog", "counter")
 # A thread that waits finds out within so many seconds that another has closed its stream.
 _LONGEST_SLEEP = 1.0
 
@@ -48,6 +48,12 @@ class Signal(NamedTuple):
     name: str
     kind: _Kind
     unit: str
+
+
+class Total(NamedTuple):
+    """A counter's total in its unit, and why it may be wrong; None if there is no doubt."""
+    value: float
+    doubt: str | None
 
 
 class Event(NamedTuple):
@@ -141,7 +147,8 @@ class _Call:
         for word, state in states:
             # The text "off" is true in Python, and must not switch anything on.
             if state not in (True, False):
-                raise TypeError(f"{word} must be set to True or False, not {state!r}")
+                raise TypeError(f"{word} must be set to True or False, not {state!r}; "
+                                "a counter takes set_total()")
         group = self.select([word for word, _ in states])
         values = [bool(state) for word, state in states
                   for _ in range(1 if _size(group) == len(states) else _size(self.select([word])))]
@@ -169,7 +176,7 @@ def _size(group: Handle) -> int:
 
 
 def _typed(signal: Signal, value: float) -> float:
-    return value if signal.kind == "analog" or math.isnan(value) else bool(value)
+    return value if signal.kind in ("analog", "counter") or math.isnan(value) else bool(value)
 
 
 def _deadline(timeout: float | None) -> float:
@@ -286,7 +293,10 @@ class Plant(_Closable):
             return call.signals(call.select(signals))
 
     def get(self, signal: str) -> float:
-        """A bool that is true for on, or for an analog signal a float in its unit"""
+        """A bool that is true for on, or for an analog signal or a counter a float in its unit.
+
+        A total that may be wrong comes with a PlantWarning; see total().
+        """
         with _calling(self._handle) as call:
             group = call.select([signal])
             if _size(group) != 1:
@@ -308,6 +318,19 @@ class Plant(_Closable):
         with _calling(self._handle) as call:
             group, values = call.states(pairs)
             call.check(lib.databoard_write(group.pointer, values))
+
+    def total(self, counter: str) -> Total:
+        """The total of a counter or of running hours, and why it may be wrong"""
+        value, doubt = c_double(), c_char_p()
+        with _calling(self._handle) as call:
+            call.check(lib.databoard_total(self._handle.pointer, encode(counter), byref(value),
+                                           byref(doubt)))
+            return Total(value.value, decode(doubt.value) if doubt.value else None)
+
+    def set_total(self, counter: str, value: float) -> None:
+        """Match a meter's dial. The total is saved at once, and is in doubt no more."""
+        with _calling(self._handle) as call:
+            call.check(lib.databoard_set_total(self._handle.pointer, encode(counter), value))
 
     def pulse(self, signal: str, seconds: float) -> None:
         """Switch an output on, and return. The kernel switches it off."""

@@ -21,6 +21,8 @@ PROTOTYPES: dict[str, tuple[type | None, ...]] = {
     "error": (c_char_p, c_void_p),
     "warning": (c_char_p, c_void_p),
     "pulse": (c_int, c_void_p, c_char_p, c_double),
+    "total": (c_int, c_void_p, c_char_p, POINTER(c_double), POINTER(c_char_p)),
+    "set_total": (c_int, c_void_p, c_char_p, c_double),
     "select": (c_int, c_void_p, POINTER(c_char_p), c_size_t, _MADE),
     "group_free": (None, c_void_p),
     "group_size": (c_size_t, c_void_p),
