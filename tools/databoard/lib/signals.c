@@ -77,7 +77,7 @@ struct phrase total_text(const struct total *total, const char *unit)
 	return phrase("%s (may be wrong: %s)", text.text, doubt_text(total->doubts).text);
 }
 
-struct phrase value_text(const struct target *target, const struct reading *reading)
+struct phrase reading_text(const struct target *target, const struct reading *reading)
 {
 	if (target->counts)
 		return decimal_text(reading->total.value, reading->total.decimals);
@@ -91,7 +91,7 @@ struct phrase signal_text(const struct target *target, const struct reading *rea
 {
 	if (target->counts)
 		return total_text(&reading->total, target->unit);
-	return phrase("%s%s%s%s", value_text(target, reading).text, *target->unit ? " " : "",
+	return phrase("%s%s%s%s", reading_text(target, reading).text, *target->unit ? " " : "",
 		      target->unit, is_beyond_range(target, reading) ? " (out of range)" : "");
 }
 
@@ -101,10 +101,10 @@ void write_value_json(struct json_writer *out, const struct target *target,
 	unsigned int doubts = reading->total.doubts;
 
 	if (!target->analog && !target->counts) {
-		json_text(out, "value", value_text(target, reading).text);
+		json_text(out, "value", reading_text(target, reading).text);
 		return;
 	}
-	json_number(out, "value", "%s", value_text(target, reading).text);
+	json_number(out, "value", "%s", reading_text(target, reading).text);
 	json_text(out, "unit", target->unit);
 	if (target->counts) {
 		json_bool(out, "may_be_wrong", doubts);

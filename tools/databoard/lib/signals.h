@@ -18,7 +18,7 @@ bool is_one_card(const struct targets *targets);
 /* A reading for each, for the caller to free. The cause of each card's failure is printed. */
 struct reading *read_signals(const struct targets *targets, bool *failed);
 /* "on", or a number with no unit and no mark */
-struct phrase value_text(const struct target *target, const struct reading *reading);
+struct phrase reading_text(const struct target *target, const struct reading *reading);
 /* "48210 l (may be wrong: nothing counted for a time)" */
 struct phrase total_text(const struct total *total, const char *unit);
 /* The members of an object that give a value, with its unit and its marks */
