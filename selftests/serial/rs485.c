@@ -5,6 +5,7 @@
 #include "tty.h"
 
 #define RTS	0x20
+#define DTR	0x80
 
 static int key_rts(int tty, __u32 flags, __u32 before_ms, __u32 after_ms)
 {
@@ -43,6 +44,24 @@ BOTH_WAYS(rts_covers_the_message_and_ends_within_a_frame)
 	converse(_metadata, key_rts(tty, SER_RS485_RTS_AFTER_SEND, 0, 0), RTS, "yes.");
 	key_rts(tty, SER_RS485_RTS_ON_SEND | SER_RS485_RX_DURING_TX, 0, 0);
 	converse(_metadata, tty, 0, "ask?yes.");
+
+	must(call(tty, TIOCSRS485, &(struct serial_rs485){}));
+	EXPECT_EQ(RTS, C2 & RTS);
+}
+
+RACK_TEST(a_card_that_is_declared_so_starts_in_that_mode)
+{
+	struct serial_rs485 mode;
+	int tty;
+
+	load_at(9600, ":rs485=1", "edge");
+	sim_set(1, "rack0/20/half_duplex");
+	EXPECT_EQ(0, C2 & RTS);
+	tty = tty_open(0, 0);
+	must(call(tty, TIOCGRS485, &mode));
+	EXPECT_EQ(SER_RS485_ENABLED | SER_RS485_RTS_ON_SEND, mode.flags);
+	EXPECT_EQ(DTR, C2 & DTR);
+	converse(_metadata, tty, 0, "yes.");
 
 	must(call(tty, TIOCSRS485, &(struct serial_rs485){}));
 	EXPECT_EQ(RTS, C2 & RTS);

@@ -169,6 +169,7 @@ static const struct databoard_option serial_options[] = {
 	[SERIAL_OPTION_INPUT] = { .name = "input", .words = serial_input_words },
 	[SERIAL_OPTION_ACTIVE] = { .name = "active", .words = serial_active_words },
 	[SERIAL_OPTION_J6] = { .name = "j6", .max = 1 },
+	[SERIAL_OPTION_RS485] = { .name = "rs485", .max = 1 },
 	{}
 };
 

@@ -133,6 +133,11 @@ void serial_init_settings(struct serial_card *serial, struct tty_port *tty_port)
 		.delay_rts_before_send = 1,
 		.delay_rts_after_send = 1,
 	};
+	/* The serial core does not configure a port that has no address of its own, so we do. */
+	if (serial->card->option[SERIAL_OPTION_RS485]) {
+		port->rs485.flags = SER_RS485_ENABLED | SER_RS485_RTS_ON_SEND;
+		serial_config_rs485(port, NULL, &port->rs485);
+	}
 	/* The line keeps what setserial gave the card that had it before. */
 	tty_port->close_delay = HZ / 2;
 	tty_port->closing_wait = serial_closing_wait_s(serial) * HZ;

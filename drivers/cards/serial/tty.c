@@ -205,6 +205,9 @@ static int serial_startup(struct uart_port *port)
 		serial->handshake = status & SERIAL_HANDSHAKE;
 		serial->unreported = false;
 		serial->receiving = true;
+		/* In RS-485 mode the serial core would not raise DTR as it opens the port. */
+		if (card->option[SERIAL_OPTION_RS485] && (serial->rs485.flags & SER_RS485_ENABLED))
+			serial->mctrl |= TIOCM_DTR;
 		WRITE_ONCE(serial->open, true);
 		serial_update(serial);
 		databoard_kick(&card->client, 0);
