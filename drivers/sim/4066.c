@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * One axis of a 4066 stepper controller, with its motor.
+ * One axis of a 4066 stepper controller, with its motor and the table that this moves.
  *
  * Where the manual is silent this takes the reading that is hardest on a driver: a
  * slope and jog mode last until a reset or I, interrupts are levels, a limit switch
@@ -11,6 +11,7 @@
 #include <linux/string.h>
 
 #include "models.h"
+#include "table.h"
 
 #define BUFFER_BYTES	18
 #define RESET_NS	(50 * NSEC_PER_MSEC)
@@ -19,8 +20,6 @@
 #define FASTEST_NS	297708
 /* The most steps to catch up with at once */
 #define BATCH		100
-/* Where a limit switch is until it is put somewhere */
-#define FAR		((s64)BIT_ULL(40))
 
 /* C1 */
 #define NOT_RESET	0x01
@@ -56,14 +55,15 @@ struct chip {
 struct axis {
 	struct sim_part part;
 	struct chip chip;
+	struct sim_table table;
 	u64 due, reset_at, stepped_at, ready_until;
 	u32 distance;
 	bool absolute;
 	s64 rate, control, enables;
-	s64 position, shaft, steps, held_steps, step_ns, characters, resets;
-	s64 limit1, limit2, character_us, hang_after, ignores_abort, reset_clears_control;
-	s64 limit1_at, limit2_at, ready_lag_us, p_moves, reset_holds_current, abort_waits;
-	s64 complete_is_brief;
+	s64 position, steps, held_steps, step_ns, characters, resets;
+	s64 character_us, hang_after, ignores_abort, reset_clears_control;
+	s64 ready_lag_us, p_moves, reset_holds_current, abort_waits;
+	s64 complete_is_brief, step_direction;
 };
 
 static struct axis *to_axis(struct sim_part *part)
@@ -102,6 +102,24 @@ static void proceed(struct axis *axis, u64 now)
 	}
 }
 
+/*
+ * A step and direction drive takes a whole step for each SYNC pulse, in the direction that the
+ * hold pin gives. It knows nothing of the chip's own direction, or of its half steps.
+ */
+static void turn_motor(struct axis *axis, u64 now, int way)
+{
+	const struct chip *chip = &axis->chip;
+	bool half_step = chip->half_step && !axis->step_direction;
+
+	if (axis->step_direction)
+		way = chip->hold ? -1 : 1;
+	else
+		axis->held_steps += chip->hold;
+	axis->position += way;
+	axis->steps++;
+	sim_table_move(&axis->table, half_step ? way : 2 * way, now);
+}
+
 static void step(struct axis *axis, u64 now, int way, u32 rate, u32 divisor)
 {
 	struct chip *chip = &axis->chip;
@@ -112,10 +130,7 @@ static void step(struct axis *axis, u64 now, int way, u32 rate, u32 divisor)
 	}
 	if (chip->external)
 		way = axis->control & CLOCKWISE ? 1 : -1;
-	axis->position += way;
-	axis->steps++;
-	axis->held_steps += chip->hold;
-	axis->shaft += chip->half_step ? way : 2 * way;
+	turn_motor(axis, now, way);
 	axis->step_ns = now - axis->stepped_at;
 	axis->stepped_at = now;
 	chip->counter += way;
@@ -338,12 +353,10 @@ static void fetch(struct axis *axis, u64 now)
 /* How many steps can be left to catch up with, before the shaft may work a switch */
 static u32 quiet_steps(const struct axis *axis)
 {
-	s64 nearest = min(abs(axis->shaft - axis->limit1_at), abs(axis->shaft - axis->limit2_at));
-
-	return clamp_t(s64, (nearest >> 1) - 1, 0, BATCH);
+	return min_t(s64, sim_table_room(&axis->table), BATCH);
 }
 
-static u64 axis_run(struct sim_part *part)
+static u64 run_chip(struct sim_part *part)
 {
 	struct axis *axis = to_axis(part);
 	struct chip *chip = &axis->chip;
@@ -390,12 +403,18 @@ static u64 axis_run(struct sim_part *part)
 	return axis->due;
 }
 
+static u64 axis_run(struct sim_part *part)
+{
+	u64 chip_due = run_chip(part);
+
+	return min(chip_due, sim_table_run(&to_axis(part)->table, part->now));
+}
+
 /* With a set bit for an active signal */
 static u8 axis_signals(const struct axis *axis)
 {
 	const struct chip *chip = &axis->chip;
-	u8 limits = (axis->limit1 || axis->shaft <= axis->limit1_at) << 4 |
-		    (axis->limit2 || axis->shaft >= axis->limit2_at) << 5;
+	u8 limits = sim_table_wires(&axis->table, axis->part.now) << 4;
 	bool ready = (chip->activity == IDLE && axis->hang_after) ||
 		     axis->part.now < axis->ready_until;
 	bool complete = !chip->moving && (chip->completed || !axis->complete_is_brief);
@@ -502,8 +521,7 @@ static void axis_init(struct sim_part *part)
 	axis->control = NOT_RESET | NOT_ABORT;
 	axis->character_us = 200;
 	axis->hang_after = -1;
-	axis->limit1_at = -FAR;
-	axis->limit2_at = FAR;
+	sim_table_init(&axis->table);
 }
 
 /* Table 4, with F1 in bit 3 */
@@ -511,7 +529,7 @@ static s64 axis_phases(struct sim_part *part)
 {
 	static const u8 half_steps[] = { 0xa, 0xb, 0x9, 0xd, 0x5, 0x7, 0x6, 0xe };
 
-	return half_steps[(u8)to_axis(part)->shaft % ARRAY_SIZE(half_steps)];
+	return half_steps[(u8)to_axis(part)->table.shaft % ARRAY_SIZE(half_steps)];
 }
 
 static s64 axis_moving(struct sim_part *part)
@@ -535,9 +553,12 @@ static void axis_trigger(struct sim_part *part, s64 value)
 		axis->due = part->now;
 }
 
+#define TABLE_FILE(file, field, lo, hi) \
+	.name = (file), .offset = offsetof(struct axis, table.field), .min = (lo), .max = (hi)
+#define TABLE_PLACE(file, field)	TABLE_FILE(file, field, -SIM_TABLE_FAR, SIM_TABLE_FAR)
+
 static const struct sim_attr axis_attrs[] = {
 	{ SIM_GAUGE(struct axis, position) },
-	{ SIM_GAUGE(struct axis, shaft) },
 	{ SIM_GAUGE(struct axis, steps) },
 	{ SIM_GAUGE(struct axis, held_steps) },
 	{ SIM_GAUGE(struct axis, step_ns) },
@@ -552,10 +573,22 @@ static const struct sim_attr axis_attrs[] = {
 	{ .name = "half_step", .offset = offsetof(struct axis, chip.half_step) },
 	{ .name = "jog", .offset = offsetof(struct axis, chip.jog) },
 	{ .name = "trigger", .max = 1, .get = axis_awaits_trigger, .set = axis_trigger },
-	{ SIM_KNOB(struct axis, limit1, 0, 1) },
-	{ SIM_KNOB(struct axis, limit2, 0, 1) },
-	{ SIM_KNOB(struct axis, limit1_at, -FAR, FAR) },
-	{ SIM_KNOB(struct axis, limit2_at, -FAR, FAR) },
+	{ TABLE_FILE("shaft", shaft, 0, 0) },
+	{ TABLE_PLACE("lowest", lowest) },
+	{ TABLE_PLACE("highest", highest) },
+	{ TABLE_FILE("limit1", switches[0].pressed, 0, 1) },
+	{ TABLE_FILE("limit2", switches[1].pressed, 0, 1) },
+	{ TABLE_PLACE("limit1_at", switches[0].at) },
+	{ TABLE_PLACE("limit2_at", switches[1].at) },
+	{ TABLE_FILE("limit_hysteresis", hysteresis, 0, SIM_TABLE_FAR) },
+	{ TABLE_FILE("limit_width", width, 0, SIM_TABLE_FAR) },
+	{ TABLE_FILE("limits_swapped", swapped, 0, 1) },
+	{ TABLE_FILE("bounce_us", bounce_us, 0, USEC_PER_SEC) },
+	{ TABLE_FILE("spike_us", spike_us, 100, USEC_PER_SEC) },
+	{ TABLE_FILE("spike_gap_us", spike_gap_us, 0, 8 * USEC_PER_SEC) },
+	{ TABLE_FILE("spike_seed", seed, 0, U32_MAX) },
+	{ TABLE_FILE("spikes", spikes, 0, 0) },
+	{ SIM_KNOB(struct axis, step_direction, 0, 1) },
 	{ SIM_KNOB(struct axis, character_us, 1, 10 * USEC_PER_SEC) },
 	{ SIM_KNOB(struct axis, hang_after, -1, S32_MAX) },
 	{ SIM_KNOB(struct axis, ignores_abort, 0, 1) },
