@@ -59,6 +59,29 @@ RACK_TEST(an_axis_is_homed_and_then_moves_in_its_unit)
 	databoard_close(plant);
 }
 
+RACK_TEST(positions_count_from_home_at_and_rounding_is_told)
+{
+	struct databoard_plant *plant = open_table();
+
+	sim_set(2 * 5, "rack0/16/limit2_at");
+	write_text(PLANT, "card 16 4066\naxis table 16 steps=8 travel=-9..9\n");
+	FAILS(ERANGE, databoard_home(plant, "table"), "home-at=-9");
+	write_text(PLANT,
+		   "card 16 4066\naxis table 16 steps=8 travel=-9..9 home=limit2 home-at=9\n");
+	ASSERT_EQ(0, databoard_home(plant, "table"));
+	EXPECT_TRUE(position_of(plant, "table") == 9);
+	EXPECT_EQ(NULL, databoard_warning(plant));
+	EXPECT_EQ(0, databoard_move_to(plant, "table", 7.95));
+	EXPECT_HAS(databoard_warning(plant) ?: "", "rounded to -8 (8 units)");
+	EXPECT_EQ(-3 - 8, POSITION);
+
+	sim_set(1, "rack0/16/limit1");
+	FAILS(ERANGE, databoard_move_by(plant, "table", -1), "not sure to lead away");
+	EXPECT_EQ(0, databoard_move_by(plant, "table", 1));
+	EXPECT_EQ(-3, POSITION);
+	databoard_close(plant);
+}
+
 RACK_TEST(a_call_that_is_refused_sends_nothing)
 {
 	struct databoard_plant *plant = open_table();

@@ -230,7 +230,7 @@ BOTH_WAYS(home_is_found_at_the_same_place_from_anywhere)
 	EXPECT_EQ(-692, POSITION);
 
 	SAYS("move 16 -20 --wait", 1, "limit switch");
-	SAYS("move 16 --reset --find-home", 0, "position 0,");
+	SAYS("move 16 --find-home", 0, "position 0,");
 	EXPECT_EQ(-692, POSITION);
 	SAYS("move 16 1100 --rate 250 --slope 50 --wait", 1, "limit switch");
 	SAYS("move 16 --find-home --speed 1000", 0, "slope 50");
@@ -241,7 +241,7 @@ BOTH_WAYS(home_is_found_at_the_same_place_from_anywhere)
 	/* A switch that is stuck, with room to back off in */
 	sim_set(2 * 1000, "rack0/16/limit2_at");
 	sim_set(1, "rack0/16/limit1");
-	SAYS("move 16 --find-home", 1, "still active after backing off 200 steps");
+	SAYS("move 16 --find-home", 1, "4 steps each way did not open it");
 }
 
 RACK_TEST(a_named_axis_works_in_its_unit_and_keeps_to_its_travel)
@@ -280,6 +280,34 @@ RACK_TEST(a_named_axis_works_in_its_unit_and_keeps_to_its_travel)
 	SAYS("move table --find-home", 1, "no limit switch within 33.1 mm");
 	SAYS("servo table go", 1, "databoard0.16 has type 4066");
 	SAYS("motor tabel 0=cw", 2, "did you mean 'table'");
+}
+
+RACK_TEST(a_distance_that_is_no_whole_number_of_steps_is_told)
+{
+	rack_load("cards=16:4066");
+	write_text(PLANT, "card 16 4066\naxis dial 16 steps=0.555556 unit=deg\n");
+	setenv("DATABOARD_CONF", PLANT, 1);
+	SAYS("move dial --home 10 -w", 0, "warning: dial: 10 deg is 5.556 steps");
+	EXPECT_HAS(file_text(SAID), "rounded to 6 (10.8 deg)");
+	SAYS("move dial -wt -5", 0, "rounded to -3 (-5.4 deg)");
+	EXPECT_EQ(-3, POSITION);
+	DOES("move dial 360 -ws 3000");
+	EXPECT_EQ(NULL, strstr(file_text(SAID), "warning"));
+	write_text(PROGRAM, "N 10\nG\n");
+	SAYS("program dial " PROGRAM, 0, "line 1: 10 deg is 5.556 steps");
+}
+
+RACK_TEST(a_negative_number_is_a_value_wherever_it_stands)
+{
+	rack_load("cards=16:4066");
+	SAYS("move 16 --home -wt -5", 0, "position -5,");
+	SAYS("move -2 -w 16", 0, "position -7,");
+	SAYS("move 16 --wait --ste -1", 0, "position -8,");
+	SAYS("move 16 -w -- -1", 0, "position -9,");
+	SAYS("move 16 1 -ws -5", 2, "not '-5'");
+	SAYS("move 16 1 --rate -5", 2, "not '-5'");
+	SAYS("move 16 -w5", 2, "'-w5'");
+	EXPECT_EQ(-9, POSITION);
 }
 
 RACK_TEST(a_faulty_plant_file_stands_in_the_way_of_no_stop)

@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * No motor outlives the command that waits for it, and a position is true or unknown.
+ * No motor outlives the command that waits for it, a position is true or unknown, and a home
+ * that is found can be trusted.
  * DATABOARD_SEED gives another run. Machine: timed
  */
 #include <sched.h>
 
 #include "motors.h"
 
+#define PLANT	"/dev/shm/plant.conf"
 #define PROGRAM	"/dev/shm/program.txt"
 
 static void seed(const char *line)
@@ -224,6 +226,216 @@ BOTH_WAYS(the_position_is_the_shafts_or_unknown_after_every_random_step)
 	EXPECT_LT(rounds / 2, known);
 	if (timed())
 		EXPECT_LT(0, resumed);
+}
+
+/* The furthest that a command may drive into a closed switch, in half steps */
+#define FEW_STEPS	(2 * 5)
+
+/* A machine with one axis. Places are those of the simulator's shaft, in half steps. */
+struct machine {
+	int round;
+	bool step_direction, half_step;
+	bool names_home;	/* its plant file has home= */
+	int way;		/* towards home */
+	int length;		/* of its travel, in whole steps */
+	double steps;		/* in one unit */
+	double home_at;
+	long long home, low, high;	/* where home belongs, and where the two switches close */
+};
+
+static int between(int least, int most)
+{
+	return least + random() % (most - least + 1);
+}
+
+/* The far switch is as near as a true travel allows: one step beyond its end. */
+static void build_table(struct machine *machine)
+{
+	int hysteresis = 2 * between(0, 2), clearance = machine->half_step ? 8 : 16;
+	int span = hysteresis + clearance + 2 * machine->length + 2;
+	int start = 2 * between(1, span / 2 - 1);
+
+	/* Often the table stands on a switch when the machine is switched on. */
+	if (one_in(2)) {
+		int depth = 2 * between(0, one_in(2) ? 3 : 25);
+
+		start = one_in(2) ? -depth : span + depth;
+	}
+	machine->low = sim_get("rack0/16/shaft") - start;
+	machine->high = machine->low + span;
+	machine->home = machine->way < 0 ? machine->low + hysteresis + clearance :
+					   machine->high - hysteresis - clearance;
+
+	sim_set(0, "rack0/16/limit_hysteresis");
+	sim_set(machine->low, "rack0/16/limit1_at");
+	sim_set(machine->high, "rack0/16/limit2_at");
+	sim_set(hysteresis, "rack0/16/limit_hysteresis");
+	sim_set(machine->step_direction, "rack0/16/step_direction");
+	sim_set(one_in(4) ? 0 : between(500, 12000), "rack0/16/bounce_us");
+	sim_set(between(2000, 3000), "rack0/16/spike_us");
+	sim_set(one_in(4) ? 0 : between(80000, 600000), "rack0/16/spike_gap_us");
+	sim_set(random(), "rack0/16/spike_seed");
+}
+
+static void describe_machine(const struct machine *machine, bool swapped)
+{
+	double far_end = machine->home_at - machine->way * machine->length / machine->steps;
+	bool home_is_second = (machine->way > 0) != swapped;
+	char text[200];
+
+	snprintf(text, sizeof(text),
+		 "card 16 4066\naxis table 16 steps=%g travel=%g..%g home-at=%g %s\n",
+		 machine->steps, machine->way < 0 ? machine->home_at : far_end,
+		 machine->way < 0 ? far_end : machine->home_at, machine->home_at,
+		 !machine->names_home ? "" : home_is_second ? "home=limit2" : "home=limit1");
+	write_text(PLANT, text);
+}
+
+/* The card is declared anew, so the driver knows nothing of the switches, as after a boot. */
+static struct machine switch_on_machine(int round)
+{
+	struct machine machine = { .round = round };
+	bool swapped = one_in(2);
+	char card[60];
+
+	machine.step_direction = one_in(2);
+	machine.half_step = !machine.step_direction && one_in(3);
+	machine.names_home = !one_in(3);
+	machine.way = one_in(2) ? 1 : -1;
+	machine.length = between(20, 400);
+	machine.steps = one_in(2) ? 2.5 : 8;
+	machine.home_at = one_in(3) ? 0 : between(-50, 50);
+
+	if (round)
+		must(file_write(BUS "/delete_card", "16"));
+	choose_readings(random());
+	sim_set(swapped, "rack0/16/limits_swapped");
+	build_table(&machine);
+	describe_machine(&machine, swapped);
+	snprintf(card, sizeof(card), "16:4066:limit=%s:direction=%s",
+		 one_in(2) ? "abort" : "report", machine.step_direction ? "hold" : "phases");
+	must(file_write(BUS "/new_card", card));
+	return machine;
+}
+
+static void breach(const struct machine *machine, const char *what)
+{
+	fail("round %d: %s; shaft %lld..%lld, now %lld; switches %lld, %lld; home %lld\n%s\n%s",
+	     machine->round, what, sim_get("rack0/16/lowest"), sim_get("rack0/16/highest"),
+	     sim_get("rack0/16/shaft"), machine->low, machine->high, machine->home,
+	     strdupa(file_text(PLANT)), strdupa(file_text(SAID)));
+}
+
+/* Run a command, which must keep out of closed switches. Return whether it succeeded. */
+static __printf(2, 3) bool drive(const struct machine *machine, const char *format, ...)
+{
+	long long from = sim_get("rack0/16/shaft");
+	long long low = from < machine->low ? from : machine->low;
+	long long high = from > machine->high ? from : machine->high;
+	char words[200];
+	va_list args;
+	int status;
+
+	va_start(args, format);
+	vsnprintf(words, sizeof(words), format, args);
+	va_end(args);
+	sim_set(from, "rack0/16/lowest");
+	sim_set(from, "rack0/16/highest");
+	status = exit_status(spawn(words));
+	/* The command ends as a stop begins, and the motor may take one more step. */
+	sleep_ns(10 * MS);
+
+	if (status > 1 || sim_get("violations"))
+		breach(machine, words);
+	if (timed() && (sim_get("rack0/16/lowest") < low - FEW_STEPS ||
+			sim_get("rack0/16/highest") > high + FEW_STEPS))
+		breach(machine, words);
+	return !status;
+}
+
+static bool find_home(const struct machine *machine)
+{
+	long long from = sim_get("rack0/16/shaft");
+	bool must_succeed = machine->names_home || (from > machine->low && from < machine->high);
+
+	if (!drive(machine, "move table --init --find-home --rate %d%s", between(230, 252),
+		   machine->half_step ? " --half-step" : "")) {
+		if (must_succeed && timed())
+			breach(machine, "homing failed");
+		return false;
+	}
+	if (timed() && sim_get("rack0/16/shaft") != machine->home)
+		breach(machine, "home is in the wrong place");
+	return true;
+}
+
+/* A spike may stop such a move, or fail it. Return whether it arrived. */
+static bool move_within_travel(const struct machine *machine, int steps_from_home)
+{
+	int steps = -machine->way * steps_from_home;
+	bool arrived = drive(machine, "move table --wait --to %g",
+			     machine->home_at + steps / machine->steps);
+
+	if (!timed())
+		return arrived;
+	if (sim_get("rack0/16/lowest") <= machine->low ||
+	    sim_get("rack0/16/highest") >= machine->high)
+		breach(machine, "a move within the travel reached a switch");
+	if (arrived && sim_get("rack0/16/shaft") != machine->home + 2 * steps)
+		breach(machine, "a move arrived in the wrong place");
+	return arrived;
+}
+
+/* With home=, even a command that is told to ignore the travel must stop at a switch. */
+static void move_recklessly(const struct machine *machine, bool clockwise)
+{
+	const char *options = one_in(2) ? "--wait --ignore-travel --leave-limit" :
+					  "--wait --ignore-travel";
+
+	switch (random() % 3) {
+	case 0:
+		drive(machine, "move 16 --init --rate 250 %s %d", options,
+		      clockwise ? 2000 : -2000);
+		break;
+	case 1:
+		drive(machine, "move 16 --init --rate 250 %s --jog %s", options,
+		      clockwise ? "cw" : "ccw");
+		break;
+	default:
+		write_text(PROGRAM, machine->step_direction ? "R 250\nN 2000\nG\n0\n" :
+			   clockwise ? "R 250\nN 3\n-\nG\nN 2000\n+\nG\n0\n" :
+				       "R 250\nN 2000\n-\nG\n0\n");
+		drive(machine, "program 16 " PROGRAM " %s", options);
+	}
+}
+
+BOTH_WAYS(a_home_that_is_found_amid_noise_keeps_the_travel_clear_of_the_switches)
+{
+	int round, rounds = scaled(4, 100), homes = 0, arrivals = 0;
+
+	seed(line);
+	rack_load("cards=16:4066 declare=0 line=%s", line);
+	setenv("DATABOARD_CONF", PLANT, 1);
+	for (round = 0; round < rounds; round++) {
+		struct machine machine = switch_on_machine(round);
+		bool clockwise = one_in(2);
+
+		if (machine.names_home && one_in(2)) {
+			move_recklessly(&machine, clockwise);
+			move_recklessly(&machine, clockwise);
+		}
+		if (!find_home(&machine))
+			continue;
+		homes++;
+		arrivals += move_within_travel(&machine, machine.length);
+		arrivals += move_within_travel(&machine, between(0, machine.length));
+		arrivals += move_within_travel(&machine, 0);
+	}
+	TH_LOG("%d homes in %d rounds; %d moves arrived; %lld spikes", homes, rounds, arrivals,
+	       sim_get("rack0/16/spikes"));
+	EXPECT_LT(0, homes);
+	EXPECT_LT(0, arrivals);
+	EXPECT_LT(0, sim_get("rack0/16/spikes"));
 }
 
 TEST_HARNESS_MAIN

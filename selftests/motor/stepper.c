@@ -28,9 +28,9 @@ BOTH_WAYS(moves_end_where_they_should)
 	EXPECT_EQ(1000, POSITION);
 	EXPECT_EQ(1000, event.value);
 	EXPECT_EQ(DATABOARD_AXIS_KNOWN, event.changed);
-	/* 1.4 s of motion, and nothing spins. */
+	/* 1.4 s of motion. The switches take two accesses a millisecond, and nothing else spins. */
 	if (timed()) {
-		EXPECT_GT(*line == 'e' ? 200 : 700, accesses());
+		EXPECT_GT(2 * 1400 + (*line == 'e' ? 200 : 700), accesses());
 		EXPECT_EQ(*line == 'e' ? 0 : DATABOARD_EVENT_F_POLLED, event.flags);
 	}
 

@@ -9,6 +9,8 @@
 #define MAX_OPTIONS	32
 #define OPTION_JSON	0x10000
 #define HELP_COLUMN	24
+/* getopt sees a negative number as one of these short options, with the rest as its value. */
+#define NUMBER_STARTS	"0123456789."
 
 static const struct command_option help_option = { 'h', "help", NULL, "show this help" };
 static const struct command_option json_option = { OPTION_JSON, "json", NULL, "report in JSON" };
@@ -146,9 +148,12 @@ static void getopt_tables(char *letters, struct option *names)
 {
 	struct command_option options[MAX_OPTIONS], *option;
 	size_t count = all_options(options);
+	const char *start;
 
 	if (current->ends_at_operand)
 		*letters++ = '+';
+	for (start = NUMBER_STARTS; current->negative_number && *start; start++)
+		letters += sprintf(letters, "%c::", *start);
 	for (option = options; option < options + count; option++) {
 		if (!option->name)
 			continue;
@@ -164,10 +169,19 @@ static void getopt_tables(char *letters, struct option *names)
 	}
 }
 
+/* getopt has just finished with this word, and took its character "start" for an option. */
+static int take_negative_number(char *word, int start)
+{
+	if (word[1] != start)
+		usage_error("'%s' joins an option and a number; put a blank between them", word);
+	optarg = word;
+	return current->negative_number;
+}
+
 int next_option(int argc, char **argv)
 {
 	struct option options[MAX_OPTIONS + 1] = {};
-	char letters[2 * MAX_OPTIONS + 2] = "";
+	char letters[2 * MAX_OPTIONS + 3 * sizeof(NUMBER_STARTS)] = "";
 	int option;
 
 	getopt_tables(letters, options);
@@ -177,6 +191,8 @@ int next_option(int argc, char **argv)
 		command_help();
 	if (option == '?')
 		suggest_help();
+	if (current->negative_number && option > 0 && option < 256 && strchr(NUMBER_STARTS, option))
+		return take_negative_number(argv[optind - 1], option);
 	return option;
 }
 

@@ -123,7 +123,7 @@ bool databoard_stream_late(const struct databoard_stream *stream);
 /*
  * Positions and distances are in the axis's unit, and are held to its travel. The first three
  * return when the axis stands still. A signal handler stops the axis, and gives -EINTR; and it
- * stops if the program dies.
+ * stops if the program dies. A move that is rounded to whole steps leaves a warning.
  */
 int databoard_move_to(struct databoard_plant *plant, const char *axis, double position);
 int databoard_move_by(struct databoard_plant *plant, const char *axis, double distance);

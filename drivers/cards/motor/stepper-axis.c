@@ -60,6 +60,16 @@ bool stepper_moving(const struct stepper *axis)
 	return axis->ending || stepper_jogging(axis);
 }
 
+/* Whether these control lines would reverse a motion that is under way */
+bool stepper_turns_round(const struct stepper *axis, u8 lines)
+{
+	bool goes_on = axis->ending ||
+		       (stepper_jogging(axis) && (lines & DATABOARD_STEPPER_LINE_RUN));
+
+	return goes_on && axis->state.external &&
+	       ((lines ^ axis->lines) & DATABOARD_STEPPER_LINE_CLOCKWISE);
+}
+
 /* Of a move or a jog: 1 for clockwise, -1, or 0 if it is not known */
 int stepper_way(const struct stepper_state *state, u8 lines)
 {
@@ -68,6 +78,19 @@ int stepper_way(const struct stepper_state *state, u8 lines)
 	if (state->jog)
 		return state->backwards ? -1 : 1;
 	return state->way;
+}
+
+/* The direction in which the motor may be stepping now; 0 if it stands, or that is not known */
+static int stepper_present_way(const struct stepper *axis)
+{
+	/* The chip may take one more step after an abort. */
+	if (!stepper_moving(axis) && axis->phase != STEPPER_ABORTING)
+		return 0;
+	if (axis->phase == STEPPER_SENDING && !axis->batch.sequel)
+		return 0;
+	if (stepper_running(axis))
+		return axis->state.program_way;
+	return stepper_way(&axis->state, axis->lines);
 }
 
 u32 stepper_flags(const struct stepper *axis)
@@ -112,14 +135,10 @@ static bool stepper_has_listener(struct stepper *axis)
 /* How soon the guard timer must look at the axis, or 0 if it need not */
 static u64 stepper_guard_ns(const struct stepper *axis)
 {
-	/* Whether a P moves by itself shows only while it does. */
-	bool undecided = axis->state.course.needs_go && !axis->seen_moving;
-
 	if (stepper_stopping(axis))
 		return STEPPER_TIMER_US * NSEC_PER_USEC;
-	if (stepper_moving(axis) && (axis->limits.stops || axis->limits.unsure || undecided))
-		return STEPPER_GUARD_NS;
-	return 0;
+	/* The card latches no switch, so one that is passed between two looks is never seen. */
+	return stepper_moving(axis) ? STEPPER_GUARD_NS : 0;
 }
 
 /* Ask for the interrupts and polls that the axis needs now. All its sources are levels. */
@@ -207,8 +226,16 @@ static void stepper_store_stop(struct stepper *axis)
 	axis->card->safe_writes.panic_only = false;
 }
 
+/* A sequence of calls expects to be stopped by limit switches. Any other stop ends it. */
+static void stepper_end_sequence(struct stepper *axis, enum databoard_stepper_cause cause)
+{
+	if (cause != DATABOARD_STOP_LIMIT)
+		axis->last_caller = NULL;
+}
+
 void stepper_reset(struct stepper *axis, enum databoard_stepper_cause cause)
 {
+	stepper_end_sequence(axis, cause);
 	stepper_store_stop(axis);
 	/* A program that runs can read as all ones, and shows a lost reset by running on. */
 	axis->doubted = !stepper_running(axis) &&
@@ -227,6 +254,7 @@ static bool stepper_is_ready(struct stepper *axis)
 /* Stop for good, and keep the chip's settings where that allows it. */
 void stepper_stop(struct stepper *axis, enum databoard_stepper_cause cause)
 {
+	stepper_end_sequence(axis, cause);
 	if (stepper_stopping(axis))
 		return;
 	/* It may turn on an order from before the driver. Clearing C1 closes no relay. */
@@ -409,11 +437,10 @@ static void stepper_observe(struct stepper *axis, const struct databoard_event *
 {
 	u64 elapsed = ktime_get_ns() - axis->since;
 	bool settled = axis->phase == STEPPER_WORKING && elapsed >= STEPPER_SETTLE_NS;
-	bool steps = axis->phase != STEPPER_SENDING || axis->batch.sequel, done, stop;
-	int way = steps && !stepper_running(axis) ? stepper_way(&axis->state, axis->lines) : 0;
 	u8 before = axis->status, awaited = axis->batch.awaited, changed;
 	struct stepper_course *course = &axis->state.course;
 	const char *fault = NULL;
+	bool done, stop, on_last_step;
 
 	axis->status = ~databoard_read(axis->card, DATABOARD_IN_DATA);
 	if (stepper_requests(axis))
@@ -423,7 +450,7 @@ static void stepper_observe(struct stepper *axis, const struct databoard_event *
 		stepper_report(axis, when, DATABOARD_EVENT_STEPPER_LIMIT,
 			       FIELD_GET(STEPPER_LIMITS, axis->status),
 			       FIELD_GET(STEPPER_LIMITS, changed));
-	stop = stepper_limits_follow(axis, before, stepper_moving(axis), way);
+	stop = stepper_limits_follow(axis, before, stepper_moving(axis), stepper_present_way(axis));
 
 	done = settled && (axis->status & awaited) == awaited;
 	if (settled && !stepper_running(axis))
@@ -431,8 +458,12 @@ static void stepper_observe(struct stepper *axis, const struct databoard_event *
 	else if (axis->phase == STEPPER_IDLE)
 		stepper_judge_rest(axis);
 
+	/* Aborting a single step would save nothing, and leave it unknown whether it was taken. */
+	on_last_step = (done || (axis->phase == STEPPER_WORKING && axis->batch.one_step)) &&
+		       !course->left && !course->needs_go;
+
 	/* A chip may stop at a limit switch by itself, which the manual does not rule out. */
-	if (stop && (fault || !done || course->left || course->needs_go)) {
+	if (stop && (fault || !on_last_step)) {
 		axis->state.counting &= !fault;
 		stepper_stop(axis, DATABOARD_STOP_LIMIT);
 	} else if (fault) {
@@ -564,6 +595,8 @@ bool stepper_service(struct databoard_client *client, u64 timestamp, bool polled
 
 void stepper_set_lines(struct stepper *axis, u8 lines)
 {
+	if (stepper_turns_round(axis, lines))
+		stepper_limits_turn(axis);
 	axis->lines = lines;
 	axis->paced |= lines & DATABOARD_STEPPER_LINE_TRIGGER;
 	stepper_write_control(axis);

@@ -115,6 +115,7 @@ static void stepper_add_leg(struct stepper_batch *batch)
 		stepper_add_start(batch, 'G', 0);
 		batch->awaited = STEPPER_MOVE_DONE;
 	}
+	batch->one_step = steps == 1;
 	course->left -= backwards ? -steps : steps;
 }
 
@@ -143,10 +144,21 @@ static void stepper_add_recovery(struct stepper_batch *batch, s64 position)
 	s64 first = clamp_t(s64, position, 0, DATABOARD_STEPPER_STEPS_MAX);
 	struct stepper_state *state = &batch->after;
 
-	state->way = first >= state->high ? 1 : first <= state->low ? -1 : 0;
+	if (position >= state->high)
+		state->way = 1;
+	else if (position <= state->low)
+		state->way = -1;
+	else
+		state->way = 0;
+
+	/* The chip picks the direction of a P by itself, but it does not tell the drive. */
+	if (batch->hold_steers && state->way)
+		stepper_add_direction(batch, state->way < 0);
 	stepper_fit_ramp(batch, stepper_least_steps(state, first));
 	stepper_add_start(batch, 'P', first);
 	stepper_refuse(batch, stepper_apply(state, 'G', 0));
+	if (batch->hold_steers && !state->way)
+		stepper_refuse(batch, DATABOARD_RULE_WAY_UNKNOWN);
 	state->goal = position;
 	state->unfinished = true;
 	state->course.needs_go = true;

@@ -188,6 +188,13 @@ void stepper_add(struct stepper_batch *batch, char letter, s64 value)
 		batch->rule = stepper_apply(&batch->after, letter, value);
 }
 
+bool stepper_sets_current(const struct stepper *axis)
+{
+	const u32 *option = axis->card->option;
+
+	return !option[STEPPER_OPTION_CURRENT] && !option[STEPPER_OPTION_DIRECTION];
+}
+
 void stepper_begin(struct stepper_batch *batch, const struct stepper *axis)
 {
 	struct stepper_state *state = &batch->after;
@@ -195,7 +202,8 @@ void stepper_begin(struct stepper_batch *batch, const struct stepper *axis)
 	*batch = (struct stepper_batch){
 		.after = axis->state,
 		.lines = axis->lines,
-		.sets_current = !axis->card->option[STEPPER_OPTION_CURRENT],
+		.sets_current = stepper_sets_current(axis),
+		.hold_steers = axis->card->option[STEPPER_OPTION_DIRECTION],
 	};
 	if (state->known && !state->course.needs_go) {
 		state->low = state->position;
@@ -219,12 +227,60 @@ void stepper_add_direction(struct stepper_batch *batch, bool backwards)
 		batch->lines |= DATABOARD_STEPPER_LINE_CLOCKWISE;
 }
 
-/* Add a command that starts the motor. As in the manual's example, full current comes first. */
+/*
+ * Add a command that starts the motor. The hold pin is set each time, since its level after
+ * a reset or an I is unknown: to the direction, or as in the manual's example to full current.
+ */
 void stepper_add_start(struct stepper_batch *batch, char letter, u16 value)
 {
-	if (batch->sets_current)
+	if (batch->hold_steers)
+		stepper_format(batch, batch->after.backwards ? 'B' : 'C', 0);
+	else if (batch->sets_current)
 		stepper_format(batch, 'C', 0);
 	stepper_add(batch, letter, value);
+}
+
+/*
+ * A step and direction drive sees only the step pulses and the hold pin. So it would not follow
+ * a direction that the chip takes from +, -, L or P, and would take each half step for a whole
+ * one. B and C would turn it round without the chip's knowing.
+ */
+static void stepper_check_drive(struct stepper_batch *batch, char letter)
+{
+	if (batch->hold_steers && strchr("BCHLP+-", letter))
+		stepper_refuse(batch, DATABOARD_RULE_HOLD_STEERS);
+}
+
+/* The direction in which all the stored program's motions go, or 0 if there is no such one */
+static int stepper_program_way(const struct stepper_batch *batch)
+{
+	const struct stepper_state *state = &batch->after;
+	bool absolute = state->absolute;
+	unsigned int i;
+	int way = 0;
+
+	if (state->external)
+		return 0;
+	if (batch->hold_steers)
+		way = state->backwards ? -1 : 1;
+
+	for (i = 0; i < state->count; i++) {
+		char letter = state->program[i].letter;
+		int given = letter == '+' ? 1 : -1;
+
+		if (letter == 'L' || letter == 'P')
+			return 0;
+		if (letter == 'N')
+			absolute = false;
+		if ((letter == 'G' && absolute) || (strchr("GJO", letter) && !way))
+			return 0;
+		if (letter != '+' && letter != '-')
+			continue;
+		if (way && way != given)
+			return 0;
+		way = given;
+	}
+	return way;
 }
 
 /* Follow the stored program on "state", and go round each of its loops once. */
@@ -282,6 +338,7 @@ void stepper_add_command(struct stepper_batch *batch, const void *arg)
 
 	switch (action) {
 	case DATABOARD_STEPPER_INITIALISE ... DATABOARD_STEPPER_EXTERNAL_DIRECTION:
+		stepper_check_drive(batch, letters[action]);
 		stepper_add(batch, letters[action], 0);
 		break;
 	case DATABOARD_STEPPER_STEP_CLOCKWISE:
@@ -290,10 +347,15 @@ void stepper_add_command(struct stepper_batch *batch, const void *arg)
 		stepper_add_start(batch, 'O', 0);
 		/* The manual does not say that one step counts as a motion. */
 		batch->awaited = STEPPER_READY;
+		batch->one_step = true;
 		break;
 	case DATABOARD_STEPPER_RUN_PROGRAM:
 		if (!batch->after.count)
 			stepper_refuse(batch, DATABOARD_RULE_NO_PROGRAM);
+		batch->after.program_way = stepper_program_way(batch);
+		/* A G with no N before it would repeat the last P. */
+		if (batch->hold_steers && !batch->after.program_way)
+			stepper_refuse(batch, DATABOARD_RULE_HOLD_STEERS);
 		stepper_add_start(batch, 'D', 0);
 		stepper_rehearse(batch, &batch->after);
 		batch->awaited = STEPPER_READY | STEPPER_PROGRAM_DONE;
@@ -321,6 +383,7 @@ void stepper_add_program(struct stepper_batch *batch, const void *arg)
 		letter = program->instruction[i].letter;
 		if (!letter || letter > 'Z' || !strchr("ABCDFGHJLNOPRSTUWX+-0", letter))
 			stepper_refuse(batch, DATABOARD_RULE_COMMAND);
+		stepper_check_drive(batch, letter);
 		stepper_format(batch, letter, program->instruction[i].value);
 		bytes += stepper_argument(letter)->bytes;
 		if (bytes > DATABOARD_STEPPER_PROGRAM_BYTES)

@@ -8,9 +8,15 @@
 #define STEPPER_LINES	(DATABOARD_STEPPER_LINE_WAIT | DATABOARD_STEPPER_LINE_RUN | \
 			 DATABOARD_STEPPER_LINE_CLOCKWISE | DATABOARD_STEPPER_LINE_TRIGGER)
 
-#define STEPPER_START_FLAGS	(DATABOARD_STEPPER_LEAVE_LIMIT | DATABOARD_STEPPER_STOP_AT_LIMIT)
+#define STEPPER_LIMIT_FLAGS	(DATABOARD_STEPPER_LEAVE_LIMIT | DATABOARD_STEPPER_STOP_AT_LIMIT | \
+				 STEPPER_END_FLAGS)
 
 enum { STEPPER_PROBE_LATER, STEPPER_PROBE_READ, STEPPER_PROBE_RESET };
+
+static bool stepper_limit_flags_valid(u32 flags)
+{
+	return !(flags & ~STEPPER_LIMIT_FLAGS) && (flags & STEPPER_END_FLAGS) != STEPPER_END_FLAGS;
+}
 
 static int stepper_take_turn(struct databoard_file *file, unsigned long *flags)
 	__must_hold(file->bus)
@@ -35,7 +41,9 @@ static int stepper_take_turn(struct databoard_file *file, unsigned long *flags)
 /* Which way the motion of a batch leads, or 0 */
 static int stepper_batch_way(const struct stepper_batch *batch)
 {
-	return batch->awaited & STEPPER_PROGRAM_DONE ? 0 : stepper_way(&batch->after, batch->lines);
+	if (batch->awaited & STEPPER_PROGRAM_DONE)
+		return batch->after.program_way;
+	return stepper_way(&batch->after, batch->lines);
 }
 
 /* A call that sends commands: "add" puts those of "arg" in a batch. */
@@ -52,6 +60,8 @@ static int stepper_compose(struct databoard_file *file, const struct stepper_req
 	struct stepper_batch *batch = &axis->batch;
 	int way;
 
+	if ((request->flags & DATABOARD_STEPPER_FOLLOW_UP) && axis->last_caller != file)
+		return -ECANCELED;
 	if (stepper_moving(axis))
 		return -EBUSY;
 	stepper_begin(batch, axis);
@@ -76,7 +86,7 @@ static int stepper_submit(struct databoard_file *file, const struct stepper_requ
 	unsigned long flags;
 	int err;
 
-	if (request->flags & ~STEPPER_START_FLAGS)
+	if (!stepper_limit_flags_valid(request->flags & ~DATABOARD_STEPPER_FOLLOW_UP))
 		return -EINVAL;
 
 	flags = databoard_lock(file->bus);
@@ -91,6 +101,7 @@ static int stepper_submit(struct databoard_file *file, const struct stepper_requ
 	if (!err) {
 		if (axis->batch.awaited)
 			stepper_limits_start(axis, stepper_batch_way(&axis->batch), request->flags);
+		axis->last_caller = file;
 		stepper_send(axis);
 		err = motor_await_result(&axis->turn, file, &flags);
 	}
@@ -165,6 +176,23 @@ static int stepper_check_jog(struct databoard_file *file, unsigned long *flags, 
 	return stepper_await_stop(file, flags);
 }
 
+/* These lines reverse the motion under way. Stop it instead, if that leads into a switch. */
+static int stepper_check_turn(struct databoard_file *file, unsigned long *flags,
+			      struct databoard_stepper_lines *lines, u8 all)
+	__must_hold(file->bus)
+{
+	struct stepper *axis = databoard_drvdata(file->card);
+
+	if (!stepper_limits_forbid_turn(axis, stepper_way(&axis->state, all), lines->flags)) {
+		stepper_limits_tighten(axis, lines->flags);
+		return 0;
+	}
+	axis->limits.met = true;
+	lines->rule = DATABOARD_RULE_TURN_AT_LIMIT;
+	stepper_stop(axis, DATABOARD_STOP_LIMIT);
+	return stepper_await_stop(file, flags) ?: -ERANGE;
+}
+
 static int stepper_change_lines(struct databoard_file *file, void *arg)
 {
 	struct stepper *axis = databoard_drvdata(file->card);
@@ -173,7 +201,7 @@ static int stepper_change_lines(struct databoard_file *file, void *arg)
 	int err;
 	u8 all;
 
-	if ((lines->mask & ~STEPPER_LINES) || (lines->flags & ~STEPPER_START_FLAGS))
+	if ((lines->mask & ~STEPPER_LINES) || !stepper_limit_flags_valid(lines->flags))
 		return -EINVAL;
 	lines->rule = 0;
 
@@ -181,7 +209,7 @@ static int stepper_change_lines(struct databoard_file *file, void *arg)
 	err = stepper_take_turn(file, &flags);
 	/* Nothing says when a jog will end, so holding current does not come back by itself. */
 	if (!err && stepper_starts_jog(axis, lines, &all) && axis->state.hold && !axis->ending &&
-	    !file->card->option[STEPPER_OPTION_CURRENT]) {
+	    stepper_sets_current(axis)) {
 		stepper_begin(&axis->batch, axis);
 		stepper_add(&axis->batch, 'C', 0);
 		stepper_send(axis);
@@ -194,6 +222,8 @@ static int stepper_change_lines(struct databoard_file *file, void *arg)
 	}
 	if (!err && lines->rule)
 		err = -ERANGE;
+	if (!err && stepper_turns_round(axis, all))
+		err = stepper_check_turn(file, &flags, lines, all);
 	if (!err)
 		err = stepper_check_jog(file, &flags, all);
 	if (!err)
@@ -210,6 +240,10 @@ static int stepper_get_status(struct databoard_file *file, void *arg)
 
 	stepper_poll(axis);
 	status->flags = stepper_flags(axis);
+	if (stepper_limits_block(axis, 1))
+		status->flags |= DATABOARD_AXIS_BLOCKED_CLOCKWISE;
+	if (stepper_limits_block(axis, -1))
+		status->flags |= DATABOARD_AXIS_BLOCKED_ANTICLOCKWISE;
 	if (status->flags & DATABOARD_AXIS_KNOWN)
 		status->position = axis->ending ? axis->origin : axis->state.position;
 	status->limits = FIELD_GET(STEPPER_LIMITS, axis->status);
@@ -246,8 +280,7 @@ static int stepper_call_abort(struct databoard_file *file, void *arg)
 static void stepper_start_afresh(struct stepper *axis, enum databoard_stepper_cause cause)
 {
 	stepper_reset(axis, cause);
-	memset(axis->limits.way, 0, sizeof(axis->limits.way));
-	axis->limits.met = false;
+	stepper_limits_forget(axis);
 }
 
 static int stepper_call_reset(struct databoard_file *file, void *arg)
@@ -271,8 +304,12 @@ static void stepper_listen(struct databoard_file *file)
 
 static void stepper_release(struct databoard_file *file)
 {
+	struct stepper *axis = databoard_drvdata(file->card);
+
+	if (axis->last_caller == file)
+		axis->last_caller = NULL;
 	if (!databoard_usable(file->card))
-		stepper_update(databoard_drvdata(file->card));
+		stepper_update(axis);
 }
 
 static const struct databoard_call stepper_calls[] = {
@@ -406,9 +443,16 @@ static void stepper_remove(struct databoard_card *card)
 	databoard_unlock(card->bus, flags);
 }
 
-/* C1=0 holds the chip in reset, whatever it was doing. */
 static int stepper_declare(struct databoard_card *card, struct databoard_safe_writes *writes)
 {
+	if (card->option[STEPPER_OPTION_DIRECTION] &&
+	    (card->options_given & BIT(STEPPER_OPTION_CURRENT))) {
+		dev_err(databoard_dev(card),
+			"direction=hold uses the hold pin, so it cannot be given with current=\n");
+		return -EINVAL;
+	}
+
+	/* C1=0 holds the chip in reset, whatever it was doing. */
 	writes->panic_only = true;
 	writes->output[writes->count++] = DATABOARD_OUT_C1;
 	return 0;
@@ -417,11 +461,13 @@ static int stepper_declare(struct databoard_card *card, struct databoard_safe_wr
 static const char *const stepper_limit_words[] = { "report", "abort", NULL };
 static const char *const stepper_probe_words[] = { "later", "read", "reset", NULL };
 static const char *const stepper_current_words[] = { "auto", "manual", NULL };
+static const char *const stepper_direction_words[] = { "phases", "hold", NULL };
 
 static const struct databoard_option stepper_options[] = {
 	[STEPPER_OPTION_LIMIT] = { .name = "limit", .words = stepper_limit_words },
 	[STEPPER_OPTION_PROBE] = { .name = "probe", .words = stepper_probe_words },
 	[STEPPER_OPTION_CURRENT] = { .name = "current", .words = stepper_current_words },
+	[STEPPER_OPTION_DIRECTION] = { .name = "direction", .words = stepper_direction_words },
 	{}
 };
 

@@ -19,7 +19,14 @@
 /* A Q, an E, 18 instructions of at most 8 characters for 3 bytes, a Q and a NUL */
 #define STEPPER_TEXT_SIZE	64
 
-enum { STEPPER_OPTION_LIMIT, STEPPER_OPTION_PROBE, STEPPER_OPTION_CURRENT };
+/* The flags with which a call says at which end each limit switch is */
+#define STEPPER_END_FLAGS	(DATABOARD_STEPPER_LIMIT1_CLOCKWISE | \
+				 DATABOARD_STEPPER_LIMIT2_CLOCKWISE)
+
+enum {
+	STEPPER_OPTION_LIMIT, STEPPER_OPTION_PROBE, STEPPER_OPTION_CURRENT,
+	STEPPER_OPTION_DIRECTION,
+};
 
 /* What remains of a move that the chip makes in several legs */
 struct stepper_course {
@@ -36,6 +43,7 @@ struct stepper_state {
 	s64 goal;		/* of the last move, if "unfinished" */
 	struct stepper_course course;
 	s8 way;			/* of the last motion: 1 is clockwise, and 0 not known */
+	s8 program_way;		/* the same for the last program, if all its motions go one way */
 	u16 distance;		/* of the last N or P */
 	u16 least;		/* the steps that the last G is sure to take */
 	u8 rate, divisor, slope;
@@ -60,7 +68,9 @@ struct stepper_batch {
 	u8 lines;		/* the control lines, set before the first character */
 	u8 awaited;		/* if it starts the motor, the status that ends the motion */
 	bool sequel;		/* no call made it: it goes on with a motion, or tidies up */
-	bool sets_current;
+	bool sets_current;	/* the hold pin is the driver's, for full and holding current */
+	bool hold_steers;	/* that pin is the direction input of a step and direction drive */
+	bool one_step;		/* the motion is a single step */
 	u32 rule, index;	/* the first rule broken, and where in the program */
 };
 
@@ -73,16 +83,24 @@ enum stepper_phase {
 	STEPPER_WAKING,		/* the reset is over, and the chip has yet to answer */
 };
 
+/* A limit switch, from when it closes until it has opened and stopped bouncing */
+struct stepper_switch {
+	u64 closed_at;		/* when it last went from open to closed */
+	u64 active_at;		/* the last time at which it may have been closed */
+	s8 way;			/* of the motion that closed it, or 0 */
+	bool confirmed;		/* it has been closed for longer than a spike lasts */
+};
+
 /* Masks have switch 1 in bit 0. */
 struct stepper_limits {
-	u64 active_at[STEPPER_SWITCHES];
-	s8 way[STEPPER_SWITCHES];	/* of the motion that closed it, or 0 */
+	struct stepper_switch switches[STEPPER_SWITCHES];
 	/* Of the present or last motion: */
 	u64 began;			/* 0 until it steps */
 	u8 leaving;			/* it began on these, and they may still bounce */
 	u8 unsure;			/* of those, the ones that it may be driving into */
 	bool stops;			/* a switch stops it */
-	bool met;
+	bool asked_to_leave;		/* it began with DATABOARD_STEPPER_LEAVE_LIMIT */
+	bool met;			/* it has run into a switch */
 };
 
 /* Under the bus lock */
@@ -105,12 +123,15 @@ struct stepper {
 	bool heard;		/* during this leg its status has differed from all ones */
 	bool seen_moving;	/* and has then lacked "motion complete" */
 	struct stepper_limits limits;
+	/* The file that may make a call with DATABOARD_STEPPER_FOLLOW_UP, or NULL */
+	const struct databoard_file *last_caller;
 	struct hrtimer guard;
 	bool guarding;		/* that timer is set */
 	u8 status, lines, enabled;
 };
 
 /* stepper-rules.c */
+bool stepper_sets_current(const struct stepper *axis);
 void stepper_begin(struct stepper_batch *batch, const struct stepper *axis);
 void stepper_refuse(struct stepper_batch *batch, u32 rule);
 u32 stepper_check_speed(const struct stepper_state *state);
@@ -133,13 +154,19 @@ u64 stepper_step_ns(const struct stepper_state *state);
 void stepper_cut_short(struct stepper_state *state, u64 ns, bool paced);
 
 /* stepper-limits.c */
+bool stepper_limits_block(const struct stepper *axis, int way);
 u32 stepper_limits_check(const struct stepper *axis, int way, u32 call_flags);
 void stepper_limits_start(struct stepper *axis, int way, u32 call_flags);
+bool stepper_limits_forbid_turn(const struct stepper *axis, int way, u32 call_flags);
+void stepper_limits_turn(struct stepper *axis);
+void stepper_limits_tighten(struct stepper *axis, u32 call_flags);
 bool stepper_limits_follow(struct stepper *axis, u8 before, bool moving, int way);
+void stepper_limits_forget(struct stepper *axis);
 
 /* stepper-axis.c, with the bus lock held */
 bool stepper_jogging(const struct stepper *axis);
 bool stepper_moving(const struct stepper *axis);
+bool stepper_turns_round(const struct stepper *axis, u8 lines);
 int stepper_way(const struct stepper_state *state, u8 lines);
 u32 stepper_flags(const struct stepper *axis);
 void stepper_poll(struct stepper *axis);

@@ -38,6 +38,7 @@ struct command {
 	enum command_group group;
 	const struct command_option *options;	/* ends with {} */
 	const char *help;		/* what follows the options */
+	int negative_number;		/* if set, the option whose value a word such as -5 is */
 	bool ends_at_operand;		/* no option comes after the first operand */
 	bool reports;			/* takes --json */
 	int (*run)(int argc, char **argv);

@@ -20,6 +20,7 @@ struct request {
 	bool stop, reset, init, home, half_step, external, moves, wait, find_home, ignore_travel;
 	__u32 current;
 	const char *distance, *speed;
+	double length;		/* the distance or the position, in the axis's unit */
 	struct databoard_stepper_move move;
 	struct databoard_stepper_lines lines;
 };
@@ -112,14 +113,7 @@ static void take_option(struct request *request, int option)
 
 static void parse_request(struct request *request, int argc, char **argv)
 {
-	int i, option;
-
-	/* getopt would take a negative number of steps for options. */
-	for (i = 1; i < argc && strcmp(argv[i], "--"); i++)
-		if (argv[i][0] == '-' && strspn(argv[i] + 1, "0123456789.") &&
-		    strcmp(argv[i - 1], "--steps") && strcmp(argv[i - 1], "--to") &&
-		    strcmp(argv[i - 1], "-t"))
-			argv[i] = xasprintf("--steps=%s", argv[i]);
+	int option;
 
 	while ((option = next_option(argc, argv)) != -1)
 		take_option(request, option);
@@ -157,19 +151,28 @@ static struct databoard_stepper_status foresee(const struct request *request,
 	return status;
 }
 
-static __s32 parse_distance(const struct request *request, const struct axis *axis, bool half_step)
+static void __noreturn bad_distance(const struct request *request, const struct axis *axis,
+				    bool half_step)
 {
 	bool relative = request->move.kind == DATABOARD_MOVE_RELATIVE;
-	const struct plant_axis *named = axis->named;
-	long long steps;
+	typeof(in_units) *show = relative ? in_units : position_in_units;
 
-	if (!read_distance(named, request->distance, half_step, &steps) || steps != (__s32)steps)
-		usage_error("%s must be a number from %s to %s %s, not '%s'",
-			    relative ? "the distance" : "the position",
-			    in_units(named, INT32_MIN, half_step).text,
-			    in_units(named, INT32_MAX, half_step).text, axis_unit(named),
-			    request->distance);
-	if (relative && !steps)
+	usage_error("%s must be a number from %s to %s %s, not '%s'",
+		    relative ? "the distance" : "the position",
+		    show(axis->named, INT32_MIN, half_step).text,
+		    show(axis->named, INT32_MAX, half_step).text, axis_unit(axis->named),
+		    request->distance);
+}
+
+/* The value of the move, which for a position is counted from home */
+static __s32 steps_asked(const struct request *request, const struct axis *axis, bool half_step)
+{
+	double from_origin = request->length - origin_of(axis->named, request->move.kind);
+	long long steps = nearest_step(axis->named, from_origin, half_step);
+
+	if (steps != (__s32)steps)
+		bad_distance(request, axis, half_step);
+	if (request->move.kind == DATABOARD_MOVE_RELATIVE && !steps)
 		die("%s: cannot move: '%s' is less than one step", axis->name, request->distance);
 	return steps;
 }
@@ -200,19 +203,44 @@ static long long plan_motion(struct request *request, const struct axis *axis)
 {
 	struct databoard_stepper_status status = foresee(request, axis);
 	struct databoard_stepper_move *move = &request->move;
+	bool half_step = status.flags & DATABOARD_AXIS_HALF_STEP;
 
 	if (request->distance)
-		move->value = parse_distance(request, axis,
-					     status.flags & DATABOARD_AXIS_HALF_STEP);
+		move->value = steps_asked(request, axis, half_step);
 	choose_speed(request, axis, &status);
 	/* During a move, the status has the position where that began. */
 	must(check_at_rest(axis, &status, "move"));
-	if (!request->ignore_travel && !request->find_home)
+	if (request->find_home)
+		must(plan_home(axis, half_step, request->ignore_travel, move));
+	else if (!request->ignore_travel)
 		must(check_move(axis, &status, move));
+	tell_warning();
+	if (request->distance && !request->find_home)
+		warn_of_rounding(axis, move->kind, request->length, half_step);
 	/* In jog mode this line would start the motor before the move does. */
 	if ((request->moves || request->find_home) && (status.flags & DATABOARD_AXIS_JOG))
 		request->lines.value &= ~DATABOARD_STEPPER_LINE_RUN;
 	return steps_of(&status, move);
+}
+
+/* The driver would refuse these too, but only after the options before them had taken effect. */
+static void check_drive(const struct request *request, const struct axis *axis)
+{
+	if ((request->current || request->half_step || request->external) && hold_pin_steers(axis))
+		must(motor_failed(the_fault(), &axis->card, ERANGE, DATABOARD_RULE_HOLD_STEERS,
+				  "change the mode"));
+}
+
+/* Tell the driver which switch is where. A line that only stops a jog reads no plant file. */
+static void add_end_flags(struct request *request, const struct axis *axis)
+{
+	struct databoard_stepper_lines *lines = &request->lines;
+
+	if (request->moves)
+		request->move.flags |= end_flags(axis);
+	if ((lines->value & DATABOARD_STEPPER_LINE_RUN) ||
+	    (lines->mask & DATABOARD_STEPPER_LINE_CLOCKWISE))
+		lines->flags |= end_flags(axis);
 }
 
 static void make_settings(struct request *request, const struct axis *axis)
@@ -267,16 +295,18 @@ static int move_run(int argc, char **argv)
 	must(axis_find(&axis, the_handle(), argv[optind]));
 	tell_warning();
 	/* A slip of the pen must not reset the axis. */
-	if (request.distance && !read_distance(axis.named, request.distance, false, &steps))
-		parse_distance(&request, &axis, false);
+	if (request.distance && !read_length(axis.named, request.distance, &request.length))
+		bad_distance(&request, &axis, false);
 	if (request.speed && request.reset)
 		must(read_speed(&axis, request.speed, request.half_step, move->slope, &speed));
 	must(axis_open(&axis, argv[optind], changes ? O_RDWR : O_RDONLY));
 
 	if (request.stop)
 		must(axis_stop(&axis));
+	check_drive(&request, &axis);
 	if (request.reset)
 		device_call(&axis.card, DATABOARD_IOC_STEPPER_RESET, NULL, "reset the axis");
+	add_end_flags(&request, &axis);
 	if (sends)
 		steps = plan_motion(&request, &axis);
 	tell_warning();
@@ -285,7 +315,7 @@ static int move_run(int argc, char **argv)
 	make_settings(&request, &axis);
 
 	if (request.find_home) {
-		end_motion(&axis, find_home(&axis, *move));
+		end_motion(&axis, find_home(&axis, move));
 		return EXIT_SUCCESS;
 	}
 	if (sends)
@@ -299,10 +329,10 @@ static int move_run(int argc, char **argv)
 
 static const struct command_option move_options[] = {
 	{ OPTION_STEPS, "steps", "N", "the same as STEPS; a negative number is anticlockwise" },
-	{ 't', "to", "POSITION", "go to a position, counted from home" },
+	{ 't', "to", "POSITION", "go to a position; home is 0, or the axis's home-at" },
 	{ OPTION_RESUME, "resume", NULL, "go on with a move that was stopped" },
 	{ OPTION_FIND_HOME, "find-home", NULL,
-	  "run onto a limit switch, back off it, and call that 0;\n"
+	  "run onto a limit switch, back off it, and call that home;\n"
 	  "STEPS gives the direction and the most to go" },
 	{ OPTION_JOG, "jog", "cw|ccw", "turn until stopped; jog mode lasts until --init" },
 	{ 's', "speed", "N", "steps a second, 0.19 to 3359 (default: as before, or 100)" },
@@ -317,7 +347,7 @@ static const struct command_option move_options[] = {
 	{ OPTION_STOP, "stop", NULL, "stop at once" },
 	{ OPTION_RESET, "reset", NULL, "stop, and reset the axis" },
 	{ OPTION_INIT, "init", NULL, "forget home, the slope, the program and the modes" },
-	{ OPTION_HOME, "home", NULL, "call this position 0" },
+	{ OPTION_HOME, "home", NULL, "call this position home" },
 	{ OPTION_HALF_STEP, "half-step", NULL, "take half steps" },
 	{ OPTION_EXTERNAL, "external", NULL, "let the line 'clockwise' steer" },
 	{ OPTION_CURRENT, "current", "WHICH",
@@ -340,6 +370,7 @@ static const struct command move_command = {
 		" databoard move 16 --to 5000 --rate 240 --slope 10 --wait\n"
 		" databoard move 16 --find-home -5000 --speed 200\n"
 		" databoard move 16 --json\n",
+	.negative_number = OPTION_STEPS,
 	.reports = true,
 	.run = move_run,
 };

@@ -93,21 +93,37 @@ static char *trim(const struct listing *listing, unsigned int line, char *text)
 	return text;
 }
 
+/* The steps of an N or a P that is written in the axis's unit */
+static __u64 parse_length(const struct listing *listing, unsigned int line, const char *text,
+			  const char *digits)
+{
+	const struct plant_axis *named = listing->axis.named;
+	double length, origin = toupper(*text) == 'P' ? home_position(named) : 0;
+	bool has_sign = *digits == '+' || *digits == '-';
+	struct phrase told;
+	long long steps;
+
+	if ((has_sign && origin >= 0) || !read_length(named, digits, &length))
+		bad_line(listing, line, text, "expected one number such as 12.5, with no sign");
+	steps = nearest_step(named, length - origin, listing->half_step);
+	if (steps < 0)
+		bad_line(listing, line, text, "the card cannot count positions below home-at");
+	told = rounding(named, length, origin, listing->half_step);
+	if (*told.text)
+		warn(listing, line, told.text);
+	return steps;
+}
+
 static __u64 parse_value(const struct listing *listing, unsigned int line, const char *text,
 			 const char *digits)
 {
-	bool distance = listing->axis.named && strchr("NP", toupper(*text));
-	long long steps;
 	__u64 value;
 
-	if (!distance && !read_number(digits, &value))
+	if (listing->axis.named && strchr("NP", toupper(*text)))
+		return parse_length(listing, line, text, digits);
+	if (!read_number(digits, &value))
 		bad_line(listing, line, text, "expected one whole number, with no sign");
-	if (!distance)
-		return value;
-	if (*digits == '+' || *digits == '-' ||
-	    !read_distance(listing->axis.named, digits, listing->half_step, &steps))
-		bad_line(listing, line, text, "expected one number such as 12.5, with no sign");
-	return steps;
+	return value;
 }
 
 static void parse_instruction(struct listing *listing, unsigned int line, const char *text)
@@ -247,6 +263,8 @@ static int program_run(int argc, char **argv)
 	must(check_at_rest(axis, &status, run ? "run the program" : "load the program"));
 	if (run && !ignore_travel)
 		must(check_program(axis, &status, listing.path ? &listing.program : NULL));
+	if (run)
+		flags |= end_flags(axis);
 
 	tell_warning();
 	if (listing.path)

@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include "json.h"
+#include "plant/running.h"
 #include "show.h"
 
 static bool progress_is_shown;
@@ -12,6 +13,14 @@ struct databoard_stepper_status status_of(const struct axis *axis)
 
 	must(axis_status(axis, &status));
 	return status;
+}
+
+bool hold_pin_steers(const struct axis *axis)
+{
+	struct declaration declared;
+
+	return running_declaration(place_of(&axis->card), &declared) &&
+	       declared_value(&declared, "direction");
 }
 
 static void report_flag(struct json_writer *out, const char *name, bool set)
@@ -26,8 +35,8 @@ static void report_position(struct json_writer *out, const struct axis *axis,
 			    const struct databoard_stepper_status *status)
 {
 	bool known = status->flags & DATABOARD_AXIS_KNOWN;
-	struct phrase position = in_units(axis->named, status->position,
-					  status->flags & DATABOARD_AXIS_HALF_STEP);
+	struct phrase position = position_in_units(axis->named, status->position,
+						   status->flags & DATABOARD_AXIS_HALF_STEP);
 
 	if (json) {
 		json_open(out, NULL, '{');

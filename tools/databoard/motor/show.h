@@ -8,6 +8,8 @@
 
 /* Its status, or death */
 struct databoard_stepper_status status_of(const struct axis *axis);
+/* Whether its card runs with direction=hold */
+bool hold_pin_steers(const struct axis *axis);
 void show_axis(const struct axis *axis);
 /* From here on Ctrl-C or a death stops the motor, and a terminal shows how far it has come. */
 void begin_motion(struct axis *axis, const char *what);

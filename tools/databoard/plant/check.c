@@ -70,6 +70,10 @@ static void show_axis(const struct plant_axis *axis)
 	printf("axis %s %s %.10g steps to 1 %s", axis->name, axis->device, axis->steps, axis->unit);
 	if (axis->limited)
 		printf(" from %.10g to %.10g", axis->travel[0], axis->travel[1]);
+	if (axis->home_switch)
+		printf(" home limit%u", axis->home_switch);
+	if (axis->home_switch || axis->home_at)
+		printf("%s at %.10g", axis->home_switch ? "" : " home", axis->home_at);
 	putchar('\n');
 }
 

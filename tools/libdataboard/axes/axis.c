@@ -52,7 +52,7 @@ int axis_failed(const struct axis *axis, int error, __u32 rule, const char *what
 	int unguarded = 0;
 
 	/* Nothing of ours moves, and closing the file must not stop someone else's motion. */
-	if (error == EBUSY || error == ERANGE)
+	if (error == EBUSY || error == ERANGE || error == ECANCELED)
 		unguarded = guard_motor(axis->fault, &axis->card, false);
 	return unguarded ?: motor_failed(axis->fault, &axis->card, error, rule, what);
 }
@@ -71,6 +71,18 @@ int check_signals(const struct axis *axis)
 	if (all->mask && ppoll(NULL, 0, &(struct timespec){}, all->mask) < 0)
 		return signal_failure(axis);
 	return 0;
+}
+
+int axis_pause(struct axis *axis, unsigned int ms)
+{
+	__u64 ends = monotonic_ns() + ms * NSEC_PER_MSEC;
+	struct databoard_event record;
+	int result;
+
+	do {
+		result = await_motor(axis->fault, &axis->records, ms, &record);
+	} while (result > 0 && monotonic_ns() < ends);
+	return result == -EINTR ? signal_failure(axis) : MIN(result, 0);
 }
 
 int axis_call(const struct axis *axis, unsigned long request, void *arg, const __u32 *rule,
@@ -151,9 +163,7 @@ static int await_last_record(struct axis *axis, long long steps, double seconds,
 	}
 }
 
-/* The record of a motion that ran its course, or that a limit switch stopped */
-static int await_end(struct axis *axis, long long steps, double seconds,
-		     struct databoard_event *end)
+int axis_await(struct axis *axis, long long steps, double seconds, struct databoard_event *end)
 {
 	int error = await_last_record(axis, steps, seconds, end);
 
@@ -168,17 +178,6 @@ static int await_end(struct axis *axis, long long steps, double seconds,
 	return guard_motor(axis->fault, &axis->card, false) ?: stopped_by(axis, end->value);
 }
 
-int axis_await(struct axis *axis, long long steps, double seconds)
-{
-	struct databoard_event end;
-	int error = await_end(axis, steps, seconds, &end);
-
-	if (error)
-		return error;
-	return end.type == DATABOARD_EVENT_STEPPER_STOPPED ||
-	       (end.changed & DATABOARD_AXIS_MET_LIMIT);
-}
-
 int axis_finish(struct axis *axis, long long steps, double seconds, __u32 flags)
 {
 	struct databoard_stepper_status status;
@@ -186,7 +185,7 @@ int axis_finish(struct axis *axis, long long steps, double seconds, __u32 flags)
 	struct databoard_event end;
 	int error;
 
-	error = await_end(axis, steps, seconds, &end) ?: axis_status(axis, &status) ?:
+	error = axis_await(axis, steps, seconds, &end) ?: axis_status(axis, &status) ?:
 		guard_motor(fault, &axis->card, false);
 	if (error)
 		return error;

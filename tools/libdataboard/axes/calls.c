@@ -21,12 +21,14 @@ static int make_move(struct axis *axis, __u32 kind, double value)
 	bool relative = kind == DATABOARD_MOVE_RELATIVE;
 	struct databoard_stepper_status had;
 	long long steps;
+	bool half_step;
 	int error;
 
 	error = axis_status(axis, &had) ?: check_at_rest(axis, &had, "move");
 	if (error || (relative && !value))
 		return error;
-	steps = nearest_step(axis->named, value, had.flags & DATABOARD_AXIS_HALF_STEP);
+	half_step = had.flags & DATABOARD_AXIS_HALF_STEP;
+	steps = nearest_step(axis->named, value - origin_of(axis->named, kind), half_step);
 	if (isnan(value) || steps != (__s32)steps)
 		return misuse(axis->fault, "%s: cannot move %s %g %s: the card cannot count that",
 			      axis->name, relative ? "by" : "to", value, axis_unit(axis->named));
@@ -35,12 +37,16 @@ static int make_move(struct axis *axis, __u32 kind, double value)
 			      axis->name, value, axis_unit(axis->named));
 	move.value = steps;
 	move.slope = had.slope;
+	move.flags |= end_flags(axis);
 	steps = steps_of(&had, &move);
 
-	return keep_speed(axis, &had, &move) ?: check_move(axis, &had, &move) ?:
-	       axis_guard(axis, "move") ?:
-	       axis_call(axis, DATABOARD_IOC_STEPPER_MOVE, &move, &move.rule, "move") ?:
-	       axis_finish(axis, steps, duration(&move, steps), 0);
+	error = keep_speed(axis, &had, &move) ?: check_move(axis, &had, &move) ?:
+		axis_guard(axis, "move") ?:
+		axis_call(axis, DATABOARD_IOC_STEPPER_MOVE, &move, &move.rule, "move") ?:
+		axis_finish(axis, steps, duration(&move, steps), 0);
+	if (!error)
+		warn_of_rounding(axis, kind, value, half_step);
+	return error;
 }
 
 static int move_to(struct axis *axis, double position)
@@ -60,7 +66,8 @@ static int go_home(struct axis *axis, double unused)
 	struct databoard_stepper_status had;
 
 	return axis_status(axis, &had) ?: keep_speed(axis, &had, &seek) ?:
-	       axis_guard(axis, "find home") ?: find_home(axis, seek);
+	       plan_home(axis, had.flags & DATABOARD_AXIS_HALF_STEP, false, &seek) ?:
+	       axis_guard(axis, "find home") ?: find_home(axis, &seek);
 }
 
 /*
@@ -130,7 +137,7 @@ int databoard_position(struct databoard_plant *handle, const char *word, double 
 	if (!(status.flags & DATABOARD_AXIS_KNOWN))
 		return failure(axis.fault, ENODATA, "%s: %s", axis.name,
 			       rule_text(DATABOARD_RULE_NO_HOME));
-	*position = status.position /
+	*position = home_position(axis.named) + status.position /
 		    steps_a_unit(axis.named, status.flags & DATABOARD_AXIS_HALF_STEP);
 	return 0;
 }

@@ -38,6 +38,14 @@ static const char *const rules[] = {
 		"this is the way that ran into the limit switch; go the other way, or use --reset",
 	[DATABOARD_RULE_NO_RESUME] =
 		"no move was cut short, or the card lost count: it counts 0 to 65535 from home",
+	[DATABOARD_RULE_TOWARDS_LIMIT] =
+		"a limit switch is active, and by home= this is not sure to lead away from it; move the other way, or use --find-home",
+	[DATABOARD_RULE_TURN_AT_LIMIT] =
+		"that would turn the axis back into the active limit switch, so it was stopped",
+	[DATABOARD_RULE_HOLD_STEERS] =
+		"with direction=hold the driver steers by the hold pin, which excludes --current, --half-step and --external, and in a program B, C, H, L, P, +, - and a G with no N",
+	[DATABOARD_RULE_WAY_UNKNOWN] =
+		"with direction=hold the direction must be known, and the axis may have stopped on either side of this position; use --resume or --find-home",
 	[DATABOARD_RULE_SERVO_VALUE] = "the value must be -8388608 to 16777215",
 	[DATABOARD_RULE_SERVO_RATE] = "the rate must be 0 to 1023",
 	[DATABOARD_RULE_SERVO_TABLE] = "a slope table must be 1 to 240 bytes",

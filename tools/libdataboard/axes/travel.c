@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-/* Soft limits: the travel that the plant file gives an axis. */
-#include <math.h>
-
+/* The ends that the plant file gives an axis: its travel, and which switch is where. */
 #include "axis.h"
 
 #define WAY_OUT		"--ignore-travel overrides this"
@@ -22,13 +20,35 @@ struct state {
 	bool known, half_step;
 };
 
-int find_travel(const struct axis *axis, const struct plant_axis **travel)
+int find_entry(const struct axis *axis, const struct plant_axis **entry)
 {
-	int error = 0;
+	*entry = axis->named;
+	return *entry ? 0 : lookup_axis_at(axis->handle, place_of(&axis->card), entry);
+}
 
-	*travel = axis->named;
-	if (!*travel)
-		error = lookup_axis_at(axis->handle, place_of(&axis->card), travel);
+int way_to_home(const struct plant_axis *entry)
+{
+	double middle = (entry->travel[0] + entry->travel[1]) / 2;
+
+	return entry->limited && entry->home_at > middle ? 1 : -1;
+}
+
+__u32 end_flags(const struct axis *axis)
+{
+	const struct plant_axis *entry;
+
+	if (find_entry(axis, &entry) || !entry || !entry->home_switch)
+		return 0;
+	if (entry->home_switch == (way_to_home(entry) > 0 ? 1 : 2))
+		return DATABOARD_STEPPER_LIMIT1_CLOCKWISE;
+	return DATABOARD_STEPPER_LIMIT2_CLOCKWISE;
+}
+
+/* The same as find_entry(), but NULL if the axis has no travel */
+static int find_travel(const struct axis *axis, const struct plant_axis **travel)
+{
+	int error = find_entry(axis, travel);
+
 	if (*travel && !(*travel)->limited)
 		*travel = NULL;
 	return error;
@@ -56,18 +76,19 @@ static struct state state_of(const struct databoard_stepper_status *status)
 static int go_to(const struct limits *limits, struct state *state, long long goal)
 {
 	const struct plant_axis *plant = limits->plant;
-	double scale = steps_a_unit(plant, state->half_step);
-	double least = round(plant->travel[0] * scale), most = round(plant->travel[1] * scale);
+	long long least = nearest_step(plant, plant->travel[0] - plant->home_at, state->half_step);
+	long long most = nearest_step(plant, plant->travel[1] - plant->home_at, state->half_step);
 
 	if (state->known) {
-		least = fmin(least, state->position);
-		most = fmax(most, state->position);
+		least = MIN(least, state->position);
+		most = MAX(most, state->position);
 	}
 	if (goal < least || goal > most)
 		return failure(limits->axis->fault, ERANGE,
 			       "%s: %s %s is outside its travel of %g to %g %s; " WAY_OUT,
-			       limits->axis->name, in_units(plant, goal, state->half_step).text,
-			       plant->unit, plant->travel[0], plant->travel[1], plant->unit);
+			       limits->axis->name,
+			       position_in_units(plant, goal, state->half_step).text, plant->unit,
+			       plant->travel[0], plant->travel[1], plant->unit);
 	state->position = goal;
 	state->known = true;
 	return 0;

@@ -27,11 +27,32 @@ const char *axis_unit(const struct plant_axis *named)
 	return named ? named->unit : "steps";
 }
 
+/* With enough digits to show a hundredth of a step */
+static struct phrase to_step_precision(double value, double scale)
+{
+	double tens = pow(10, ceil(log10(scale)) + 2);
+
+	/* Adding 0 turns -0 into 0. */
+	return phrase("%.15g", round(value * tens) / tens + 0.0);
+}
+
 struct phrase in_units(const struct plant_axis *named, long long steps, bool half_step)
 {
-	double scale = steps_a_unit(named, half_step), tens = pow(10, ceil(log10(scale)) + 2);
+	double scale = steps_a_unit(named, half_step);
 
-	return phrase("%.15g", round(steps / scale * tens) / tens);
+	return to_step_precision(steps / scale, scale);
+}
+
+double home_position(const struct plant_axis *named)
+{
+	return named ? named->home_at : 0;
+}
+
+struct phrase position_in_units(const struct plant_axis *named, long long steps, bool half_step)
+{
+	double scale = steps_a_unit(named, half_step);
+
+	return to_step_precision(home_position(named) + steps / scale, scale);
 }
 
 long long nearest_step(const struct plant_axis *named, double distance, bool half_step)
@@ -53,22 +74,46 @@ static const char *read_decimal(const char *text, double *value)
 	return length && !*end ? text + length + strspn(text + length, " ") : NULL;
 }
 
-bool read_distance(const struct plant_axis *named, const char *text, bool half_step,
-		   long long *steps)
+bool read_length(const struct plant_axis *named, const char *text, double *length)
 {
 	const char *unit;
-	double value;
 	__u64 size;
 
 	if (read_number(text + (*text == '-' || *text == '+'), &size)) {
-		value = *text == '-' ? -(double)size : size;
-	} else {
-		unit = named ? read_decimal(text, &value) : NULL;
-		if (!unit || (*unit && strcmp(unit, named->unit)))
-			return false;
+		*length = *text == '-' ? -(double)size : size;
+		return true;
 	}
-	*steps = nearest_step(named, value, half_step);
-	return true;
+	unit = named ? read_decimal(text, length) : NULL;
+	return unit && (!*unit || !strcmp(unit, named->unit));
+}
+
+double origin_of(const struct plant_axis *named, __u32 kind)
+{
+	return kind == DATABOARD_MOVE_ABSOLUTE ? home_position(named) : 0;
+}
+
+struct phrase rounding(const struct plant_axis *named, double length, double origin,
+		       bool half_step)
+{
+	double scale = steps_a_unit(named, half_step), exact = (length - origin) * scale;
+	long long steps = nearest_step(named, length - origin, half_step);
+
+	/* A ratio such as 5/9 can only be written to some digits, and that is no news. */
+	if (fabs(exact - steps) <= 0.001 + fabs(exact) / 1e6)
+		return phrase("%s", "");
+	return phrase("%.10g %s is %.3f steps%s, which is rounded to %lld (%s %s)", length,
+		      axis_unit(named), exact, origin ? " from home" : "", steps,
+		      to_step_precision(origin + steps / scale, scale).text, axis_unit(named));
+}
+
+void warn_of_rounding(const struct axis *axis, __u32 kind, double length, bool half_step)
+{
+	struct phrase told = rounding(axis->named, length, origin_of(axis->named, kind), half_step);
+
+	if (*told.text)
+		add_warning(axis->handle, "%s: %s%s", axis->name, told.text,
+			    kind == DATABOARD_MOVE_RELATIVE ?
+			    "; such errors add up, unless moves go to a position" : "");
 }
 
 static int nearest_speed(struct fault *fault, double wanted, __u32 slope, struct speed *speed)

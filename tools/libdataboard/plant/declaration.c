@@ -41,7 +41,8 @@ static const struct card_type types[] = {
 	{ "4014", .options = OPTIONS(SAFE(0xffffffff, 0)) },
 	{ "4066", .options = OPTIONS(CHOICE("limit", "report", "abort"),
 				     CHOICE("probe", "later", "read", "reset"),
-				     CHOICE("current", "auto", "manual")) },
+				     CHOICE("current", "auto", "manual"),
+				     CHOICE("direction", "phases", "hold")) },
 	{ "4083", .options = NULL },
 	{ "4084", .options = NULL },
 	{ "4085", OPTIONS(SAFE(3, 0), RELEASE, ACTIVE_LOW(3, 0), RECOVER), .inputs = 36,
@@ -54,7 +55,8 @@ static const struct card_type types[] = {
 				     NUMBER("rx_baud", 0, 50, 19200), NUMBER("bits", 8, 5, 8),
 				     CHOICE("parity", "none", "even", "odd"),
 				     NUMBER("stop", 2, 1, 2), CHOICE("input", "cts", "dcd"),
-				     CHOICE("active", "low", "high"), NUMBER("j6", 0, 0, 1)) },
+				     CHOICE("active", "low", "high"), NUMBER("j6", 0, 0, 1),
+				     NUMBER("rs485", 0, 0, 1)) },
 	{ "5070", .options = NULL },
 	{ "raw", .options = NULL },
 };
@@ -228,6 +230,25 @@ static int unchecked_option(struct fault *fault, struct declaration *card, const
 	return 0;
 }
 
+static bool is_given(const struct declaration *card, const char *name)
+{
+	size_t i;
+
+	for (i = 0; option_at(card, i); i++)
+		if (!strcmp(option_at(card, i)->name, name))
+			return card->given >> i & 1;
+	return false;
+}
+
+/* A 4066's hold pin gives either the current or the direction. */
+static int check_hold_pin(struct fault *fault, const struct declaration *card)
+{
+	if (!declared_value(card, "direction") || !is_given(card, "current"))
+		return 0;
+	return misuse(fault,
+		      "direction=hold uses the hold pin, so it cannot be given with current=");
+}
+
 int declare_option(struct fault *fault, struct declaration *card, char *text)
 {
 	const char *names[MAX_OPTIONS_A_CARD + 2] = {};
@@ -254,7 +275,8 @@ int declare_option(struct fault *fault, struct declaration *card, char *text)
 		if (card->given >> i & 1)
 			return misuse(fault, "%s is given twice", name);
 		card->given |= 1U << i;
-		return option_value(fault, option, text ?: "", &card->value[i]);
+		return option_value(fault, option, text ?: "", &card->value[i]) ?:
+		       check_hold_pin(fault, card);
 	}
 	if (card->type->witnesses)
 		names[i] = "alive";

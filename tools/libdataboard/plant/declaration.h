@@ -9,7 +9,7 @@
 #include "values.h"
 
 #define NAME_SIZE	32
-#define MAX_OPTIONS_A_CARD	8
+#define MAX_OPTIONS_A_CARD	12
 #define MAX_INTERLOCKS	16
 #define MAX_INPUTS	36
 #define MAX_OUTPUTS	32

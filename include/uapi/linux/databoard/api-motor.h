@@ -83,6 +83,14 @@ enum databoard_stepper_cause {
  * @DATABOARD_RULE_SERVO_TABLE: a 4002's slope table is 1 to 240 bytes
  * @DATABOARD_RULE_INTO_LIMIT: this is the way that closed the active limit switch
  * @DATABOARD_RULE_NO_RESUME: no move was cut short, or the chip has lost count of it
+ * @DATABOARD_RULE_TOWARDS_LIMIT: the call says at which end an active limit switch
+ *	is, and the motion is not sure to lead away from it
+ * @DATABOARD_RULE_TURN_AT_LIMIT: the external direction would turn a motion back
+ *	into an active limit switch. The line stays as it was, and the axis is stopped.
+ * @DATABOARD_RULE_HOLD_STEERS: with ``direction=hold`` there is no choice of current,
+ *	no half step and no external direction, and a program has no ``P``, ``+`` or ``-``
+ * @DATABOARD_RULE_WAY_UNKNOWN: with ``direction=hold``, an absolute move from an unknown
+ *	position must go clearly to one side of where the axis stopped
  *
  * Neither card can report an error, so the driver checks first. Nothing of a
  * refused call is sent.
@@ -113,6 +121,10 @@ enum databoard_motor_rule {
 	DATABOARD_RULE_SERVO_TABLE	= 23,
 	DATABOARD_RULE_INTO_LIMIT	= 24,
 	DATABOARD_RULE_NO_RESUME	= 25,
+	DATABOARD_RULE_TOWARDS_LIMIT	= 26,
+	DATABOARD_RULE_TURN_AT_LIMIT	= 27,
+	DATABOARD_RULE_HOLD_STEERS	= 28,
+	DATABOARD_RULE_WAY_UNKNOWN	= 29,
 };
 
 /**
@@ -128,10 +140,22 @@ enum databoard_motor_rule {
  *	For a move only. It may have any length and end at any position, and one
  *	that is too short for its slope goes at a lower rate. The motor rests for
  *	some 20 ms between legs of at most 65535 steps.
+ * ``DATABOARD_STEPPER_LIMIT1_CLOCKWISE``, ``DATABOARD_STEPPER_LIMIT2_CLOCKWISE``
+ *	One of these says which switch is at the clockwise end; the other switch is at
+ *	the other end. The motion may then start at an active switch if, and only if, it
+ *	leads away from it. A switch that closes stops it, as with ``limit=abort``.
+ * ``DATABOARD_STEPPER_FOLLOW_UP``
+ *	For a move or a command that is part of a sequence, such as homing. It gives
+ *	``ECANCELED`` unless the last move, command or program came from this file, and
+ *	nothing but a limit switch has stopped the axis since. A stop counts even if the
+ *	axis was at rest.
  */
 #define DATABOARD_STEPPER_LEAVE_LIMIT	0x0001
 #define DATABOARD_STEPPER_STOP_AT_LIMIT	0x0100
 #define DATABOARD_STEPPER_FIT		0x0200
+#define DATABOARD_STEPPER_LIMIT1_CLOCKWISE	0x0400
+#define DATABOARD_STEPPER_LIMIT2_CLOCKWISE	0x0800
+#define DATABOARD_STEPPER_FOLLOW_UP	0x1000
 
 /**
  * enum databoard_stepper_kind - what a move is
@@ -204,7 +228,7 @@ enum databoard_stepper_action {
 /**
  * struct databoard_stepper_command - for ``DATABOARD_IOC_STEPPER_COMMAND``
  * @action: an &enum databoard_stepper_action
- * @flags: ``DATABOARD_STEPPER_LEAVE_LIMIT`` and ``DATABOARD_STEPPER_STOP_AT_LIMIT``
+ * @flags: those of a move, except ``DATABOARD_STEPPER_FIT``
  * @rule: returns an &enum databoard_motor_rule, or 0
  * @index: returns which instruction of the stored program broke it
  */
@@ -264,7 +288,7 @@ enum databoard_stepper_line {
  * struct databoard_stepper_lines - for ``DATABOARD_IOC_STEPPER_SET_LINES``
  * @mask: the &enum databoard_stepper_line bits to change; the axis may be moving
  * @value: those of them to set
- * @flags: ``DATABOARD_STEPPER_LEAVE_LIMIT`` and ``DATABOARD_STEPPER_STOP_AT_LIMIT``
+ * @flags: those of a move that concern the limit switches
  * @rule: returns an &enum databoard_motor_rule, or 0
  */
 struct databoard_stepper_lines {
@@ -286,6 +310,9 @@ struct databoard_stepper_lines {
  * @DATABOARD_AXIS_EXTERNAL: it has external direction
  * @DATABOARD_AXIS_MET_LIMIT: the present or last motion ran into a limit switch
  * @DATABOARD_AXIS_RESUMABLE: a move was cut short, and the chip has kept count
+ * @DATABOARD_AXIS_BLOCKED_CLOCKWISE: a limit switch is active that a clockwise motion
+ *	was seen to close. Only the status has this flag and the next; records do not.
+ * @DATABOARD_AXIS_BLOCKED_ANTICLOCKWISE: the same for an anticlockwise motion
  */
 enum databoard_stepper_flag {
 	DATABOARD_AXIS_KNOWN		= 0x01,
@@ -298,6 +325,8 @@ enum databoard_stepper_flag {
 	DATABOARD_AXIS_EXTERNAL		= 0x80,
 	DATABOARD_AXIS_MET_LIMIT	= 0x100,
 	DATABOARD_AXIS_RESUMABLE	= 0x200,
+	DATABOARD_AXIS_BLOCKED_CLOCKWISE	= 0x400,
+	DATABOARD_AXIS_BLOCKED_ANTICLOCKWISE	= 0x800,
 };
 
 /**
