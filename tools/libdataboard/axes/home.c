@@ -23,8 +23,8 @@
 #define STEADY_LOOKS	13
 #define LOOK_GAP_MS	2
 #define MOST_LOOKS	1000
-/* A wire that interrupts one search more often than this needs mending. */
-#define MOST_SPIKES	200
+/* The search fails if so many spikes in a row keep it from taking a step. */
+#define MOST_SPIKES	50
 
 #define BOTH_SWITCHES	3
 
@@ -36,6 +36,7 @@ struct search {
 	bool half_step;
 	struct databoard_stepper_status now;	/* as last believed */
 	unsigned int spikes;
+	unsigned int spikes_in_a_row;		/* since the last step */
 };
 
 /* The whole travel and a tenth, with the sign of the direction towards home */
@@ -122,7 +123,8 @@ static const char *switch_names(__u32 limits)
 
 static int count_spike(struct search *search)
 {
-	if (++search->spikes <= MOST_SPIKES)
+	search->spikes++;
+	if (++search->spikes_in_a_row < MOST_SPIKES)
 		return 0;
 	return failure(search->axis->fault, EIO,
 		       "%s: a limit switch closed %d times without staying closed; check its wiring",
@@ -222,6 +224,7 @@ static int take_step(struct search *search, int way)
 
 	if (started <= 0)
 		return started;
+	search->spikes_in_a_row = 0;
 	return axis_await(search->axis, 1, duration(&search->move, 1), &end) ?: 1;
 }
 
@@ -313,7 +316,7 @@ static int run_to_switch(struct search *search, long long *left)
 					  search->now.limits ? DATABOARD_STEPPER_LEAVE_LIMIT : 0);
 		__u64 began = monotonic_ns();
 		struct databoard_event end;
-		double seconds;
+		long long taken;
 
 		if (result < 0)
 			return result;
@@ -328,8 +331,10 @@ static int run_to_switch(struct search *search, long long *left)
 			break;
 		}
 
-		seconds = MAX((__s64)(end.timestamp_ns - began), 0) / 1e9;
-		*left -= llround(seconds / step_seconds);
+		taken = llround(MAX((__s64)(end.timestamp_ns - began), 0) / 1e9 / step_seconds);
+		*left -= taken;
+		if (taken)
+			search->spikes_in_a_row = 0;
 		result = may_be_home(search) ? 0 : count_spike(search);
 		if (result)
 			return result;
@@ -441,8 +446,8 @@ int find_home(struct axis *axis, const struct databoard_stepper_move *seek)
 		return error;
 	if (search.spikes)
 		add_warning(axis->handle,
-			    "%s: home was found, but %u spikes on the switches' wires stopped the search; check the wiring",
-			    axis->name, search.spikes);
+			    "%s: home was found, but spikes on the switches' wires stopped the search %u time%s; check the wiring",
+			    axis->name, search.spikes, search.spikes == 1 ? "" : "s");
 	axis->ended = true;
 	return 0;
 }
