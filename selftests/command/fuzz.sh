@@ -6,7 +6,7 @@
 
 test_no_mutated_command_line_or_file_trips_a_sanitizer() {
 	local top=$DATABOARD_TOP rounds=2500 command file flags
-	local databoard=$top/tools/databoard/databoard
+	local databoard=$top/tools/databoard/databoard stored=$top/selftests/install/stored
 
 	[ -z "${DATABOARD_LONG:-}" ] || rounds=30000
 	flags=(-D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DVERSION='""' -I"$top/include/uapi"
@@ -24,10 +24,13 @@ test_no_mutated_command_line_or_file_trips_a_sanitizer() {
 		"$databoard" "$command" --help | sed -n '/^Example/,$s/^ \(databoard [^|>#]*\).*/\1/p'
 	done | tr -d "'\"" | tr -s ' ' >examples
 	yes 'databoard check --verbose mutated.conf' | head -n 20 >>examples || true
+	yes 'databoard totals --stored' | head -n 8 >>examples || true
 	export ASAN_OPTIONS=exitcode=99:detect_leaks=0:log_path=$PWD/report
 	export UBSAN_OPTIONS=exitcode=99:log_path=$PWD/report
 	mkdir work
-	(cd work && ../fuzzer $rounds "$top/selftests/lib/plant.conf" <../examples) || fail "$(cat report.*)"
+	# The sample has every keyword: that of the names, and the sensors and counters that it lacks.
+	{ cat "$top/selftests/lib/plant.conf" && grep -E '^(counter|runtime|signal (pr|out))' "$stored/meters.conf"; } >work/sample.conf
+	(cd work && ../fuzzer $rounds sample.conf "$stored/saved-totals" <../examples) || fail "$(cat report.*)"
 	same '' "$(cat report.* 2>/dev/null)"
 }
 

@@ -226,7 +226,7 @@ test_completion_offers_the_names_that_a_command_takes() {
 	same 'lamp pump gate_up gate_down' "$(offered set '')"
 	same 'on off' "$(offered set pump = o)"
 	same 'on off' "$(offered wait door =)"
-	same 'door level' "$(offered watch '')"
+	same 'door level lamp pump gate_up gate_down boiler' "$(offered watch '')"
 	same boiler "$(offered get b)"
 	same table "$(offered move '')"
 }

@@ -108,6 +108,7 @@ test_counters_come_change_and_go_in_place_and_what_runs_decides() {
 	echo $'counter trip 4:in1 debounce=10ms\ncounter starts 5:out0' >>plant.conf
 	sed -i 's/20ms/10ms/' plant.conf
 	refused 1 'starts is not being counted' databoard get starts
+	has "$(databoard doctor || true)" 'starts is not counted as the file says'
 	refused 1 'trip is not being counted' databoard get trip
 	refused 0 'as it was last applied' databoard get water
 	has "$(databoard apply)" 'databoard0.5: count out0 for starts'

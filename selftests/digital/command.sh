@@ -150,7 +150,7 @@ test_watch_prints_edges_and_ticks_and_fails_when_time_runs_out() {
 	has "$(databoard watch -t 50ms 8)" 'state 0xfffffffff'
 	refused 1 '1 records had not come' databoard watch -n1 -t 1s -d 500ms databoard0.4-in1 in0
 	refused 1 'power of two' databoard watch --ticks 10 databoard0
-	refused 1 'is an output' databoard watch 8 out0
+	has "$(databoard watch -t 0 8 out0)" 'state 0x0'
 }
 
 test_list_scan_and_sim_report_in_json_too() {

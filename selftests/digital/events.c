@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Records from the digital cards, by interrupt and by polling. Machine: timed */
+#include <sched.h>
+
 #include <sys/epoll.h>
 #include <sys/stat.h>
 
@@ -134,6 +136,40 @@ RACK_TEST(sources_that_interrupt_together_are_all_served_on_an_edge_line)
 	/* A slow PC loses ticks here, and the clock is then polled until it is proven anew. */
 	if (timed() && !file_number("/sys/class/databoard-trigger/databoard0-hd146818/missed"))
 		EXPECT_GT(10, file_number(BUS "/polls"));
+}
+
+RACK_TEST(a_reader_of_outputs_gets_each_change_or_counts_it_as_lost)
+{
+	struct databoard_watch watch = { 3, 3, .flags = DATABOARD_WATCH_OUTPUTS };
+	struct databoard_event event;
+	int i, writer, reader;
+
+	rack_load("cards=2:4006");
+	writer = card_open(2, O_RDWR);
+	reader = card_open(2, O_RDONLY);
+	ASSERT_EQ(0, set_outputs(writer, 2, 2));
+	ASSERT_EQ(0, call(reader, DATABOARD_IOC_WATCH, &watch));
+	EXPECT_EQ(2, next_event(reader).value);
+	sim_set(0, "rack0/2/inputs");
+	ASSERT_EQ(0, set_outputs(writer, 4, 4));
+	ASSERT_EQ(0, call(writer, DATABOARD_IOC_PULSE, &(struct databoard_pulse){ 1, 1, 100 }));
+	EXPECT_EQ(7, next_event(reader).value);
+	EXPECT_EQ(6, next_event(reader).value);
+	EXPECT_FALSE(has_event(reader, 20 * MS));
+
+	/* Above the service thread, so that it cannot hand out the changes as they come */
+	sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ 80 });
+	for (i = 0; i < 101; i++)
+		call_with(writer, DATABOARD_IOC_TOGGLE_OUTPUTS, 1);
+	sched_setscheduler(0, SCHED_OTHER, &(struct sched_param){});
+	do
+		event = next_event(reader);
+	while (has_event(reader, 20 * MS));
+	EXPECT_EQ(7, event.value);
+	EXPECT_EQ(2 + 101, event.sequence);
+
+	watch.rising = BIT(32);
+	EXPECT_EQ(EINVAL, call(reader, DATABOARD_IOC_WATCH, &watch));
 }
 
 RACK_TEST(a_4013_gives_both_edges_of_each_interrupt_input_at_either_strap)

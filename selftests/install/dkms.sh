@@ -39,7 +39,7 @@ unload() {
 leftovers() {
 	ls -d /etc/databoard /etc/{modprobe,modules-load,dracut.conf}.d/databoard* /etc/systemd/system/*/databoard* \
 		/usr/{,local/}{bin,include/linux,share/doc,share/man/man1}/databoard* \
-		/usr/{,local/}{lib/{sysusers.d,systemd/system,udev/rules.d},share/bash-completion/*}/*databoard* \
+		/usr/{,local/}{lib/{sysusers.d,tmpfiles.d,systemd/system,udev/rules.d},share/bash-completion/*}/*databoard* \
 		/usr/local/{include,lib,lib/pkgconfig,lib/python3*/*-packages}/*databoard* \
 		/usr/src/databoard* /var/lib/{,dkms/,dpkg/info/}databoard* /dev/databoard* \
 		"/lib/modules/$release"/updates/dkms/* 2>/dev/null || true

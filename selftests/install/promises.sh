@@ -24,6 +24,23 @@ test_a_released_plant_file_means_the_same_and_gives_the_same_recordings() {
 	same_recordings_as_stored named
 }
 
+test_stored_sensors_and_totals_have_the_same_values() {
+	export DATABOARD_CONF=$STORED/meters.conf DATABOARD_TOTALS=$PWD
+	cp "$STORED/saved-totals" saved
+	same 'water=49440 l
+gas=50001234.57 m3 (may be wrong: nothing counted for a time, and the rack failed or was reset, and its input was read too late)
+starts=41 (may be wrong: no saved total was found)
+burner=1202.5000 h' "$(databoard totals --stored)"
+
+	rack_load declare=0 cards=4:4011,5:4103,12:4115
+	sim_set rack0/4/inputs 0x7fff
+	sim_set rack0/12/in4_uv 2640000
+	sim_set rack0/12/in5_uv 985000
+	databoard apply >/dev/null
+	same '4.998 30.03 49440 50001234.57 41 1202.5000' \
+		"$(databoard get --value pressure outdoor water gas starts burner 2>/dev/null | xargs)"
+}
+
 test_released_state_files_give_a_clocks_drift_and_show_that_it_has_gone_back() {
 	local seen now error
 

@@ -57,6 +57,28 @@ test_the_group_may_use_the_rack_and_nobody_else() {
 	databoard raw 24 stat
 }
 
+saved_is() {
+	[ "$(databoard totals --stored)" = "$1" ]
+}
+
+test_totals_are_the_groups_and_are_saved_with_no_unit_enabled() {
+	printf 'card 5 4103\ncounter starts 5:out0\n' >/etc/databoard.conf
+	rack_load declare=0 cards=5:4103
+	systemctl start databoard-apply
+	await systemctl -q is-active databoard-totals
+	udevadm settle
+	same starts=0 "$(member databoard get starts)"
+	member databoard set starts=40
+	refused 1 'join the group' outsider databoard totals --stored
+	member databoard set --pulse 1ms 5:out0=on
+	systemctl reload databoard-totals
+	await saved_is starts=41
+	member databoard set --pulse 1ms 5:out0=on
+	systemctl stop databoard-totals databoard-apply
+	same starts=42 "$(member databoard totals --stored)"
+	rm -f /etc/databoard.conf /etc/databoard/applied.conf /var/lib/databoard/totals.d/saved
+}
+
 # With its link gone, the chip of the spare pins stands in for one of the PC's own.
 test_libgpiod_works_for_the_group_beside_a_chip_that_is_roots() {
 	local example=$DATABOARD_TOP/tools/examples/gpiod_by_name.py command

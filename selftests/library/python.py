@@ -101,6 +101,41 @@ def test_errors_are_oserrors_with_the_librarys_sentence(plant):
     assert math.isnan(plant.sample("boiler", rate=50).read(30)["boiler"])
 
 
+def test_a_loop_is_not_trusted_when_cut_and_a_total_says_why_it_may_be_wrong(plant):
+    os.environ["DATABOARD_TOTALS"] = os.path.abspath("totals")
+    more = Path("more.conf")
+    more.write_text(CONF.read_text().replace("signal boiler", "signal tank 12:4 shunt=220 "
+                    "scale=4..20mA:0..8\ncounter starts 5:out3 each=0.5\nsignal boiler"))
+    command("apply", more)
+    with databoard.Plant(more) as other:
+        sim_set("12/in4_uv", 2640000)
+        same(4, round(other.get("tank"), 1))
+        sim_set("12/in4_uv", 0)
+        with raises(databoard.OutOfRange, "tank"):
+            other.get("tank")
+        assert math.isnan(other.sample("tank", rate=50).read(30)["tank"])
+
+        other.set_total("starts", 10)
+        with other.watch("pump") as events:
+            other.pulse("pump", 0.0001)
+            same([False, True, False], [events.read(30).value for _ in range(3)])
+        same((10.5, None), other.total("starts"))
+        same([("starts", "counter", "")], other.signals("starts"))
+        command("reset")
+        same((10.5, "the rack failed or was reset"), other.total("starts"))
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            same(10.5, other.get("starts"))
+        assert "starts may be wrong" in str(caught[0].message)
+        with raises(databoard.Error, "is a counter"):
+            other.set(starts=True)
+        with raises(databoard.Error, "is no counter"):
+            other.set_total("pump", 1)
+        with raises(databoard.Error, "must be from 0"):
+            other.set_total("starts", math.nan)
+    command("apply", "--force")
+
+
 def test_set_switches_all_or_none(plant):
     plant.set(pump=True, heater=False)
     same(PUMP, relays())

@@ -9,7 +9,11 @@
 
 # The program itself prints only what goes wrong.
 silently() {
-	ALSO=8:4085 plant_load
+	export DATABOARD_TOTALS=$PWD/totals
+	plant_copy
+	printf 'counter meter 5:out15\nsignal curve 12:9 points=0:0,1:2,5:3\n' >>plant.conf
+	ALSO=8:4085 plant_rack
+	databoard apply >/dev/null 2>&1
 	same 'status 0' "$(/selftests/library-calls "$1" 2>&1; echo "status $?")"
 }
 

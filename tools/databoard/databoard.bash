@@ -49,16 +49,17 @@ _databoard() {
 		trace:trace | help:help) words=$("$1" --help | sed -n 's/^ \([a-z]\+\)  .*/\1/p') ;;
 		program:* | check:* | apply:* | trace:*) return ;;
 		move:*) words="$(_databoard_cards) $(_databoard_plant "$1" axis)" ;;
-		get:* | record:*)
+		get:* | record:* | watch:*)
 			words="$(_databoard_cards) $(_databoard_plant "$1" 'input|output|analog|counter')" ;;
-		watch:*) words="$(_databoard_cards) $(_databoard_plant "$1" input)" ;;
 		analog:*) words="$(_databoard_cards) $(_databoard_plant "$1" analog)" ;;
 		set:* | wait:*)
 			words=$(_databoard_plant "$1" "output$([ "$command" = set ] || echo '|input')")
 			if [ -n "$assigned" ] && grep -qixF -- "$previous" <<<"$words"; then
 				words="on off $([ "$command" = wait ] || echo toggle)"
+			elif [ -z "$assigned" ]; then
+				words+=" $(_databoard_cards) $(_databoard_plant "$1" counter)"
 			else
-				words+=" $(_databoard_cards)"
+				words=
 			fi ;;
 		clock:*) words=$(_databoard_names '/dev/rtc-*' | sed 's/^rtc-//') ;;
 		scan:* | survey:* | top:* | reset:*)

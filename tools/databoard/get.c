@@ -66,17 +66,40 @@ static void print_signals(const struct targets *targets, const struct reading *r
 			       signal_text(&targets->list[i], &readings[i]).text);
 }
 
+/* All or none, so that a script never takes one signal's value for another's */
+static int print_values(const struct targets *targets, const struct reading *readings)
+{
+	const struct target *list = targets->list;
+	size_t i;
+
+	for (i = 0; i < targets->count; i++)
+		must(check_in_range(the_fault(), &list[i], &readings[i]));
+	for (i = 0; i < targets->count; i++) {
+		warn_of_doubt(&list[i], &readings[i]);
+		if (list[i].named || list[i].analog)
+			puts(reading_text(&list[i], &readings[i]).text);
+		else
+			printf("%d\n", readings[i].level);
+	}
+	return EXIT_SUCCESS;
+}
+
 static int run_get(int argc, char **argv)
 {
 	struct reading *readings;
 	struct targets targets;
-	bool failed;
+	bool failed, bare = false;
 
-	no_options(argc, argv);
+	while (next_option(argc, argv) != -1)
+		bare = true;
+	if (bare && json)
+		usage_error("--value and --json exclude each other");
 	need_operands(argc, argv, !have_plant(), INT_MAX);
 	targets = operand_targets(argc, argv);
 	readings = read_signals(&targets, &failed);
 
+	if (bare)
+		return failed ? EXIT_FAILURE : print_values(&targets, readings);
 	if (!is_one_card(&targets) || targets.list->analog)
 		print_signals(&targets, readings);
 	else if (!failed && targets.list->whole)
@@ -86,18 +109,25 @@ static int run_get(int argc, char **argv)
 	return failed ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 
+static const struct command_option get_options[] = {
+	{ LONG_ONLY('v'), "value", NULL, "bare values, one a line; fail if one is out of range" },
+	{}
+};
+
 static const struct command get_command = {
 	.name = "get",
-	.arguments = "[--json] [NAME...] | CARD [LINE...]",
+	.arguments = "[--json | --value] [NAME...] | CARD [LINE...]",
 	.summary = "Read named signals, or a card's lines",
 	.group = GROUP_SIGNALS,
-	.help = "\nA NAME is a signal of the plant file; with none, all are read.\n"
+	.options = get_options,
+	.help = "\nA NAME is a signal or a counter of the plant file; with none, all are read.\n"
 		"A LINE is in3, int0, out15, or the number of an input (of an output, on a card\n"
 		"with no inputs), or a list such as 0-3,8. The lines of one card are shown as\n"
 		"logic levels: an energised opto input is 0.\n"
 		"This is one look, with no debounce; 'databoard wait' and 'watch' have one.\n"
 		"If a card cannot be read, the others are shown and the status is 1.\n"
-		"\nExamples:\n databoard get door boiler\n databoard get 4\n"
+		"\nExamples:\n databoard get door boiler\n databoard get --value boiler\n"
+		" databoard get 4\n"
 		" databoard get 4 in0 in1\n databoard get 4:0-3,8\n"
 		" databoard get databoard0.4-in3\n",
 	.reports = true,

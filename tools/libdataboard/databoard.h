@@ -91,7 +91,7 @@ int databoard_hold_write(struct databoard_hold *hold, struct databoard_group *gr
 /* Switch them off, and free the hold. */
 void databoard_release(struct databoard_hold *hold);
 
-/* An event for the state of each digital input, and then one for each change */
+/* An event for the state of each digital input or output, and then one for each change */
 int databoard_watch(struct databoard_group *group, struct databoard_stream **stream);
 /*
  * A row of values "rate" times a second, or at each tick of a trigger. That is one that

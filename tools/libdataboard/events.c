@@ -85,6 +85,8 @@ void choose_edges(struct listener *listener, unsigned int bit, bool rising, bool
 {
 	listener->choice.rising |= (__u64)rising << bit;
 	listener->choice.falling |= (__u64)falling << bit;
+	if (listener->outputs)
+		listener->choice.flags |= DATABOARD_WATCH_OUTPUTS;
 	if (listener->choice.debounce_us) {
 		listener->choice.debounced |= 1ULL << bit;
 		listener->choice.flags |= DATABOARD_WATCH_SETTLE;
@@ -111,7 +113,7 @@ int send_choice(struct fault *fault, struct listener *listener)
 	if (!(choice->rising | choice->falling))
 		return 0;
 	error = call_device(fault, &listener->device, DATABOARD_IOC_WATCH, choice,
-			    "watch its inputs");
+			    listener->outputs ? "watch its outputs" : "watch its inputs");
 	/* After an upgrade, the earlier driver runs until it is loaded again. */
 	if (error == -EINVAL && settling_lines(listener)) {
 		choice->flags &= ~DATABOARD_WATCH_SETTLE;

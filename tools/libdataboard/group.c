@@ -91,11 +91,10 @@ static int take_value(struct databoard_group *group, size_t index, double *value
 {
 	const struct target *target = &group->targets.list[index];
 	const struct reading *reading = &group->readings[index];
+	int error = check_in_range(&group->handle->fault, target, reading);
 
-	if (is_beyond_range(target, reading))
-		return failure(&group->handle->fault, ERANGE,
-			       "%s is out of range, so its value cannot be trusted; %s",
-			       target->name, "check the sensor and its wires");
+	if (error)
+		return error;
 	if (target->counts && reading->total.doubts)
 		add_warning(group->handle, "%s may be wrong: %s", target->name,
 			    doubt_text(reading->total.doubts).text);

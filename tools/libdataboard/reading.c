@@ -92,3 +92,11 @@ bool is_beyond_range(const struct target *target, const struct reading *reading)
 {
 	return target->analog && !target_is_valid(target, &reading->range, reading->code);
 }
+
+int check_in_range(struct fault *fault, const struct target *target, const struct reading *reading)
+{
+	if (!is_beyond_range(target, reading))
+		return 0;
+	return failure(fault, ERANGE, "%s is out of range, so its value cannot be trusted; %s",
+		       target->name, "check the sensor and its wires");
+}

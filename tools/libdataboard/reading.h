@@ -24,5 +24,7 @@ bool is_on(const struct target *target, const struct reading *reading);
 /* In its unit, or 1 for on and 0 for off */
 double reading_value(const struct target *target, const struct reading *reading);
 bool is_beyond_range(const struct target *target, const struct reading *reading);
+/* Fails with -ERANGE if it is. */
+int check_in_range(struct fault *fault, const struct target *target, const struct reading *reading);
 
 #endif

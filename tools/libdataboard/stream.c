@@ -124,9 +124,9 @@ static int start_watch(struct databoard_stream *stream)
 	for (i = 0; i < stream->count; i++) {
 		const struct target *target = &stream->columns[i].target;
 
-		if (target->analog || target->line.output)
-			return failure(fault, EINVAL, "%s is %s, and has no events; sample it",
-				       target->name, target->analog ? "analog" : "an output");
+		if (target->analog)
+			return failure(fault, EINVAL, "%s is analog, and has no events; sample it",
+				       target->name);
 		choose_edges(stream->columns[i].listener, target->line.bit, true, true);
 	}
 	for (i = 0; i < stream->sampler.listeners.count; i++)

@@ -107,7 +107,8 @@ endif
 	@rm -f "$(DESTDIR)$(LIBDIR)/libdataboard.so" "$(DESTDIR)$(LIBDIR)/pkgconfig/databoard.pc"
 	@rm -rf "$(DESTDIR)$(PYTHONDIR)/databoard"
 	@$(ldconfig)
-	@rm -df "$(DESTDIR)$(SYSCONFDIR)/databoard" 2>/dev/null || true
+	@rm -df "$(DESTDIR)$(SYSCONFDIR)/databoard" "$(DESTDIR)"/var/lib/databoard/totals.d \
+		"$(DESTDIR)"/var/lib/databoard 2>/dev/null || true
 	@rm -df "$(DESTDIR)$(PREFIX)/include/linux/databoard"
 	@$(call each,$(CONFIG_FILES),if cmp -s $$from "$$to"; then rm "$$to"; \
 		elif [ -e "$$to" ]; then echo "Keeping $$to: it was edited."; fi)

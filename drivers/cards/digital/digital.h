@@ -113,6 +113,24 @@ struct digital_counters {
 	unsigned int late;	/* the client's count of late readings, at that reading */
 };
 
+/* So many changes of the outputs can wait for the service thread; a power of two. */
+#define DIGITAL_OUTPUT_NOTES	32
+
+struct digital_output_note {
+	u64 number;
+	u64 timestamp;
+	u32 latch;
+	bool is_state;		/* it follows a reset, and is no change */
+};
+
+struct digital_output_notes {
+	bool wanted;		/* some file gets records of the outputs */
+	u64 count;		/* all that there have been */
+	struct databoard_job job;
+
+	DECLARE_KFIFO(fifo, struct digital_output_note, DIGITAL_OUTPUT_NOTES);
+};
+
 /* A file, or all users of the gpiochip together */
 struct digital_user {
 	u32 claimed;
@@ -172,6 +190,7 @@ struct digital {
 	u64 pulse_ends[DIGITAL_MAX_OUTPUTS];
 	const struct digital_user *pulser[DIGITAL_MAX_OUTPUTS];
 	struct hrtimer pulse_timer;
+	struct digital_output_notes output_notes;
 
 	int control;			/* what C4 holds, or -1 */
 
@@ -193,6 +212,10 @@ struct digital_file {
 	u64 counts[DIGITAL_MAX_INPUTS];
 	u64 doubted;			/* the lines whose count may be wrong */
 	unsigned int late;		/* the client's, when that was last brought up to date */
+
+	struct digital_edges output_edges;	/* chosen in place of the inputs' */
+	u32 output_view;		/* the outputs as of its last note */
+	u64 next_output_note;
 };
 
 static inline struct digital *file_digital(struct databoard_file *file)
@@ -237,6 +260,12 @@ int digital_stop_counter(struct databoard_file *file, void *arg);
 int digital_get_counter(struct databoard_file *file, void *arg);
 void digital_pause_counters(struct digital *dig);
 void digital_free_paused_counters(void);
+
+/* output-events.c */
+void digital_init_output_notes(struct digital *dig);
+void digital_note_outputs(struct digital *dig, bool is_state);
+void digital_rewatch_outputs(struct digital *dig);
+void digital_begin_outputs(struct databoard_file *file);
 
 /* outputs.c */
 void digital_write_control(struct digital *dig);

@@ -419,6 +419,11 @@ void digital_begin(struct databoard_file *file)
 
 	own->begun = false;
 	own->watching = false;
+	if (own->watch.flags & DATABOARD_WATCH_OUTPUTS) {
+		digital_rewatch(file_digital(file));
+		digital_begin_outputs(file);
+		return;
+	}
 	if (!databoard_usable(file->card))
 		digital_read(file->card, now);
 	if (!databoard_usable(file->card))
@@ -467,18 +472,34 @@ int digital_get_inputs(struct databoard_file *file, void *arg)
 	return databoard_usable(file->card);
 }
 
+static bool digital_is_valid_watch(const struct databoard_info *info,
+				   const struct databoard_watch *watch)
+{
+	u64 lines = watch->rising | watch->falling | watch->debounced;
+
+	if (watch->flags == DATABOARD_WATCH_OUTPUTS)
+		return !(lines & ~digital_mask(info->outputs)) && !watch->debounced &&
+		       !watch->debounce_us;
+	return !(lines & ~digital_mask(info->inputs)) &&
+	       watch->debounce_us <= DATABOARD_DEBOUNCE_MAX_US &&
+	       !(watch->flags & ~(DATABOARD_WATCH_COUNT_ONLY | DATABOARD_WATCH_SETTLE));
+}
+
 int digital_watch(struct databoard_file *file, void *arg)
 {
 	struct digital_file *own = digital_file(file);
 	const struct databoard_watch *watch = arg;
-	u64 lines = watch->rising | watch->falling | watch->debounced;
 
-	if ((lines & ~digital_mask(file->card->info.inputs)) ||
-	    watch->debounce_us > DATABOARD_DEBOUNCE_MAX_US ||
-	    (watch->flags & ~(DATABOARD_WATCH_COUNT_ONLY | DATABOARD_WATCH_SETTLE)))
+	if (!digital_is_valid_watch(&file->card->info, watch))
 		return -EINVAL;
 
 	own->watch = *watch;
+	own->output_edges = (struct digital_edges){};
+	if (watch->flags & DATABOARD_WATCH_OUTPUTS) {
+		swap(own->output_edges.rising, own->watch.rising);
+		swap(own->output_edges.falling, own->watch.falling);
+	}
+	digital_rewatch_outputs(file_digital(file));
 	own->chosen = true;
 	memset(own->counts, 0, sizeof(own->counts));
 	if (file->listening)

@@ -122,6 +122,7 @@ static void digital_drop_outputs(struct databoard_file *file)
 static void digital_release(struct databoard_file *file)
 {
 	digital_rewatch(file_digital(file));
+	digital_rewatch_outputs(file_digital(file));
 }
 
 static const struct databoard_file_ops digital_file_ops = {
@@ -254,6 +255,7 @@ static void digital_recover(struct databoard_card *card)
 
 	dig->armed = 0;
 	digital_reset_outputs(dig);
+	digital_note_outputs(dig, true);
 	digital_reset_counters(dig);
 	dig->restarting = dig->listeners;
 	if (dig->listeners || dig->watched)
@@ -277,6 +279,7 @@ static int digital_probe(struct databoard_card *card)
 	dig->type = card->id->data;
 	dig->out.driven = U32_MAX;
 	INIT_LIST_HEAD(&dig->counters.list);
+	digital_init_output_notes(dig);
 	hrtimer_setup(&dig->pulse_timer, digital_pulse_timer, CLOCK_MONOTONIC,
 		      HRTIMER_MODE_ABS_HARD);
 	digital_describe(card, dig->type);
@@ -298,6 +301,7 @@ static void digital_remove(struct databoard_card *card)
 	unsigned long flags;
 
 	hrtimer_cancel(&dig->pulse_timer);
+	databoard_job_end(card->bus, &dig->output_notes.job);
 	flags = databoard_lock(card->bus);
 	dig->armed = 0;
 	digital_write_control(dig);

@@ -65,6 +65,7 @@ static void digital_switch(struct digital *dig, const struct digital_outputs *ne
 	u32 before = digital_interlocked_on(dig, &dig->out);
 	u32 after = digital_interlocked_on(dig, next);
 	u32 coming = after & ~before, going = before & ~after;
+	bool changes = next->latch != dig->out.latch;
 
 	lines |= next->latch ^ dig->out.latch;
 	dig->out = *next;
@@ -80,6 +81,8 @@ static void digital_switch(struct digital *dig, const struct digital_outputs *ne
 	digital_note_off(dig, going);
 	if (!list_empty(&dig->counters.list))
 		digital_count_outputs(dig);
+	if (changes)
+		digital_note_outputs(dig, false);
 }
 
 static int digital_check_lines(const struct digital *dig, u64 lines, u64 value, u32 others)

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * Run the databoard command, linked in here with sanitizers, on mutations of the
- * command lines on standard input, and of the plant file that the second argument names.
+ * command lines on standard input, and of the plant file and the saved totals that the
+ * second and third arguments name.
  * No path outside the current directory exists for it, and every card is /dev/null, with
  * ioctls that succeed.
  */
@@ -27,7 +28,7 @@
 #define PROGRAM		"\xef\xbb\xbfR 200\r\nS 1\nF 1 # slow\n\nN 100\n+\ng\nX 50\n-\nG\n0"
 
 static struct databoard_info opened[1024];
-static char plant[4096];
+static char plant[4096], totals[sizeof(plant)];
 
 int __wrap_open64(const char *path, int flags, ...)
 {
@@ -42,7 +43,7 @@ int __wrap_open64(const char *path, int flags, ...)
 	unsigned int address = dot ? strtoul(dot + 1, NULL, 10) % 64 : DATABOARD_ADDRESSES;
 	int fd;
 
-	if (!strchr(path, '/'))
+	if (!strchr(path + (strncmp(path, "./", 2) ? 0 : 2), '/'))
 		return __real_open64(path, flags, 0600);
 	if (strncmp(path, "/dev/databoard0", strlen("/dev/databoard0")) || !*cards[address].type) {
 		errno = ENOENT;
@@ -69,6 +70,7 @@ static size_t mutate(char *text, size_t length, size_t size)
 		"0", "1", "9", "-", "=", ":", ",", ".", " ", "0x", "e", "%n", "\"", "\xff", "\xc3",
 		"\n", "\r", "\xfe\xff", "4294967296", "18446744073709551615", "in", "out", "ms",
 		"..", "#", "+", "@", "&H", "e308", "nan", "\ncard 17 4066", " interlock=4+5@1s",
+		"mA", "V", ",1:2", " valid=1..2", " shunt=1e-3", "\ncounter n 4:in2", "1e11",
 	};
 	const char *piece = pieces[random() % COUNT(pieces)];
 	size_t at = random() % (length + 1), cut = random() % 3, added = strlen(piece);
@@ -114,6 +116,10 @@ static void run_mutated(char *line)
 		write_mutated(argv[argc - 1], plant, 1 + random() % 12);
 		edits = 0;
 	}
+	if (strstr("get set wait watch top totals", argv[1]))
+		write_mutated("saved", totals, random() % 2 ? 0 : 1 + random() % 8);
+	if (argc == 3 && !strcmp(argv[2], "--stored"))
+		edits = 0;
 	while (argc > 2 && edits--) {
 		word = argv[2 + random() % (argc - 2)];
 		mutate(word, strlen(word), WORD_SIZE);
@@ -125,17 +131,23 @@ static void run_mutated(char *line)
 	exit(command_main(argc, argv) ? 1 : 0);
 }
 
+static int read_sample(const char *path, char *text)
+{
+	FILE *file = fopen(path, "r");
+
+	return file && fread(text, 1, sizeof(plant) - 1, file) && !fclose(file);
+}
+
 int main(int argc, char **argv)
 {
 	long round, rounds = atol(argv[1]), statuses[3] = {};
 	static char lines[256][512];
-	FILE *sample = fopen(argv[2], "r");
 	size_t count = 0;
 	int status;
 
-	if (!sample || !fread(plant, 1, sizeof(plant) - 1, sample))
+	if (!read_sample(argv[2], plant) || !read_sample(argv[3], totals))
 		return 1;
-	fclose(sample);
+	setenv("DATABOARD_TOTALS", ".", 1);
 	setenv("DATABOARD_CONF", argv[2], 1);
 	while (count < COUNT(lines) && fgets(lines[count], sizeof(*lines), stdin))
 		count++;

@@ -202,9 +202,21 @@ static int ask_an_axis(struct databoard_plant *plant)
 	       refused(plant, databoard_stop(plant, "door"), EINVAL, "no axis");
 }
 
+static int keep_a_total(struct databoard_plant *plant)
+{
+	const char *doubt;
+	double total;
+	int error = databoard_set_total(plant, "meter", 2.5) ?:
+		    databoard_total(plant, "meter", &total, &doubt);
+
+	insist(error || (total == 2.5 && !doubt), "the total is as it was set");
+	return error ?: refused(plant, databoard_total(plant, "door", &total, NULL), EINVAL,
+				"is no counter");
+}
+
 static int (*const jobs[])(struct databoard_plant *plant) = {
 	read_signals, switch_outputs, hold_an_output, watch_inputs, sample_signals, ask_an_axis,
-	NULL
+	keep_a_total, NULL
 };
 
 static int run_job(int (*job)(struct databoard_plant *plant))

@@ -4,9 +4,26 @@
 #include <unistd.h>
 
 #include "doctor.h"
+#include "meaning.h"
 #include "plant/compare.h"
+#include "totals/follow.h"
 
 #define ADVICE	"run 'databoard apply'"
+
+static void compare_counters(const struct plant *plant)
+{
+	struct databoard_counter counter;
+	struct target target;
+	size_t i;
+
+	for (i = 0; i < plant->counter_count; i++) {
+		describe_as_written(&plant->counters[i], &target);
+		if (ask_counter(the_handle(), target.place, target.line, target.counts, &counter) ||
+		    !runs_as_wanted(&target, &counter))
+			finding(FAILED, plant->counters[i].card->device, "plant",
+				"%s is not counted as the file says; " ADVICE, target.name);
+	}
+}
 
 static void compare(const struct plant *plant)
 {
@@ -23,6 +40,7 @@ static void compare(const struct plant *plant)
 	if (!converter && !count)
 		finding(GOOD, plant->path, "plant", "its %u cards run as it says",
 			plant->card_count);
+	compare_counters(plant);
 	free(cards);
 }
 

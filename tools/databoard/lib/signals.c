@@ -87,12 +87,24 @@ struct phrase reading_text(const struct target *target, const struct reading *re
 	return phrase("%s", is_on(target, reading) ? "on" : "off");
 }
 
+double shown_value(const struct target *target, const struct reading *reading)
+{
+	return read_real(reading_text(target, reading).text, NULL);
+}
+
 struct phrase signal_text(const struct target *target, const struct reading *reading)
 {
 	if (target->counts)
 		return total_text(&reading->total, target->unit);
 	return phrase("%s%s%s%s", reading_text(target, reading).text, *target->unit ? " " : "",
 		      target->unit, is_beyond_range(target, reading) ? " (out of range)" : "");
+}
+
+void warn_of_doubt(const struct target *target, const struct reading *reading)
+{
+	if (reading->total.doubts)
+		fprintf(stderr, "databoard: warning: %s may be wrong: %s\n", target->name,
+			doubt_text(reading->total.doubts).text);
 }
 
 void write_value_json(struct json_writer *out, const struct target *target,

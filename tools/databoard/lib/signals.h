@@ -19,8 +19,12 @@ bool is_one_card(const struct targets *targets);
 struct reading *read_signals(const struct targets *targets, bool *failed);
 /* "on", or a number with no unit and no mark */
 struct phrase reading_text(const struct target *target, const struct reading *reading);
+/* That number, so that what is compared is what the user sees */
+double shown_value(const struct target *target, const struct reading *reading);
 /* "48210 l (may be wrong: nothing counted for a time)" */
 struct phrase total_text(const struct total *total, const char *unit);
+/* On the standard error, if it is a total that may be wrong */
+void warn_of_doubt(const struct target *target, const struct reading *reading);
 /* The members of an object that give a value, with its unit and its marks */
 void write_value_json(struct json_writer *out, const struct target *target,
 		      const struct reading *reading);

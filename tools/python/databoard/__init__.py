@@ -57,7 +57,7 @@ class Total(NamedTuple):
 
 
 class Event(NamedTuple):
-    """An input's first state, or a change of it, at a time in seconds since 1970.
+    """A line's first state, or a change of it, at a time in seconds since 1970.
 
     "lost" events went missing just before it. If it is "late", edges may have gone unseen.
     """
@@ -353,7 +353,10 @@ class Plant(_Closable):
             return held
 
     def watch(self, *signals: str, timeout: float | None = None) -> Stream[Event]:
-        """Each input's state, and then each change. Iteration ends after "timeout" seconds."""
+        """The state of each input or output, and then each change; with no signals, of all inputs.
+
+        Iteration ends after "timeout" seconds.
+        """
         with _calling(self._handle) as call:
             words = signals or [signal.name for signal in call.signals(call.select([]))
                                 if signal.kind == "input"]

@@ -70,6 +70,7 @@ struct databoard_guarded_pulse {
 
 #define DATABOARD_WATCH_COUNT_ONLY	0x0001
 #define DATABOARD_WATCH_SETTLE		0x0100
+#define DATABOARD_WATCH_OUTPUTS		0x0200
 
 /**
  * struct databoard_watch - for ``DATABOARD_IOC_WATCH``
@@ -81,6 +82,8 @@ struct databoard_guarded_pulse {
  *	``DATABOARD_WATCH_SETTLE`` a debounced input's first level too must last for
  *	@debounce_us. Each ``DATABOARD_EVENT_STATE`` then has in ``changed`` the inputs
  *	that it is the first to speak for, and more follow until all have settled.
+ *	With ``DATABOARD_WATCH_OUTPUTS``, and then no other flag and no debounce, @rising,
+ *	@falling and the file's states and edges are those of the outputs.
  *
  * The choice is this file's alone, and clears its edge counts. Without this
  * call a file reports both edges of every input, until it takes a trigger.
