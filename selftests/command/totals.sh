@@ -127,9 +127,12 @@ test_counters_come_change_and_go_in_place_and_what_runs_decides() {
 	same "water=60 l $GAP" "$(databoard get water)"
 
 	databoard set water=500
+	sed -i 's/each=10/each=20/' plant.conf
+	databoard apply >/dev/null
 	pulses 1 2
-	sed -i 's/each=10 unit=l/each=0.01 unit=m3/' plant.conf
-	same 'water=0.51 m3 (may be wrong: each= has changed)' "$(databoard get water)"
+	same 'water=520 l' "$(databoard get water)"
+	sed -i 's/each=20 unit=l/each=0.02 unit=m3/' plant.conf
+	same 'water=0.52 m3 (may be wrong: each= has changed)' "$(databoard get water)"
 }
 
 test_a_damaged_or_missing_file_gives_doubt_and_is_not_thrown_away() {

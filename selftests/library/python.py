@@ -129,6 +129,8 @@ def test_a_loop_is_not_trusted_when_cut_and_a_total_says_why_it_may_be_wrong(pla
         assert "starts may be wrong" in str(caught[0].message)
         with raises(databoard.Error, "is a counter"):
             other.set(starts=True)
+        with other.hold("pump") as held, raises(databoard.Error, "not one of the outputs"):
+            held.set(starts=True)
         with raises(databoard.Error, "is no counter"):
             other.set_total("pump", 1)
         with raises(databoard.Error, "must be from 0"):

@@ -42,13 +42,14 @@ static void lose_the_drivers(void)
 
 static void strike(enum mishap mishap)
 {
+	static const enum fault_kind faults[] = {
+		[NO_CPU] = FAULT_CPU, [NO_POWER] = FAULT_POWER, [NO_CABLE] = FAULT_CABLE
+	};
+	long after = 1 + random() % 40;
 	static bool recovers;
 
-	if (mishap == NO_CPU)
-		fault_plan((struct fault){ FAULT_CPU, 1 + random() % 40, (1 + random() % 60) * MS });
-	if (mishap == NO_POWER || mishap == NO_CABLE)
-		fault_plan((struct fault){ mishap == NO_POWER ? FAULT_POWER : FAULT_CABLE,
-					   1 + random() % 40, (1 + random() % 90) * MS });
+	if (mishap >= NO_CPU && mishap <= NO_CABLE)
+		fault_plan((struct fault){ faults[mishap], after, (1 + random() % 60) * MS });
 	if (mishap == SAVE || mishap == BOOT)
 		run("databoard totals --save");
 	if (mishap == DECLARE_ANEW) {
@@ -128,7 +129,7 @@ RACK_TEST(a_total_is_the_pulses_that_were_sent_or_says_that_it_may_be_wrong)
 	run("databoard apply");
 
 	for (round = 0; round < rounds; round++) {
-		/* Each in turn at first. The faults of the rack cost least, and depend most on luck. */
+		/* Each in turn, and then mostly those whose outcome depends on their timing */
 		if (round < MISHAPS)
 			mishap = round;
 		else

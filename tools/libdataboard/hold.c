@@ -115,7 +115,7 @@ static int plan_line(struct databoard_hold *hold, const struct target *target, b
 	struct held_card *card = find_card(hold, target->place);
 	__u64 bit = 1ULL << target->line.bit;
 
-	if (!card || !target->line.output || !(card->lines & bit))
+	if (!card || !target->line.output || target->counts || !(card->lines & bit))
 		return failure(&hold->handle->fault, EPERM,
 			       "%s is not one of the outputs that are held", target->name);
 	if (card->next.mask & bit)

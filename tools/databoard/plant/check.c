@@ -17,7 +17,7 @@ static double rounded_value(const struct scale *scale, double volts)
 {
 	double value = scaled_value(scale, volts);
 
-	return fabs(value) < 1e-12 * fabs(scale->gain) ? 0 : value;
+	return fabs(value) < fabs(scale->gain) / 1e12 ? 0 : value;
 }
 
 static void show_scale(const struct scale *scale, const char *unit)

@@ -150,7 +150,7 @@ static bool start_counter(const struct target *target)
  */
 static int attach_total(struct saved_totals *totals, const struct target *target, bool ran_before)
 {
-	const struct saved_total *saved = find_total(totals, target->name);
+	struct saved_total *saved = find_total(totals, target->name);
 	struct databoard_counter counter;
 	struct saved_total total;
 	int error = ask_for(target, &counter);
@@ -159,6 +159,8 @@ static int attach_total(struct saved_totals *totals, const struct target *target
 		return error == -ENOENT ? 0 : error;
 	if (saved && saved->counts != target->counts)
 		saved = NULL;
+	if (saved)
+		adopt_factor(saved, target);
 	if (saved && saved->id == counter.id)
 		return 0;
 

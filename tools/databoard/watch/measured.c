@@ -52,7 +52,8 @@ void set_deadband(struct measured *measured, char *word)
 		}
 	}
 	if (matches < named.count)
-		usage_error("%s is not among the analog signals and counters that are watched", name);
+		usage_error("%s is not among the analog signals and counters that are watched",
+			    name);
 	free_targets(&named);
 }
 
@@ -66,7 +67,7 @@ static bool has_moved(const struct target *signal, const struct reading *before,
 	if (deadband == NO_DEADBAND)
 		deadband = signal->counts == COUNTS_TIME ? USUAL_HOURS : 0;
 	/* In binary, 0.3 less 0.2 is a little less than 0.1. */
-	return distance > 0 && distance >= deadband * (1 - 1e-6);
+	return distance > 0 && distance >= deadband * 0.999999;
 }
 
 /* A value that begins or ceases to be trusted always gets a row. */

@@ -139,7 +139,8 @@ unsigned int print_news(const struct watch *watch, const struct news *news)
 
 	for (i = 0; watch->by_name && i < watch->lines.count; i++) {
 		const struct target *signal = &watch->lines.list[i];
-		const struct reading reading = { .level = news->record.value >> signal->line.bit & 1 };
+		bool level = news->record.value >> signal->line.bit & 1;
+		const struct reading reading = { .level = level };
 
 		if (watch->owners[i] != news->listener || !(news->lines >> signal->line.bit & 1))
 			continue;

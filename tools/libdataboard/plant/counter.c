@@ -125,10 +125,11 @@ int take_runtime(struct fault *fault, struct plant *plant, char *line, unsigned 
 
 static bool bus_has_witness(const struct plant *plant, unsigned int bus)
 {
+	struct plant_card *const *cards = plant->cards[bus];
 	unsigned int address;
 
 	for (address = 0; address < DATABOARD_ADDRESSES; address++)
-		if (plant->cards[bus][address] && plant->cards[bus][address]->declaration.has_witness)
+		if (cards[address] && cards[address]->declaration.has_witness)
 			return true;
 	return false;
 }
@@ -143,9 +144,9 @@ void check_counters(struct plant *plant)
 		bus = counter->card->place.bus;
 		if (!(judged >> bus & 1) && !plant->power_fail && !bus_has_witness(plant, bus))
 			add_remark(plant, &plant->warnings, counter->row,
-				   phrase("warning: %s cannot tell when its rack %s", counter->name,
-					  "has had no power; give the rack a witness, as in alive=in15")
-					   .text);
+				   phrase("warning: %s cannot tell when its rack has had no %s",
+					  counter->name,
+					  "power; give the rack a witness, as in alive=in15").text);
 		judged |= 1U << bus;
 	}
 }

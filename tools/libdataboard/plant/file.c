@@ -158,7 +158,9 @@ static int take_card(struct fault *fault, struct plant *plant, char *line, unsig
 static int analog_words(struct fault *fault, struct plant *plant, struct plant_signal *signal,
 			char *line)
 {
-	static const char *const keys[] = { "scale=", "points=", "shunt=", "valid=", "unit=", NULL };
+	static const char *const keys[] = {
+		"scale=", "points=", "shunt=", "valid=", "unit=", NULL
+	};
 	char *values[ARRAY_SIZE(keys)] = {};
 	int error = sort_words(fault, line, keys, values);
 	struct sensor_words words = { values[0], values[1], values[2], values[3] };

@@ -86,7 +86,8 @@ static int take_points(struct fault *fault, char *text, struct input_unit *unit,
 	while ((value = strsep(&text, ","))) {
 		input = strsep(&value, ":");
 		if (!value)
-			return misuse(fault, "'%.40s' is no point; write VOLTS:VALUE with %s", input,
+			return misuse(fault, "'%.40s' is no point; write VOLTS:VALUE with %s",
+				      input,
 				      "decimal points, and a comma between two: 0.62:40,1.35:20");
 		if (scale->point_count == MAX_POINTS)
 			return misuse(fault, "a signal can have at most %d points", MAX_POINTS);
@@ -132,7 +133,8 @@ static int take_shunt(struct fault *fault, char *text, struct input_unit unit, s
 	if (unit.milliamperes && unit.volts)
 		return misuse(fault, "the signal has both V and mA; use one of them throughout");
 	if (unit.milliamperes && !text)
-		return misuse(fault, "a current loop needs the ohms of its resistor, as in shunt=220");
+		return misuse(fault,
+			      "a current loop needs the ohms of its resistor, as in shunt=220");
 	if (!text)
 		return 0;
 	if (!unit.milliamperes)
@@ -212,8 +214,8 @@ static struct phrase judge_scale(const struct scale *scale)
 			      furthest, CARD_VOLTS, "the resistor must have less than",
 			      scale->shunt * CARD_VOLTS / fabs(furthest));
 	if (beyond)
-		return phrase("has a scale that goes to %g V, and a 4115 ends at %g V; %s", furthest,
-			      CARD_VOLTS, most == 20 ?
+		return phrase("has a scale that goes to %g V, and a 4115 ends at %g V; %s",
+			      furthest, CARD_VOLTS, most == 20 ?
 			      "for a current loop, write scale=4..20mA:0..10 shunt=220" :
 			      "the volts come first, and then what they mean");
 	if (scale->valid[0] >= most || scale->valid[1] <= least)

@@ -116,6 +116,15 @@ int advance_total(struct databoard_plant *handle, struct saved_total *total,
 	return 1;
 }
 
+void adopt_factor(struct saved_total *total, const struct target *target)
+{
+	if (total->counted != total->counted_at_set ||
+	    (total->set_to && strcasecmp(total->unit, target->unit)))
+		return;
+	total->each = target->each;
+	memcpy(total->unit, target->unit, sizeof(total->unit));
+}
+
 bool is_followed(const struct saved_totals *totals, const struct databoard_counter *counter)
 {
 	size_t i;
@@ -158,9 +167,10 @@ int current_total(struct databoard_plant *handle, const struct saved_totals *tot
 		add_counted(total, &counter);
 		total->doubts |= saved ? DOUBT_GAP : 0;
 	}
+	adopt_factor(total, target);
 	if (!follows_line_of(total, target) || !runs_as_wanted(target, &counter))
 		add_warning(handle, "%s counts %s-%s as it was last applied; %s is not, so run %s",
-			    target->name, place_name(total->place).text, line_name(total->line).text,
-			    handle->path, "'databoard apply'");
+			    target->name, place_name(total->place).text,
+			    line_name(total->line).text, handle->path, "'databoard apply'");
 	return 0;
 }

@@ -23,6 +23,8 @@ void begin_following(struct saved_total *total, const struct target *target,
 /* Add what its counter has counted since. Return 1, or 0 if that counter runs no more. */
 int advance_total(struct databoard_plant *handle, struct saved_total *total,
 		  struct databoard_counter *counter);
+/* Take the file's each= and unit=, if that changes nothing that was counted or set. */
+void adopt_factor(struct saved_total *total, const struct target *target);
 /* Whether a sound total of any name follows this counter */
 bool is_followed(const struct saved_totals *totals, const struct databoard_counter *counter);
 /*

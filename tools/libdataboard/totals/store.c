@@ -43,7 +43,7 @@ static struct path path_of(const char *name)
 	return path;
 }
 
-static int cannot(struct fault *fault, const char *what, const char *path)
+static int file_failed(struct fault *fault, const char *what, const char *path)
 {
 	int error = errno;
 
@@ -60,7 +60,7 @@ int make_totals_directory(struct fault *fault)
 	if (!strcmp(path, USUAL_TOTALS) && !mkdir("/var/lib/databoard", 0755))
 		chmod("/var/lib/databoard", 0755);
 	if (mkdir(path, 0700))
-		return errno == EEXIST ? 0 : cannot(fault, "make the directory", path);
+		return errno == EEXIST ? 0 : file_failed(fault, "make the directory", path);
 	getgrnam_r(GROUP, &entry, buffer, sizeof(buffer), &group);
 	if (group && !chown(path, -1, group->gr_gid))
 		chmod(path, 02770);
@@ -73,11 +73,12 @@ int lock_totals(struct fault *fault)
 	__u64 deadline = monotonic_ns() + LOCK_WAIT_NS;
 
 	if (fd < 0)
-		return cannot(fault, "open", totals_directory());
+		return file_failed(fault, "open", totals_directory());
 	while (flock(fd, LOCK_EX | LOCK_NB)) {
 		if (monotonic_ns() > deadline) {
 			close(fd);
-			return failure(fault, EBUSY, "another program has kept %.200s locked for 10 s",
+			return failure(fault, EBUSY,
+				       "another program has kept %.200s locked for 10 s",
 				       totals_directory());
 		}
 		usleep(LOCK_RETRY_US);
@@ -256,10 +257,10 @@ int load_totals(struct fault *fault, struct saved_totals *totals)
 	free_totals(totals);
 	totals->fd = open(path.text, O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);
 	if (totals->fd < 0)
-		return errno == ENOENT ? 0 : cannot(fault, "read", path.text);
+		return errno == ENOENT ? 0 : file_failed(fault, "read", path.text);
 	totals->has_file = true;
 	if (fstat(totals->fd, &totals->read_as))
-		error = cannot(fault, "read", path.text);
+		error = file_failed(fault, "read", path.text);
 	else
 		error = read_file(fault, totals, path.text);
 	if (error)
@@ -321,7 +322,7 @@ int write_totals(struct fault *fault, const struct saved_totals *totals, int loc
 
 	unlink(draft.text);
 	if (!write_draft(draft.text, totals)) {
-		error = cannot(fault, "save the totals in", totals_directory());
+		error = file_failed(fault, "save the totals in", totals_directory());
 		unlink(draft.text);
 		return error;
 	}
@@ -332,6 +333,6 @@ int write_totals(struct fault *fault, const struct saved_totals *totals, int loc
 			rename(path.text, path_of("damaged").text);
 	}
 	if (rename(draft.text, path.text) || fsync(lock))
-		return cannot(fault, "save the totals in", totals_directory());
+		return file_failed(fault, "save the totals in", totals_directory());
 	return 0;
 }

@@ -37,7 +37,7 @@ struct saved_total {
 struct saved_totals {
 	struct saved_total *list;
 	size_t count, room;
-	bool damaged;			/* some of the file could not be understood, and is left out */
+	bool damaged;			/* what could not be understood is left out */
 	struct fault damage;		/* the first such place */
 
 	bool has_file;

@@ -18,7 +18,7 @@ static int decimals_of(double number)
 {
 	int decimals = 0;
 
-	while (decimals < MOST_DECIMALS && fabs(number - round(number)) > 1e-14 * fabs(number)) {
+	while (decimals < MOST_DECIMALS && fabs(number - round(number)) > fabs(number) / 1e14) {
 		number *= 10;
 		decimals++;
 	}
@@ -33,7 +33,7 @@ struct total total_of(const struct saved_total *saved, double each, const char *
 {
 	double factor = saved->counts == COUNTS_TIME ? 1 / NSEC_PER_HOUR : each;
 	bool other_unit = strcasecmp(unit, saved->unit);
-	bool other_factor = fabs(each - saved->each) > 1e-12 * each;
+	bool other_factor = fabs(each - saved->each) > each / 1e12;
 	__u64 since_set = saved->counted - saved->counted_at_set;
 	double set_to = other_unit ? saved->set_to * each / saved->each : saved->set_to;
 	struct total total = {
@@ -137,7 +137,8 @@ int set_totals(struct databoard_plant *handle, const struct target *targets, con
 
 static bool differ(const struct saved_total *a, const struct saved_total *b)
 {
-	return a->id != b->id || a->value != b->value || a->doubts != b->doubts;
+	return a->id != b->id || a->value != b->value || a->doubts != b->doubts ||
+	       a->each != b->each;
 }
 
 /* Return whether any has changed. The plant, which may be NULL, says where new counters run. */
