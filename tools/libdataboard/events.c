@@ -141,7 +141,10 @@ static int await_any(struct fault *fault, const struct listeners *all, struct po
 	return error ? failure(fault, error, "cannot wait for events: %s", strerror(error)) : 0;
 }
 
-/* Those with a debounce go first, so that the first states of all are from the same time. */
+/*
+ * Listeners with a debounce start first, and the others when those have settled. The first states
+ * of all are then from about the same time.
+ */
 int start_listening(struct fault *fault, struct listeners *all)
 {
 	__u64 began = monotonic_ns();
@@ -233,7 +236,9 @@ struct news take_record(struct listener *listener)
 	news.lost = news.record.sequence - listener->sequence;
 	listener->sequence = news.record.sequence + 1;
 	listener->sampled = news.record.type == DATABOARD_EVENT_INPUTS;
-	/* The record that said so may be among those that were lost. */
+	/*
+	 * The record that told of a line's first settled state may be among those that were lost.
+	 */
 	if (news.lost)
 		listener->unsettled = 0;
 
@@ -260,7 +265,8 @@ struct news take_record(struct listener *listener)
 	return news;
 }
 
-static void ask_for_empty_hands(struct listeners *all)
+/* A device whose records have been read already, and wait to be taken, is not polled. */
+static void choose_polled_devices(struct listeners *all)
 {
 	size_t i;
 
@@ -277,8 +283,8 @@ bool next_record(struct listeners *all, __u64 horizon, struct news *news)
 	struct listener *earliest = NULL;
 	size_t i;
 
-	/* One call tells which of many are worth a read. */
-	ask_for_empty_hands(all);
+	/* With many devices, one poll() is cheaper than a read() of each. */
+	choose_polled_devices(all);
 	if (all->count > 1)
 		poll(all->polled, all->count, 0);
 	for (i = 0; i < all->count; i++) {
@@ -307,7 +313,7 @@ bool holds_records(const struct listeners *all)
 
 int await_records(struct fault *fault, struct listeners *all, __u64 deadline)
 {
-	ask_for_empty_hands(all);
+	choose_polled_devices(all);
 	return await_any(fault, all, all->polled, all->count, deadline);
 }
 

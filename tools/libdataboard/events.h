@@ -55,13 +55,17 @@ void borrow_listener(struct listener *listener, const struct device *device);
 int listener_for(struct databoard_plant *handle, struct listeners *all,
 		 const struct target *target, __u32 debounce_us, struct listener **listener);
 void choose_edges(struct listener *listener, unsigned int bit, bool rising, bool falling);
-/* As large as the kernel allows, up to this. A smaller one only loses more, and says so. */
+/*
+ * Ask for a queue of this many records, or as many as the kernel allows. A smaller queue is no
+ * failure, since lost records are counted.
+ */
 void size_queue(const struct listener *listener, __u32 records);
 /* Have the chosen edges reported, beginning with the present state. */
 int send_choice(struct fault *fault, struct listener *listener);
 /*
- * That for all. A first level too must outlast its debounce, so this takes that long; and
- * about twice as long if a line does not settle, whose state then comes when it has.
+ * Call send_choice() for all listeners. A first level must outlast its debounce too, so this takes
+ * that long. It gives up on a line that has not settled in about twice that time, whose state then
+ * comes later.
  */
 int start_listening(struct fault *fault, struct listeners *all);
 void free_listeners(struct listeners *all);
@@ -73,7 +77,10 @@ struct news take_record(struct listener *listener);
 /* Take the earliest record of all, if there is one from before "horizon". */
 bool next_record(struct listeners *all, __u64 horizon, struct news *news);
 bool holds_records(const struct listeners *all);
-/* Until one that has no record in hand gets one, or until the deadline; -EINTR on a signal */
+/*
+ * Wait until the deadline, or until a listener with no waiting record gets one. A signal gives
+ * -EINTR.
+ */
 int await_records(struct fault *fault, struct listeners *all, __u64 deadline);
 /* Fails if one of them can be read no more. */
 int check_listeners(struct fault *fault, const struct listeners *all);

@@ -47,7 +47,9 @@ struct databoard_plant *new_handle(const char *path)
 	return NULL;
 }
 
-/* The first that is untold stands, as the later ones are mostly its like. */
+/*
+ * Only the first warning is kept until it has been fetched. Later ones mostly have the same cause.
+ */
 void add_warning(struct databoard_plant *handle, const char *format, ...)
 {
 	va_list args;
@@ -213,7 +215,7 @@ int databoard_open(const char *path, struct databoard_plant **result)
 	if (!handle)
 		return -ENOMEM;
 	error = plant_in_force(handle, &plant);
-	/* Faults must not keep a program from switching off what runs. */
+	/* A file with faults still opens, so that a program can switch off the outputs that run. */
 	if (!error || !handle->file || handle->file->unreadable == ENOENT)
 		return error;
 	add_warning(handle, "%s", handle->file->faults.list[0].text);

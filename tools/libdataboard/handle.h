@@ -23,7 +23,7 @@ struct open_card {
 struct databoard_plant {
 	struct fault fault;
 	struct fault warning;
-	bool warns;			/* that has yet to be told */
+	bool warns;			/* the warning has not been fetched yet */
 	struct phrase doubt;		/* what databoard_total() last returned */
 
 	char *path;
@@ -44,15 +44,15 @@ const char *plant_path(void);
 bool is_usual_plant(const char *path);
 bool plant_exists(const char *path);
 
-/* It reads nothing yet. NULL if there is no memory. */
+/* Make a handle, without reading the file yet. NULL if there is no memory. */
 struct databoard_plant *new_handle(const char *path);
 __printf(2, 3) void add_warning(struct databoard_plant *handle, const char *format, ...);
 
-/* Have the file read again if it has changed. No pointer into it outlasts this. */
+/* If the file has changed, forget it, so that it is read again. That frees the old plant. */
 void follow_edits(struct databoard_plant *handle);
 /* A sound plant, or NULL if there is no file. It fails if there are faults and no copy. */
 int plant_in_force(struct databoard_plant *handle, const struct plant **plant);
-/* This is no number, path or device. */
+/* Whether a word can be a name: it is no number, path or device. */
 bool is_name(const char *word);
 /* The failure for a name that is no signal, or no axis, of a plant, which may be NULL */
 int wrong_name(struct databoard_plant *handle, const struct plant *plant, const char *name);

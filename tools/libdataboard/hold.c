@@ -39,7 +39,7 @@ static int add_line(struct databoard_hold *hold, const struct target *target)
 	struct changes trial;
 	int error;
 
-	/* What cannot be switched on cannot be held. */
+	/* A trial change finds all reasons for which the output could not be switched on. */
 	trial.count = 0;
 	error = add_change(handle, &trial, target, !target->active_low);
 	if (!error && target->on_when_safe)
@@ -58,7 +58,10 @@ static int add_line(struct databoard_hold *hold, const struct target *target)
 	return 0;
 }
 
-/* A hold that could not be had switches nothing, so its lines are given up before the close. */
+/*
+ * Free a hold without switching anything. Closing a file makes its held lines safe, so the lines
+ * are given up first.
+ */
 static void abandon(struct databoard_hold *hold)
 {
 	__u64 none = 0;
@@ -176,7 +179,10 @@ int databoard_hold_write(struct databoard_hold *hold, struct databoard_group *gr
 	return error;
 }
 
-/* The close would do, but a child may have the files open too, and the log would tell of it. */
+/*
+ * Closing the files would switch the lines off too, but not while a child has them open, and the
+ * kernel would log it as a watchdog that has fired.
+ */
 void databoard_release(struct databoard_hold *hold)
 {
 	size_t i;

@@ -79,7 +79,10 @@ static const char *difference(const struct target *target, const struct declarat
 	return NULL;
 }
 
-/* No line runs under the name of this output, and its card is of the file's type. */
+/*
+ * Decide whether an output of the file can be used, when no line runs under its name but its card
+ * is of the type that the file says.
+ */
 static void judge_new_output(struct target *target, const struct declaration *running,
 			     const struct plant *plant, const struct plant_signal *signal)
 {
@@ -90,9 +93,12 @@ static void judge_new_output(struct target *target, const struct declaration *ru
 				       target->active_low;
 		return;
 	}
-	/* That is the sense that a name would give it. */
+	/* The line gets the sense that it would have if it were named in place. */
 	target->active_low = declared_active_low(running, true) >> target->line.bit & 1;
-	/* If the file has that name elsewhere, this is no new name for the same load. */
+	/*
+	 * The line runs under another name. If the file still has that name, the line has not just
+	 * been renamed, and may have another load on it.
+	 */
 	if (*runs_as && name_slot(plant, runs_as)->signal)
 		target->obstacle = "has another signal on that line, as the file is not applied";
 	else if (has_any_name(running))
@@ -101,7 +107,10 @@ static void judge_new_output(struct target *target, const struct declaration *ru
 		target->unapplied = "the card has other interlocks than the file";
 }
 
-/* Return whether a card is declared there, and then what the file's signal needs of it. */
+/*
+ * Return whether the signal's card is declared. If it is missing, or differs from the file in a way
+ * that matters, set the target's obstacle.
+ */
 static bool judge_card(struct target *target, const struct plant_signal *signal,
 		       struct declaration *running)
 {
@@ -126,7 +135,10 @@ static bool follow_running_output(struct databoard_plant *handle, const char *na
 
 	if (!find_running_name(name, true, &found.place, running, &found.line))
 		return false;
-	/* A card that is declared anew after it was opened gives ENODEV, and so is noticed. */
+	/*
+	 * Open the card first, and then read its declaration again. If it is declared anew after
+	 * that, calls on the open file give ENODEV, so no write can go to a line that has moved.
+	 */
 	get_card(handle, found.place, &found.card);
 	if (!running_declaration(found.place, running) ||
 	    strcasecmp(running->names[1][found.line.bit], name))

@@ -275,6 +275,6 @@ bool is_digital(const struct device *card)
 {
 	__u64 outputs;
 
-	/* A call that the card has can fail too, as when its rack has. */
+	/* Only ENOTTY says that the card is not digital. A failed rack gives EIO. */
 	return !ioctl(card->fd, DATABOARD_IOC_GET_OUTPUTS, &outputs) || errno != ENOTTY;
 }

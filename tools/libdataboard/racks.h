@@ -14,7 +14,10 @@
 #define MAX_BUSES	8
 /* In place of a card's address */
 #define BUS_ITSELF	DATABOARD_ADDRESSES
-/* Pasted as it stands this is refused, before the reset that would switch a 4005 on. */
+/*
+ * The placeholders make the driver refuse this if it is pasted as it stands. A real example would
+ * reset the rack, which switches on a 4005 that it does not declare.
+ */
 #define LOAD_HINT	"modprobe pc4680 io=PORT cards=ADDRESS:TYPE,..."
 
 struct place {
@@ -29,7 +32,7 @@ struct device {
 
 /* databoard0.4, or databoard0 for a bus */
 struct phrase place_name(struct place place);
-/* It begins as databoard0 does. */
+/* Whether a word begins with "databoard" and a digit */
 bool is_device_name(const char *word);
 /* 4, 0.4 or databoard0.4 */
 int read_card_place(struct fault *fault, const char *text, struct place *place);
@@ -43,7 +46,7 @@ int open_place(struct fault *fault, struct place place, int flags, struct device
 struct place place_of(const struct device *device);
 /* Minus the errno, with "cannot WHAT" and what to do about it */
 int call_failed(struct fault *fault, const struct device *device, int error, const char *what);
-/* The ioctl, and that if it fails */
+/* Make the ioctl, and return 0 or the result of call_failed(). */
 int call_device(struct fault *fault, const struct device *device, unsigned long request,
 		void *arg, const char *what);
 bool is_digital(const struct device *card);
@@ -60,7 +63,7 @@ int check_drivers(struct fault *fault);
 __u64 declared_addresses(unsigned int bus);
 bool bus_exists(unsigned int bus);
 bool bus_has_failed(unsigned int bus);
-/* That it has, and what to do */
+/* A sentence that says that the rack has failed, and what to do about it */
 struct phrase rack_failure(unsigned int bus);
 
 #endif

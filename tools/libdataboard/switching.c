@@ -57,7 +57,10 @@ static int read_back(struct fault *fault, const struct device *card, __u64 *leve
 	return call_device(fault, card, DATABOARD_IOC_GET_OUTPUTS, levels, "read the outputs back");
 }
 
-/* A toggle of a line that is on is an off too. */
+/*
+ * While the file is not applied, an output can only be switched off. That includes toggling one
+ * that is on.
+ */
 static int allow_only_off(struct databoard_plant *handle, const struct target *target, int *level)
 {
 	__u64 levels = 0;
@@ -69,7 +72,7 @@ static int allow_only_off(struct databoard_plant *handle, const struct target *t
 	}
 	if (error || *level == target->active_low)
 		return error;
-	/* The refusal says all that the warning would. */
+	/* Drop the warning that the file is not applied, since the refusal says so too. */
 	handle->warns = false;
 	error = check_applied(handle, target);
 	return failure(&handle->fault, -error, "cannot switch on: %s", handle->fault.text);
@@ -125,7 +128,10 @@ static struct databoard_outputs with_toggles(const struct change *change, __u64 
 	};
 }
 
-/* As one write, which is taken or refused whole. The claim keeps what was read true. */
+/*
+ * Set some lines and toggle others in one write, which is taken or refused whole. The lines are
+ * claimed meanwhile, so that nobody can change them between the read and the write.
+ */
 static int set_and_toggle(struct fault *fault, const struct change *change)
 {
 	__u64 lines = lines_of(change), none = 0, levels = 0;
@@ -140,7 +146,10 @@ static int set_and_toggle(struct fault *fault, const struct change *change)
 	if (!error)
 		error = change_call(fault, change, DATABOARD_IOC_SET_OUTPUTS, &outputs,
 				    "set the outputs");
-	/* With release=safe, lines that are still claimed at the exit would go back. */
+	/*
+	 * Give up the claim, or with release=safe the lines would go to their safe values at the
+	 * exit.
+	 */
 	ioctl(change->card->fd, DATABOARD_IOC_CLAIM_OUTPUTS, &none);
 	return error;
 }

@@ -9,8 +9,8 @@
 struct target {
 	char name[NAME_SIZE];		/* "door", or "databoard0.4-in0" */
 	bool named;
-	bool whole;			/* only its card was given */
-	size_t word;			/* see struct lookup */
+	bool whole;			/* the user gave only its card, and so all of its lines */
+	size_t word;			/* which of the caller's words it came from */
 	struct place place;
 	struct line line;
 	bool analog;
@@ -38,12 +38,12 @@ struct lookup {
 	struct targets *found;
 	bool outputs;			/* a bare number or a whole card means outputs */
 	bool numbers_are_cards;		/* "4 8" is two cards, and not line 8 of card 4 */
-	size_t word;			/* the caller's; a line gets that of its card */
+	size_t word;			/* set by the caller, and copied to each target */
 
-	struct open_card *card;		/* the last that was given, until a name comes */
+	struct open_card *card;		/* the card that the last word gave, or NULL after a name */
 	struct declaration declared;
 	size_t card_word, card_first;
-	bool awaits_lines;		/* it stands for all its lines, unless some follow */
+	bool awaits_lines;		/* no line of that card has been given so far */
 };
 
 /* door, 4:in0, 4 in0, databoard0.4-in0 or 4, with lists and ranges such as 4:0-3,8 */

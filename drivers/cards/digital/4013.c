@@ -7,7 +7,10 @@
 /* Bits 4 to 7 enable the interrupts of D4 to D7, which are inputs 12 to 15. */
 #define GROUP_D_SHIFT	8
 
-/* D6 and D7 interrupt on the level that they do not have, which gives both edges. */
+/*
+ * D6 and D7 are set to interrupt at the level that they do not have now, so that both edges
+ * interrupt.
+ */
 u8 digital_4013_control(struct digital *dig)
 {
 	u64 high = dig->inputs & dig->armed;

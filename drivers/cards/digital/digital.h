@@ -8,10 +8,10 @@
 #define DIGITAL_MAX_INPUTS	36
 #define DIGITAL_MAX_OUTPUTS	32
 #define DIGITAL_MAX_IRQ_LINES	4
-/* Inputs beyond these are a 4085's interrupt inputs. */
+/* Inputs from this number on are the four interrupt inputs of a 4085. */
 #define DIGITAL_PLAIN_INPUTS	32
 
-/* The options of a card with outputs begin so. */
+/* The first options of every type with outputs, in the order of its table in types.c */
 enum {
 	DIGITAL_OPTION_SAFE, DIGITAL_OPTION_RELEASE, DIGITAL_OPTION_INTERLOCK,
 	DIGITAL_OPTION_ACTIVE_LOW, DIGITAL_OPTION_D4, DIGITAL_OPTION_D5
@@ -64,7 +64,7 @@ struct digital_trigger {
 	struct databoard_trigger trigger;
 	struct digital *dig;
 	u64 line;
-	unsigned int late;	/* the client's, at its last tick */
+	unsigned int late;	/* the card's count of late readings, at the last tick */
 };
 
 struct digital_input {
@@ -75,9 +75,9 @@ struct digital_input {
 
 struct digital_outputs {
 	u32 latch;
-	u32 driven;		/* not high impedance */
-	u32 floated;		/* a write does not make them drive */
-	u32 pulsing;		/* a timer will invert them */
+	u32 driven;		/* the lines that are not high impedance */
+	u32 floated;		/* the lines that stay high impedance even when written */
+	u32 pulsing;		/* the lines in a pulse, which a timer will invert */
 };
 
 /**
@@ -131,7 +131,7 @@ struct digital_output_notes {
 	DECLARE_KFIFO(fifo, struct digital_output_note, DIGITAL_OUTPUT_NOTES);
 };
 
-/* A file, or all users of the gpiochip together */
+/* Somebody who can claim outputs: an open file, or all users of the gpiochip together */
 struct digital_user {
 	u32 claimed;
 };
@@ -163,19 +163,19 @@ struct digital {
 	const struct digital_type *type;
 
 	u64 inputs;			/* as last read */
-	u64 sampled;			/* as first read then, with what a latch held */
+	u64 sampled;			/* the first value of that reading, with latched requests */
 	struct digital_input input[DIGITAL_MAX_INPUTS];
 	u64 polled_at;
-	u64 watched;			/* someone wants their edges */
-	u64 debounced;			/* and with a debounce */
-	u32 debounce_us;		/* the shortest of those */
-	u64 armed;			/* they may interrupt */
+	u64 watched;			/* the inputs whose edges somebody wants */
+	u64 debounced;			/* those of them that somebody wants debounced */
+	u32 debounce_us;		/* the shortest debounce that anybody has */
+	u64 armed;			/* the inputs whose interrupt is enabled */
 	bool settling;			/* a debounce is under way */
 	bool listeners;			/* some file gets the state after a reset */
-	bool restarting;		/* and has yet to */
+	bool restarting;		/* those files have yet to get it */
 	u16 edges[DIGITAL_MAX_IRQ_LINES];	/* of each armed line, until window_ends */
 	u64 window_ends;
-	u64 noisy;			/* masked until noise_ends */
+	u64 noisy;			/* inputs that are masked until noise_ends */
 	u64 noise_ends;
 	struct digital_edges gpio_edges;
 	u64 gpio_pending;
@@ -183,8 +183,8 @@ struct digital {
 	u64 trigger_pending;
 
 	struct digital_outputs out;	/* as the card has them */
-	struct digital_change staged;	/* by a write to the whole rack */
-	u32 claimed;			/* by all users */
+	struct digital_change staged;	/* what a write to the whole rack is about to send */
+	u32 claimed;			/* the outputs that any user has claimed */
 	struct databoard_process holder[DIGITAL_MAX_OUTPUTS];
 	u64 off_at[DIGITAL_MAX_OUTPUTS];
 	u64 pulse_ends[DIGITAL_MAX_OUTPUTS];
@@ -202,16 +202,16 @@ struct digital {
 struct digital_file {
 	struct digital_user user;
 	struct databoard_watch watch;
-	bool chosen;			/* by the program, not by default */
+	bool chosen;			/* the program has made DATABOARD_IOC_WATCH */
 	bool watching;			/* it gets states and edges */
 	bool begun;			/* it has had its first state */
 	u64 view;			/* the inputs after its debounce */
 	u64 unknown;			/* those of them that have yet to hold a first level */
-	u64 began;			/* when it began to wait for that */
+	u64 began;			/* when it began to wait for their first levels */
 	u64 last_sample;
 	u64 counts[DIGITAL_MAX_INPUTS];
 	u64 doubted;			/* the lines whose count may be wrong */
-	unsigned int late;		/* the client's, when that was last brought up to date */
+	unsigned int late;		/* the card's count of late readings, as of "doubted" */
 
 	struct digital_edges output_edges;	/* chosen in place of the inputs' */
 	u32 output_view;		/* the outputs as of its last note */

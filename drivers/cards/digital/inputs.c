@@ -1,19 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Inputs and their edges. Every reading of a card passes through here, whoever
- * asked for it, since on a 4085 the reading may be all that is left of an edge.
+ * Inputs and their edges. Every reading of a card passes through here, whoever asked for it. A 4085
+ * may clear a latched request as it is read, so a reading that was not shared with all listeners
+ * would lose them an edge.
  */
 #include "digital.h"
 
 /* A line with more edges than this in a window is masked for a while, and the others go on. */
 #define DIGITAL_WINDOW_NS	(10 * NSEC_PER_MSEC)
 #define DIGITAL_NOISE_EDGES	200
-/* A latch holds a request until it is read, and shows it as two edges. */
+/* A 4085 that latches shows each request as two edges, and so has a higher limit. */
 #define DIGITAL_NOISE_LATCHED	800
 #define DIGITAL_NOISE_NS	(100 * NSEC_PER_MSEC)
 #define DIGITAL_NOISE_LOG_NS	NSEC_PER_SEC
 
-/* A debounced line is polled this often in its debounce, and a held one in the time so far. */
+/*
+ * A debounced input is polled this many times in its debounce. An interrupt input that stays active
+ * is read again after this fraction of the time that it has been active.
+ */
 #define DIGITAL_LOOKS		4
 #define DIGITAL_FOLLOW_MIN_NS	(100 * NSEC_PER_USEC)
 
@@ -30,8 +34,10 @@ static u64 digital_chosen(u64 rising, u64 falling, u64 before, u64 after)
 }
 
 /*
- * The debounced lines of a file that have not yet held their new level for long
- * enough. A level that is "ending" counts unless it is known to have been too short.
+ * Return the debounced inputs of a file that have not yet held their new level for long enough.
+ * "ending" has the inputs whose level has just been found to be over. Such a level is timed from
+ * the earliest moment at which it can have begun, so that a pulse is dropped only if it is known to
+ * have been too short.
  */
 static u64 digital_unsettled(const struct digital *dig, const struct digital_file *own, u64 now,
 			     u64 ending)
@@ -60,7 +66,10 @@ static void digital_push_state(struct databoard_file *file, u64 now, u64 lines)
 	});
 }
 
-/* A line that has held no level for long enough has no edges, since it has no level yet. */
+/*
+ * With DATABOARD_WATCH_SETTLE, an input has no state until one level has outlasted the debounce.
+ * Until then its changes are not reported as edges.
+ */
 static void digital_settle(struct digital *dig, struct databoard_file *file, u64 now, u64 ending)
 {
 	struct digital_file *own = digital_file(file);
@@ -136,7 +145,7 @@ static void digital_note_change(struct digital *dig, unsigned int line, u64 now,
 		unseen = polled ? min_t(u64, unseen, digital_poll_period_ns(dig)) : 0;
 	}
 	input->before = input->since;
-	/* If nobody watched it, it may have changed at any time. */
+	/* An input that nobody watched was not polled, so its change may be very old. */
 	input->since = dig->watched & BIT_ULL(line) ? now : 0;
 	input->earliest = now - unseen;
 }
@@ -156,7 +165,7 @@ static void digital_report_all(struct digital *dig, u64 now, bool polled, u64 en
 	digital_count_inputs(dig, now, ending);
 }
 
-/* Take a reading in, and return the lines that it newly asserts. */
+/* Pass a new reading to all listeners. Return the interrupt inputs that have become active. */
 static u64 digital_absorb(struct digital *dig, u64 inputs, u64 now, bool polled)
 {
 	u64 rest, changed = inputs ^ dig->inputs;
@@ -176,7 +185,10 @@ static u64 digital_absorb(struct digital *dig, u64 inputs, u64 now, bool polled)
 	return fresh;
 }
 
-/* Look for the end of a short pulse soon, and for that of a long one ever more seldom. */
+/*
+ * An active interrupt input is masked, so only a poll can find its end. Poll soon after it became
+ * active, in case the pulse is short, and then at ever longer intervals.
+ */
 static void digital_follow(struct digital *dig, u64 held)
 {
 	u64 delay, since = 0;
@@ -188,7 +200,10 @@ static void digital_follow(struct digital *dig, u64 held)
 		databoard_look_again(&dig->card->client, delay);
 }
 
-/* A line that is asserted would interrupt for ever, so it is masked and polled until it lets go. */
+/*
+ * Choose which inputs interrupt and how often the card is polled. An input that is active would
+ * interrupt for ever, so it is masked and polled until it is inactive again.
+ */
 static void digital_arm(struct digital *dig)
 {
 	const struct digital_type *type = dig->type;
@@ -282,7 +297,10 @@ static void digital_restart(struct databoard_file *file, u64 now)
 				   digital_mask(file->card->info.inputs) & ~own->unknown);
 }
 
-/* After a reset. Nobody knows what the inputs did while the rack was away. */
+/*
+ * After a reset, give each file the present state and put its counts in doubt, since nobody knows
+ * what the inputs did while the rack was away.
+ */
 static void digital_restart_all(struct digital *dig, u64 now)
 {
 	struct databoard_file *file;
@@ -297,10 +315,10 @@ static void digital_restart_all(struct digital *dig, u64 now)
 }
 
 /*
- * The manual leaves open whether a 4085 shows a level or a latched edge. A latch must
- * not be masked, or its next edge would pass for the same one. So a new request is read
- * until it lets go, as a latch does at once, or has shown three times, as only a level
- * can. Return how many readings there are.
+ * The manual leaves open whether a 4085's STAT shows the level of an input, or a latched edge that
+ * reading clears. An input that latches must not be masked, or its next edge would be taken for the
+ * same one. So STAT is read again until a new request has gone, as a latched one does at once, or
+ * has shown three times, as only a level can. Return how many readings were made.
  */
 static unsigned int digital_read_stats(struct digital *dig, u64 *stat)
 {
@@ -310,7 +328,7 @@ static unsigned int digital_read_stats(struct digital *dig, u64 *stat)
 	do {
 		stat[count] = digital_read_stat(dig);
 		asserted = digital_asserted(dig, stat[count++]);
-		/* That may have been two requests. */
+		/* A request that showed twice and then went may have been two requests. */
 		dig->card->client.late += !!(twice & ~asserted);
 		twice = once & asserted;
 		once = asserted & ~last;
@@ -320,14 +338,17 @@ static unsigned int digital_read_stats(struct digital *dig, u64 *stat)
 	return count;
 }
 
-/* A latch hides how long a pulse was, so a debounce goes by the pause before it. */
+/*
+ * A latched request does not show how long its pulse was. The debounce is therefore applied to the
+ * pause before it.
+ */
 static void digital_unlatch(struct digital *dig, u64 lines)
 {
 	for (; lines; lines &= lines - 1)
 		dig->input[__ffs64(lines)].earliest = dig->input[__ffs64(lines)].before;
 }
 
-/* The lines that ask for an interrupt, by a reading of STAT that is not yet taken in */
+/* The inputs that request an interrupt, by a reading of STAT that dig->inputs lacks so far */
 static u64 digital_requests(const struct digital *dig, u64 stat)
 {
 	u64 either = dig->type->either_level;
@@ -344,9 +365,9 @@ static bool digital_is_real(struct digital *dig, u64 inputs)
 }
 
 /*
- * Return whether anything had changed. Unless "whole", the inputs on DATA are read
- * only if somebody watches them, or there is something to report with them. The bus
- * may have failed afterwards.
+ * Read the card, and return whether any input had changed. Unless "whole" is set, the inputs on
+ * DATA are read only if somebody watches them, or if a change on STAT needs a record, which has all
+ * inputs. The reading can find the rack dead, so the caller must check the bus afterwards.
  */
 bool digital_sample(struct digital *dig, u64 now, bool polled, bool whole)
 {
@@ -399,7 +420,10 @@ u64 digital_read(struct databoard_card *card, u64 timestamp)
 	struct digital *dig = databoard_drvdata(card);
 
 	digital_sample(dig, timestamp, true, true);
-	/* Their handlers cannot run under the bus lock, so they are left to the service. */
+	/*
+	 * GPIO and trigger handlers cannot run under the bus lock, so the service thread calls
+	 * them.
+	 */
 	if (dig->gpio_pending || dig->trigger_pending)
 		databoard_kick(&card->client, 0);
 	return dig->sampled;

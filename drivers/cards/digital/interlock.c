@@ -5,7 +5,7 @@
 
 #include "digital.h"
 
-/* An item of the option */
+/* Each interlock= is kept as one of the card's items, with these fields. */
 #define INTERLOCK_LINES		GENMASK_ULL(31, 0)
 #define INTERLOCK_DEAD_US	GENMASK_ULL(63, 32)
 
@@ -60,7 +60,10 @@ static u32 digital_interlocked(const struct databoard_card *card)
 	return lines;
 }
 
-/* A safe value can come at any moment and cannot wait, so it must switch none of them on. */
+/*
+ * The safe value can be written at any moment and cannot wait for a dead time, so it must have
+ * every interlocked output off.
+ */
 int digital_declare_interlocks(struct databoard_card *card)
 {
 	const struct digital_type *type = card->id->data;

@@ -210,7 +210,7 @@ static void digital_describe(struct databoard_card *card, const struct digital_t
 		info->flags |= DATABOARD_INFO_IRQ;
 	if (type->data_inputs)
 		info->flags |= DATABOARD_INFO_POLLED;
-	/* Each group on DATA is chosen and read. */
+	/* A poll takes two accesses for each eight inputs on DATA, and one for STAT. */
 	card->client.cost = type->data_inputs / 4 + !!type->stat_inputs;
 }
 
@@ -248,7 +248,10 @@ static bool digital_service(struct databoard_client *client, u64 timestamp, bool
 	return changed;
 }
 
-/* The service reads the inputs, once for all files, and enables their interrupts again. */
+/*
+ * After a reset. The service thread then reads the inputs once for all files, and enables their
+ * interrupts again.
+ */
 static void digital_recover(struct databoard_card *card)
 {
 	struct digital *dig = databoard_drvdata(card);

@@ -38,7 +38,10 @@ static void digital_send(struct digital *dig, u32 lines)
 	u32 latch = dig->out.latch << type->latch_shift;
 	unsigned int i;
 
-	/* The bus repeats what was written to a byte, and would not know that C3 had cleared it. */
+	/*
+	 * One C3 strobe clears both bytes. It is not used if the bus refreshes the card's bytes,
+	 * since the bus would not know of it and would write the old values again.
+	 */
 	if (type->c3_opens_all && !latch && digital_groups(lines) == U16_MAX &&
 	    !dig->card->safe_writes.refreshed) {
 		databoard_write(dig->card, DATABOARD_OUT_C3, 0);
@@ -59,7 +62,7 @@ static void digital_note_off(struct digital *dig, unsigned long lines)
 		dig->off_at[line] = ktime_get_ns();
 }
 
-/* "lines" are sent even if they stay as they are. */
+/* Make the outputs "next". The bytes that have any of "lines" are sent even if unchanged. */
 static void digital_switch(struct digital *dig, const struct digital_outputs *next, u32 lines)
 {
 	u32 before = digital_interlocked_on(dig, &dig->out);
@@ -104,7 +107,10 @@ static struct digital_outputs digital_outcome(const struct digital *dig,
 {
 	u32 held = digital_groups(digital_claimed_by_others(dig, change->user));
 	struct digital_outputs next = dig->out;
-	/* A line that is on only for a pulse, and is pulsed off, would else end on for good. */
+	/*
+	 * A pulse ends at the opposite level. So if a line that is on only for a pulse is pulsed
+	 * off, no new pulse begins: its end would leave the line on for good.
+	 */
 	u32 cut_short = next.pulsing & (next.latch ^ change->off) & ~(change->value ^ change->off);
 
 	next.latch = digital_merge(next.latch, change->mask, change->value);
@@ -150,7 +156,10 @@ void digital_stage(struct databoard_card *card, u64 mask, u64 value)
 	dig->staged = (struct digital_change){ .mask = mask, .value = value };
 }
 
-/* What is staged was judged on the outputs as they are, so it goes before any other change. */
+/*
+ * Send what a write to the whole rack has staged. That was checked against the present outputs, so
+ * it must be sent before any other change.
+ */
 void digital_commit(struct databoard_card *card)
 {
 	struct digital *dig = databoard_drvdata(card);
@@ -182,7 +191,10 @@ static void digital_end_pulses(struct digital *dig, u32 lines)
 		hrtimer_start(&dig->pulse_timer, first, HRTIMER_MODE_ABS_HARD);
 }
 
-/* Without the bus lock. Whatever makes a card unusable has cancelled its pulses. */
+/*
+ * Called without the bus lock. A card that cannot be used was made safe, which has cancelled its
+ * pulses.
+ */
 enum hrtimer_restart digital_pulse_timer(struct hrtimer *timer)
 {
 	struct digital *dig = container_of(timer, struct digital, pulse_timer);
@@ -220,7 +232,10 @@ int digital_change(struct digital *dig, const struct digital_change *change)
 	return 0;
 }
 
-/* Of a change that was refused, make the part that switches the user's own lines off. */
+/*
+ * After a change was refused, still switch off the lines that it wanted off, but for those that
+ * others have claimed.
+ */
 void digital_switch_off(struct digital *dig, const struct digital_change *change)
 {
 	struct digital_change part = *change;
@@ -232,7 +247,10 @@ void digital_switch_off(struct digital *dig, const struct digital_change *change
 		digital_change(dig, &part);
 }
 
-/* Another's pulse may neither end under the claim nor last for ever, so it ends now. */
+/*
+ * Claim exactly these lines. Another user's pulse on one of them is ended now: its timer must not
+ * switch a claimed line later, and without the timer the pulse would never end.
+ */
 int digital_claim(struct digital *dig, struct digital_user *user, u64 lines)
 {
 	u32 foreign = 0, others = digital_claimed_by_others(dig, user);
@@ -288,7 +306,10 @@ void digital_make_safe(struct databoard_card *card)
 		digital_make_lines_safe(dig, U32_MAX);
 }
 
-/* Nothing is known of the card, whether it is new or has been reset: any line may have been on. */
+/*
+ * The card is new or has been reset, so nothing is known of it. Any line may just have been on, and
+ * so the dead times of its interlocks begin now.
+ */
 void digital_reset_outputs(struct digital *dig)
 {
 	dig->control = -1;
@@ -297,7 +318,7 @@ void digital_reset_outputs(struct digital *dig)
 		digital_note_off(dig, digital_mask(dig->type->outputs));
 }
 
-/* Whatever makes a card unusable has made all its lines safe already. */
+/* If the card cannot be used, all its lines were made safe already. */
 void digital_make_claimed_safe(struct digital *dig, u32 lines)
 {
 	if (!lines || databoard_usable(dig->card))
@@ -306,7 +327,10 @@ void digital_make_claimed_safe(struct digital *dig, u32 lines)
 	digital_make_lines_safe(dig, lines);
 }
 
-/* A user is gone, or that of these lines is. Its pulses outlast it, unless "release" ends them. */
+/*
+ * A user gives up these lines, as when its file is closed. Its pulses go on, unless the card has
+ * release=safe.
+ */
 void digital_drop_lines(struct digital *dig, struct digital_user *user, u32 lines)
 {
 	unsigned int line;

@@ -48,7 +48,7 @@ static ssize_t holders_show(struct device *dev, struct device_attribute *attr, c
 	return length;
 }
 
-/* Like the device in /dev, they are not for everybody. */
+/* Like the card's device in /dev, the levels are for root, and for a group that udev names. */
 static DEVICE_ATTR_ADMIN_RO(inputs);
 static DEVICE_ATTR_ADMIN_RO(outputs);
 static DEVICE_ATTR_RO(holders);

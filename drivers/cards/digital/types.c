@@ -66,7 +66,10 @@ static const struct databoard_option options_32[] = {
 	ALIVE, RECOVER, {}
 };
 
-/* An output that is not driven reads as 1, so the lines beside a first write get that. */
+/*
+ * An output of a 4013 that is not driven reads as 1. The default safe value is all ones, so the
+ * first write to a group changes none of its other pins.
+ */
 static const struct databoard_option options_4013[] = {
 	LINES("safe", 16, 0xffff), RELEASE, INTERLOCK, LINES("active_low", 16, 0),
 	{ "d4", .words = levels }, { "d5", .words = levels }, NAME, ALIVE, RECOVER, {}

@@ -79,7 +79,7 @@ __printf(1, 0) char *xvasprintf(const char *format, va_list args);
 struct databoard_plant *the_handle(void);
 /* Where the library is to leave the sentence of a failure */
 struct fault *the_fault(void);
-/* The result of a call of the library, or death with its sentence */
+/* Return the result of a call of the library. If that is an error, print its sentence and exit. */
 int must(int result);
 /* Print what the library had to remark, if anything. */
 void tell_warning(void);
@@ -99,7 +99,7 @@ void card_open(struct device *card, const char *spec, int flags);
 void bus_open(struct device *bus, const char *spec, int flags);
 /* "types" has spaces between them. */
 void need_type(const struct device *card, const char *types);
-/* The ioctl, or death with "cannot WHAT" and what to do about it */
+/* Make the ioctl, or exit with "cannot WHAT" and what to do about it. */
 void device_call(const struct device *device, unsigned long request, void *arg, const char *what);
 void __noreturn device_failed(const struct device *device, int error, const char *what);
 void need_driver(void);

@@ -12,7 +12,10 @@
 #include "modprobe.h"
 
 #define LOG_RECORDS	100000
-/* A real kernel's version would add its 40,000 aliases, which take a second to print. */
+/*
+ * modprobe is given a kernel version that does not exist, or it would also print that kernel's
+ * 40,000 aliases, which takes a second.
+ */
 #define SHOW_CONFIG \
 	"PATH=$PATH:/usr/sbin:/sbin modprobe --showconfig --set-version none 2>/dev/null"
 

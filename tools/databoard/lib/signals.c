@@ -43,7 +43,7 @@ struct reading *read_signals(const struct targets *targets, bool *failed)
 
 	*failed = false;
 	while ((result = read_next_card(the_handle(), targets, readings))) {
-		/* With no drivers, every card has the same cause. */
+		/* A cause that several cards share, such as missing drivers, is printed once. */
 		if (result > 0 || !strcmp(last.text, the_fault()->text))
 			continue;
 		last = *the_fault();

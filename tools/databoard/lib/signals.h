@@ -8,7 +8,7 @@
 #include "json.h"
 #include "reading.h"
 
-/* Those of the operands, or with none, every name; or death */
+/* Look up the operands, or with none, every name. A failure ends the command. */
 struct targets operand_targets(int argc, char **argv);
 /* Cut SIGNAL=VALUE in two, add the signals, and return the value; or NULL if there is none. */
 const char *add_assignment(struct lookup *lookup, char *word);

@@ -86,7 +86,7 @@ static bool add_card(const struct difference *change)
 	return false;
 }
 
-/* Left undeclared, it would conduct after the next reset. */
+/* A 4005 stays declared even if the file lacks it, or it would conduct after the next reset. */
 static bool must_stay(const struct difference *change)
 {
 	return !change->wanted && change->running.type && change->running.type->conducts_at_reset;
@@ -182,7 +182,10 @@ static void plan_cards(struct apply *apply)
 	need_consent(apply, in_use, "that would disturb a card in use");
 }
 
-/* A 4005 that the file lacks could not be kept through the reset. */
+/*
+ * Loading the driver again forgets every card. That is refused if it would leave a 4005 undeclared,
+ * and so conducting.
+ */
 static void plan_reload(const struct apply *apply, const char *why)
 {
 	struct difference *cards;
@@ -201,7 +204,7 @@ static void plan_reload(const struct apply *apply, const char *why)
 	need_consent(apply, true, "that would reset the rack");
 }
 
-/* Returns false if a dry run cannot know more. */
+/* Load the driver, or load it again, if need be. Return false if a dry run has to stop here. */
 static bool provide_driver(struct apply *apply)
 {
 	const char *why = bus_exists(0) ? converter_difference(apply->plant) : NULL;
@@ -217,7 +220,7 @@ static bool provide_driver(struct apply *apply)
 	if (why && !run_modprobe((const char *[]){ "modprobe", "--remove", "pc4680", NULL }))
 		die("the driver could not be unloaded, and nothing was changed");
 	load_converters(apply->plant);
-	/* What the reset has just made safe is not in use. */
+	/* The load has just reset the rack, so no card is in use and --force is not needed. */
 	apply->force = true;
 	apply->loaded = true;
 	return true;

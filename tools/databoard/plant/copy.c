@@ -78,7 +78,7 @@ struct plant *plant_for_boot(const char *path)
 	for (place.bus = 0; place.bus < MAX_BUSES; place.bus++)
 		for (place.address = 0; place.address < DATABOARD_ADDRESSES; place.address++)
 			leave_out_doubtful(copy, file, place);
-	/* They would speak of the lines of a file that nobody edits. */
+	/* The copy's warnings would give line numbers in a file that the owner does not edit. */
 	copy->warnings.count = 0;
 	return copy;
 }

@@ -117,7 +117,7 @@ static void print_guess(const struct survey *survey, unsigned int address, const
 		       address, place->first.stat, place->first.data, place->first.upper, types);
 	if (*place->said)
 		printf("# At address %u, you saw the lamp of this card.\n", address);
-	/* A type that is merely possible must not be one deleted character from being declared. */
+	/* If several types fit, none is filled in. Taking away the # must not declare a guess. */
 	printf("#card %s %s\n", where,
 	       *place->said ? place->said : strchr(types, ' ') ? "TYPE" : types);
 }

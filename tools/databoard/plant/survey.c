@@ -28,7 +28,7 @@ static __u64 peek(const struct survey *survey, unsigned int address)
 	for (; peek.port <= DATABOARD_PEEK_UPPER_DATA; peek.port++) {
 		device_call(&survey->bus, DATABOARD_IOC_PEEK, &peek, "read an address");
 		levels = (levels & ~(0xffULL << 8 * peek.port)) | peek.value << 8 * peek.port;
-		/* Its DATA is no level, and reading it would take a character. */
+		/* This looks like a 4117. Reading its DATA would take away a received character. */
 		if ((levels & IDLE_4117_MASK) == IDLE_4117)
 			break;
 	}
@@ -51,7 +51,7 @@ static void tell_changes(struct survey *survey, unsigned int address, __u64 bits
 	}
 }
 
-/* What changes before the owner is asked to do anything changes by itself. */
+/* Bits that change before the owner is asked to do anything are clocks or noise. */
 static void look(struct survey *survey, bool by_owner)
 {
 	struct databoard_rack_inputs inputs;

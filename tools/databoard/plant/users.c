@@ -34,7 +34,7 @@ static glob_t find(const char *pattern)
 	return paths;
 }
 
-/* Its own device, or its gpiochip, tty, IIO device or clock */
+/* Whether a path is the card's own device, or its gpiochip, tty, IIO device or clock */
 static bool belongs_to(const char *path, const char *card)
 {
 	char target[PATH_MAX + 1];

@@ -95,7 +95,7 @@ static void show(struct top *top)
 	free(text);
 }
 
-/* The arrows send A and B after an escape, and the page keys 5 and 6. */
+/* The up and down arrows end their escape sequences with A and B. The page keys have 5 and 6. */
 static void scroll(struct top *top, char key)
 {
 	if (key == 'j' || key == 'B')

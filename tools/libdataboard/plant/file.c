@@ -103,7 +103,7 @@ static int check_interlock(struct fault *fault, const struct declaration *card, 
 		      ffs(on) - 1, "check safe= and the output's sense");
 }
 
-/* Such a value has always been taken as decimal, and must stay so. */
+/* A value such as 00000011 has always been taken as decimal, so it only gets a warning. */
 static void warn_of_binary(struct plant *plant, const char *option, unsigned int row)
 {
 	const char *value = strchr(option, '=');
@@ -354,7 +354,10 @@ static int take_axis(struct fault *fault, struct plant *plant, char *line, unsig
 	return axis_words(fault, axis, line);
 }
 
-/* A signal's sense can turn an interlock that a card's own line has. */
+/*
+ * An interlock= on a card's line is checked last, since a signal can change the sense of its
+ * outputs.
+ */
 static void check_cards(struct plant *plant)
 {
 	unsigned int place, i;
@@ -386,7 +389,7 @@ static void check_senses(struct plant *plant)
 struct row {
 	char *rest;
 	size_t keyword;
-	const char *false_comment;	/* what it has that begins a comment in other files */
+	const char *false_comment;	/* ";" or "//", if the line has one */
 };
 
 static void add_fault(struct plant *plant, const struct row *row, unsigned int number,
@@ -419,7 +422,10 @@ static void cut_rows(struct plant *plant, struct row *rows)
 	}
 }
 
-/* Every card is taken however many faults there are, since a boot goes by them. */
+/*
+ * Cards are read even after too many faults, since a boot compares them with the copy that was last
+ * applied.
+ */
 static int take_rows(struct fault *fault, struct plant *plant)
 {
 	static int (*const take[])(struct fault *fault, struct plant *plant, char *line,

@@ -53,7 +53,7 @@ struct plant_card {
 	struct declaration declaration;
 	const struct plant_axis *axis;
 	unsigned int row;
-	bool faulty;			/* so what refers to it needs no message of its own */
+	bool faulty;			/* so lines that refer to it are not reported too */
 };
 
 struct plant_converter {

@@ -10,7 +10,7 @@
 
 #define LONGEST_UNIT	15
 
-/* A time that lacks its unit, as in debounce=20, and then that unit */
+/* Whether the word so far is a time with no unit, as in debounce=20, and the next word is a unit */
 static bool is_split_time(const char *start, const char *end, const char *next)
 {
 	struct phrase word = phrase("%.*s", (int)(end - start), start);
@@ -27,7 +27,7 @@ static bool is_split_time(const char *start, const char *end, const char *next)
 			     &ns);
 }
 
-/* Blanks beside these do not end a word. */
+/* Whether blanks between the word so far and "next" are part of one word, as in "a = 1" */
 static bool joins(const char *start, const char *end, const char *next)
 {
 	return (*next && strchr("=:", *next)) || !strncmp(next, "..", 2) || end[-1] == ':' ||
@@ -144,7 +144,10 @@ int take_time(struct fault *fault, const char *text, __u32 most_us, __u32 *us)
 	return 0;
 }
 
-/* Nothing that a spreadsheet, a shell or the reader of a recording would take for more */
+/*
+ * A unit ends up in recordings, so it may have no character that a spreadsheet, a shell or a parser
+ * would act on.
+ */
 int take_unit(struct fault *fault, const char *text, const char **unit)
 {
 	const unsigned char *at = (const unsigned char *)text;
