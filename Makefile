@@ -71,7 +71,7 @@ guest: guest-setup
 	@tools/vm/stage $(KERNEL)
 
 demo: guest
-	@tools/vm/run -k $(KERNEL) tools/vm/demo
+	@tools/vm/run -k $(KERNEL) -m timed tools/vm/demo
 
 shell: guest
 	@tools/vm/run -k $(KERNEL)

@@ -20,16 +20,35 @@ test_a_bad_file_is_refused_with_its_line() {
 	refused 2 'cut short' $REPLAY bad.trace
 }
 
-test_the_demo_has_no_difference_and_a_changed_switch_is_named() {
+# The main job: a clock with its alarm, inputs, a relay and interrupts
+main_job() {
+	local rtc
+
+	modprobe databoard-sim
+	rtc=$(rtc_name hd146818)
+	hwclock -f "/dev/$rtc" --set --date '1986-09-01 12:00:00'
+	hwclock -f "/dev/$rtc" --show
+	hwclock -f "/dev/$rtc" --systohc
+	rtcwake -d "$rtc" -u -m on -s 1
+	databoard sim 4 inputs=0xfdfe
+	databoard get 4
+	databoard set 5 out3=1
+	databoard sim 8 toggle_mask=0x100000000 toggle_ns=200000000 toggle_count=1000
+	databoard watch --falling --count 3 --timeout 20s 8 int0
+}
+
+test_the_main_job_has_no_difference_and_a_changed_switch_is_named() {
 	local said
 
-	databoard trace "$DATABOARD_TOP/tools/vm/demo" >/dev/null
+	export -f main_job rtc_name
+	databoard trace bash -ec main_job >/dev/null
 	said=$($REPLAY databoard.trace) || fail "$said"
 	has "$said" ' 0 differences, 0 violations'
 	has "$said" 'rack0/clock: first_update_late=0 fits:'
 
-	databoard trace --force sh -c "modprobe databoard-sim &&
-		databoard sim clock first_update_late=1 && $DATABOARD_TOP/tools/vm/demo" >/dev/null
+	databoard trace --force bash -ec 'modprobe databoard-sim
+		databoard sim clock first_update_late=1
+		main_job' >/dev/null
 	said=$($REPLAY databoard.trace) || same 1 $?
 	has "$said" 'rack0/clock: port c read'
 	same 'rack0/clock: first_update_late=1 fits' "$(grep -o '.*=[1-9][0-9]* fits[a-z ]*' <<<"$said")"
