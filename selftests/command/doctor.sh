@@ -62,6 +62,28 @@ test_a_line_for_each_card_declares_them_all() {
 	same 0xffff "$(sim_get rack0/1/outputs)"
 }
 
+test_full_preemption_is_advised_unless_the_kernel_has_it() {
+	local file=/sys/kernel/debug/sched/preempt usual
+
+	rack_load cards=4:4011
+	if grep -qs voluntary $file; then
+		usual=$(sed 's/.*(\(.*\)).*/\1/' $file)
+		echo voluntary >$file
+		examine 0
+		found 'unknown kernel preemption .* boot with preempt=full'
+		echo full >$file
+		examine 0
+		echo "$usual" >$file
+	else
+		examine 0
+	fi
+	if [[ $(uname -v) = *PREEMPT* ]]; then
+		found 'ok kernel preemption'
+	else
+		found 'unknown kernel preemption .* use a kernel with PREEMPT'
+	fi
+}
+
 test_cards_that_modprobe_cuts_off_are_named() {
 	configure 'cards=4:4011, 5:4103, 1:4005'
 	examine 1

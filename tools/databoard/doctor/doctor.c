@@ -21,6 +21,8 @@ static int doctor(int argc, char **argv)
 		finding(FAILED, "pc4680", "window",
 			"no converter; run '%s' with the port on switches 1 to 5, and with every card: a 4005 that is left out conducts on all outputs; an ISA bridge must forward all 16 ports",
 			LOAD_HINT);
+	if (boards)
+		examine_preemption();
 	examine_parameters();
 	examine_plant(can_load);
 	return print_report() ? EXIT_SUCCESS : EXIT_FAILURE;

@@ -30,6 +30,9 @@ bool examine_partial_window(void);
 void examine_watchdogs(const char *name);
 void examine_card(const char *name);
 
+/* kernel.c */
+void examine_preemption(void);
+
 /* parameters.c */
 void examine_parameters(void);
 /* Report it, and return true, if this kernel cannot load the driver. */
