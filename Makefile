@@ -9,7 +9,7 @@
 #   make test-released	the programs of each release, on today's modules
 #   make test-fresh	make demo, make test and DKMS in a new Debian 13
 #   make test-debug	the kselftests on a debug kernel that it builds, with line coverage
-#   make bench		access counts, latencies and rates, in guest time
+#   make bench		access counts, latencies and rates, in guest time; PARTS="edges bare" runs those
 #   make replay		compare a file of "databoard trace", TRACE=..., with the simulator's models
 #   make check		compiler warnings, sparse, checkpatch, shellcheck, flake8 and mypy
 #
@@ -114,7 +114,7 @@ bench:
 	@$(MAKE) -s $(FOR_GUEST) $(GUEST_OUT)/selftests/bin/bench
 	@tools/vm/run -k $(KERNEL) -m $(if $(FOR_GUEST),slow,timed) -t 1800 \
 		-c $(GUEST_OUT)/selftests/bin/bench=/selftests/bench \
-		env $(if $(FOR_GUEST),DATABOARD_INSTRUCTION_NS=8) /selftests/bench
+		env $(if $(FOR_GUEST),DATABOARD_INSTRUCTION_NS=8) /selftests/bench $(PARTS)
 
 replay:
 	@test -f "$(TRACE)" || { echo "name a file of 'databoard trace': make replay TRACE=FILE" >&2; exit 2; }

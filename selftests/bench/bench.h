@@ -14,7 +14,23 @@ void bench_sample_rate(void);
 void bench_scaling(void);
 void bench_cycle(void);
 void bench_boot(void);
+void bench_bare(void);
+void bench_edge_to_relay(void);
+void bench_waiting(void);
 
+/* Port accesses that the simulator makes in a row, as a program with inb and outb would */
+struct burst {
+	__u8 bytes[4096];
+	size_t length;
+};
+
+void burst_out(struct burst *burst, __u8 port, __u8 value);
+void burst_in(struct burst *burst, __u8 port);
+/* Make them, many times over, and return how long they take once. */
+double burst_ns(const struct burst *burst);
+
+/* Sort them, and return the one that so many percent of them do not exceed. */
+__u64 percentile(__u64 *ns, size_t count, unsigned int percent);
 /* Sort them, and print the median and the 99th percentile in microseconds. */
 void print_times(const char *what, __u64 *ns, size_t count);
 /* A rack with this many of one card, from address 0 */

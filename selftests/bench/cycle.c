@@ -6,14 +6,13 @@
 #define CARDS		5
 #define LINES		16
 #define ROUNDS		1000
-#define BARE_ROUNDS	50
 #define PYTHON_ROUNDS	200
 
 #define RACK	"cards=0:4011,1:4011,2:4011,3:4011,4:4011,5:4103,6:4103,7:4103,8:4103,9:4103"
 #define PLANT	"/dev/shm/cycle.conf"
 
-/* The converter's ports, the mark of a write in a burst, and the bit of CS for inputs 8 to 15 */
-enum { PORT_DATA, PORT_CS, PORT_C1, OUT = 0x80, UPPER_GROUP = 0x80 };
+/* The converter's ports, and the bit of CS for inputs 8 to 15 */
+enum { PORT_DATA, PORT_CS, PORT_C1, UPPER_GROUP = 0x80 };
 
 static int bus, cards[2 * CARDS];
 static struct databoard_plant *plant;
@@ -102,39 +101,28 @@ static void print_cycle(const char *what, double ns, double count)
 	       ns / bare_ns);
 }
 
-static __u8 *add_access(__u8 *next, __u8 port, __u8 value)
-{
-	*next++ = port;
-	*next++ = value;
-	return next;
-}
-
 /* The cycle's own accesses, with no driver and no system call between them */
 static void time_bare(void)
 {
-	int round, card, fd = open(SIM "/rack0/burst", O_WRONLY);
-	__u8 bytes[4096], *end = bytes;
-	__u64 began;
+	static struct burst burst;
+	int round, card;
 
-	for (round = 0; round < BARE_ROUNDS; round++) {
+	for (round = 0; round < 2; round++) {
 		for (card = 0; card < CARDS; card++) {
-			end = add_access(end, OUT | PORT_CS, card);
-			end = add_access(end, PORT_DATA, 0);
-			end = add_access(end, OUT | PORT_CS, card | UPPER_GROUP);
-			end = add_access(end, PORT_DATA, 0);
+			burst_out(&burst, PORT_CS, card);
+			burst_in(&burst, PORT_DATA);
+			burst_out(&burst, PORT_CS, card | UPPER_GROUP);
+			burst_in(&burst, PORT_DATA);
 		}
 		for (; card < 2 * CARDS; card++) {
-			end = add_access(end, OUT | PORT_CS, card);
-			end = add_access(end, OUT | PORT_DATA, pattern(round));
-			end = add_access(end, OUT | PORT_C1, pattern(round) >> 8);
+			burst_out(&burst, PORT_CS, card);
+			burst_out(&burst, PORT_DATA, pattern(round));
+			burst_out(&burst, PORT_C1, pattern(round) >> 8);
 		}
 	}
-	accesses();
-	began = now_ns();
-	if (write(fd, bytes, end - bytes) != end - bytes)
-		fail("cannot make the bare accesses: %m");
-	bare_ns = (double)(now_ns() - began) / BARE_ROUNDS;
-	print_cycle("bare inb and outb", bare_ns, (double)accesses() / BARE_ROUNDS);
+	bare_ns = burst_ns(&burst) / 2;
+	/* There are two rounds, and two bytes to an access. */
+	print_cycle("bare inb and outb", bare_ns, burst.length / 4);
 }
 
 static void time_cycle(const char *what, void (*cycle)(int round))

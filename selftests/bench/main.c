@@ -9,11 +9,17 @@ static int compare(const void *a, const void *b)
 	return (*(const __u64 *)a > *(const __u64 *)b) - (*(const __u64 *)a < *(const __u64 *)b);
 }
 
-void print_times(const char *what, __u64 *ns, size_t count)
+__u64 percentile(__u64 *ns, size_t count, unsigned int percent)
 {
 	qsort(ns, count, sizeof(*ns), compare);
-	printf("%-44s median %7.1f us   99%% %7.1f us\n", what, ns[count / 2] / 1e3,
-	       ns[count * 99 / 100] / 1e3);
+	return ns[(count * percent + 99) / 100 - 1];
+}
+
+void print_times(const char *what, __u64 *ns, size_t count)
+{
+	printf("%-44s median %7.1f us   99%% %7.1f us   most %7.1f us\n", what,
+	       percentile(ns, count, 50) / 1e3, percentile(ns, count, 99) / 1e3,
+	       percentile(ns, count, 100) / 1e3);
 }
 
 void load_many(const char *type, int count)
@@ -26,13 +32,35 @@ void load_many(const char *type, int count)
 	rack_load("cards=%s", cards);
 }
 
-/* An argument chooses parts by their numbers, as in "34". */
+static const struct {
+	const char *name;
+	void (*run)(void);
+} parts[] = {
+	{ "accesses", bench_accesses },
+	{ "bare", bench_bare },
+	{ "latency", bench_latency },
+	{ "relay", bench_edge_to_relay },
+	{ "waiting", bench_waiting },
+	{ "clocks", bench_clock },
+	{ "edges", bench_event_rate },
+	{ "requests", bench_interrupt_rate },
+	{ "levels", bench_level_rate },
+	{ "samples", bench_sample_rate },
+	{ "scaling", bench_scaling },
+	{ "cycle", bench_cycle },
+	{ "boot", bench_boot },
+};
+
+static bool is_among(const char *name, char **words)
+{
+	while (*words && strcmp(*words, name))
+		words++;
+	return *words;
+}
+
+/* The arguments name the parts to run. With none, all are run. */
 int main(int argc, char **argv)
 {
-	void (*const parts[])(void) = {
-		bench_accesses, bench_latency, bench_clock, bench_event_rate, bench_interrupt_rate,
-		bench_level_rate, bench_sample_rate, bench_scaling, bench_cycle, bench_boot,
-	};
 	struct utsname kernel;
 	size_t i;
 
@@ -41,10 +69,10 @@ int main(int argc, char **argv)
 	printf("Simulated: Linux %s, %s ns an instruction, 1 us an access\n", kernel.release,
 	       getenv("DATABOARD_INSTRUCTION_NS") ?: "2");
 	for (i = 0; i < ARRAY_SIZE(parts); i++) {
-		if (argc > 1 && !strchr(argv[1], '0' + i))
+		if (argc > 1 && !is_among(parts[i].name, argv + 1))
 			continue;
 		putchar('\n');
-		parts[i]();
+		parts[i].run();
 		rack_unload();
 	}
 	return 0;

@@ -31,7 +31,7 @@ void bench_latency(void)
 void bench_clock(void)
 {
 	static const char *const names[] = { "rtc_cmos", "hd146818", "4012", "cauc01", "icm7170" };
-	__u64 times[100], began;
+	__u64 times[ROUNDS], began;
 	char what[64];
 	size_t i, round;
 	int fd;
@@ -40,15 +40,15 @@ void bench_clock(void)
 	run("hwclock -w --noadjfile --utc");
 	for (i = 0; i < ARRAY_SIZE(names); i++) {
 		fd = rtc_open(names[i]);
-		for (round = 0; round < 100; round++) {
-			sleep_ns(37 * MS);
+		for (round = 0; round < ROUNDS; round++) {
+			sleep_ns(7001 * US);
 			began = now_ns();
 			rtc_get(fd);
 			times[round] = now_ns() - began;
 		}
 		close(fd);
 		snprintf(what, sizeof(what), "RTC_RD_TIME, %s", names[i]);
-		print_times(what, times, 100);
+		print_times(what, times, ROUNDS);
 	}
 	for (i = 0; i < ARRAY_SIZE(names); i++) {
 		/* hwclock waits for a whole second, so each begins at the same point of one. */
