@@ -39,7 +39,7 @@ $(OUT)/selftests/bin/clock/year: $(wildcard drivers/rtc/mm58174-year.*)
 
 $(OUT)/selftests/ioctls.h: $(UAPI)
 	@mkdir -p $(@D)
-	sed -n '/_MAGIC[[:space:]]/!s/^#define \(DATABOARD_IOC_[A-Z0-9_]*\).*/IOCTL(\1),/p' $^ >$@
+	selftests/lib/list-ioctls $^ >$@
 
 $(OUT)/selftests/bin/bench: $(wildcard selftests/bench/*) $(LIBRARY_OBJECTS)
 $(OUT)/selftests/bin/replay: $(wildcard selftests/replay/*.[ch])
