@@ -62,8 +62,8 @@ struct databoard_bus *devm_databoard_bus_alloc(struct device *parent, unsigned i
 	mutex_init(&bus->cards_lock);
 	INIT_LIST_HEAD(&bus->clients);
 	databoard_job_init(&bus->poller, databoard_poll);
-	INIT_LIST_HEAD(&bus->line.clients);
-	databoard_job_init(&bus->line.job, databoard_serve_line);
+	INIT_LIST_HEAD(&bus->irq_line.clients);
+	databoard_job_init(&bus->irq_line.job, databoard_serve_irq);
 	databoard_latency_init(bus);
 	databoard_power_init(bus);
 	databoard_node_init(&bus->node, bus, NULL);
@@ -138,17 +138,18 @@ EXPORT_SYMBOL_GPL(devm_databoard_bus_register);
 /* The name of the bus's steadiest trigger: its clock if that interrupts, or else its timer */
 const char *databoard_bus_trigger(const struct databoard_bus *bus)
 {
-	return bus->clock && bus->line.irq ? bus->clock : bus->timer;
+	return bus->clock && bus->irq_line.irq ? bus->clock : bus->timer;
 }
 EXPORT_SYMBOL_GPL(databoard_bus_trigger);
 
 /*
- * Whether a card may enable its interrupt: a bus with no line of its own may still be
- * wired to one that others use. The answer is the same for as long as any card is bound.
+ * Whether a card may enable its interrupt. On a bus that has no interrupt line it must not,
+ * since the converter may still be wired to a line that other devices use. The answer stays the
+ * same for as long as any card is bound.
  */
 bool databoard_has_irq(const struct databoard_bus *bus)
 {
-	return bus->line.irq;
+	return bus->irq_line.irq;
 }
 EXPORT_SYMBOL_GPL(databoard_has_irq);
 

@@ -204,8 +204,8 @@ int databoard_bus_start(struct databoard_bus *bus, const char *cards, unsigned i
 EXPORT_SYMBOL_GPL(databoard_bus_start);
 
 /*
- * Unless "strict", a card that is absent or broken is no reason to give up the others.
- * Nor is it on a failed bus, where the next reset has it probed again.
+ * Add the devices of these cards, which probes them. If "strict", a probe that fails is an
+ * error. But on a failed bus it never is, since the next reset has the card probed again.
  */
 int databoard_cards_register(struct databoard_bus *bus, u64 addresses, bool strict)
 {
@@ -297,7 +297,7 @@ int databoard_cards_change(struct databoard_bus *bus, const char *text, bool add
 		if (list->entry[i].bus >= 0 && list->entry[i].bus != bus->number)
 			break;
 
-	/* A shell writes a file's comments one by one. */
+	/* A shell writes a file one row at a time, so a comment with no card is not an error. */
 	if ((!list->count && !strchr(text, '#')) || i < list->count)
 		dev_err(&bus->node.dev, "expected one or more cards, all on bus %u\n", bus->number);
 	else

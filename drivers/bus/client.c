@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The clients of a bus, and polling them while they want it. */
+/*
+ * Polling. A client is anything that the bus serves by interrupt or by poll: a card's driver,
+ * or the converter's own clock.
+ */
 #include <linux/math64.h>
 
 #include "internal.h"
@@ -8,14 +11,14 @@
 #define DATABOARD_POLL_BATCH	15
 
 /* A client that relies on its interrupt is polled this often, to find out if that fails. */
-#define DATABOARD_BACKSTOP_NS	(100 * NSEC_PER_MSEC)
+#define DATABOARD_SLOW_POLL_NS	(100 * NSEC_PER_MSEC)
 
-/* It wants interrupts, and cannot rely on them. */
-static bool databoard_is_unheard(const struct databoard_client *client)
+/* Whether a client wants interrupts but cannot rely on them */
+static bool databoard_irq_is_unreliable(const struct databoard_client *client)
 {
 	return (client->wants & DATABOARD_WANT_IRQ) &&
-	       (client->proof != DATABOARD_IRQ_PROVEN || !client->bus->line.irq ||
-		client->bus->line.degraded);
+	       (client->proof != DATABOARD_IRQ_PROVEN || !client->bus->irq_line.irq ||
+		client->bus->irq_line.degraded);
 }
 
 /* A rack without power reads as nonsense, which must not become events. */
@@ -24,15 +27,19 @@ bool databoard_is_served(const struct databoard_client *client)
 	return !client->bus->failed || client->source == DATABOARD_SOURCE_LOCAL;
 }
 
-/* How often it depends on being polled, or 0 if it does not */
+/* The period at which a client has to be polled, or 0 if it does not depend on polls */
 static u32 databoard_period_ns(const struct databoard_client *client)
 {
 	const struct databoard_bus *bus = client->bus;
 	u32 period_us = client->period_us ?: bus->poll_period_us;
 
-	/* Where there is a line, a driver may have chosen a long period because it counts on it. */
-	if (databoard_is_unheard(client))
-		return (bus->line.irq ? min(period_us, bus->poll_period_us) : period_us) *
+	/*
+	 * On a bus with an interrupt line, a driver may have chosen a long period because it
+	 * counts on its interrupt. So until that is proven, poll it at least as often as the
+	 * bus's own period.
+	 */
+	if (databoard_irq_is_unreliable(client))
+		return (bus->irq_line.irq ? min(period_us, bus->poll_period_us) : period_us) *
 		       NSEC_PER_USEC;
 	return client->wants & DATABOARD_WANT_POLL ? period_us * NSEC_PER_USEC : 0;
 }
@@ -40,7 +47,7 @@ static u32 databoard_period_ns(const struct databoard_client *client)
 /* Polls come at multiples of the period, so that clients with the same one share a wake-up. */
 static inline void databoard_plan(struct databoard_client *client, u64 now)
 {
-	u32 period = client->period_ns ?: DATABOARD_BACKSTOP_NS;
+	u32 period = client->period_ns ?: DATABOARD_SLOW_POLL_NS;
 
 	if (!client->wants)
 		client->due = DATABOARD_NEVER;
@@ -63,7 +70,10 @@ static void databoard_restart(struct databoard_client *client, u64 now)
 	databoard_schedule(client->bus, client->due);
 }
 
-/* For when its wants or its proof have changed */
+/*
+ * Plan a client's polls anew if what it wants, or what is known of its interrupt, has changed
+ * them.
+ */
 static void databoard_replan(struct databoard_client *client)
 {
 	bool planned = client->due != DATABOARD_NEVER;
@@ -81,9 +91,9 @@ void databoard_set_proof(struct databoard_client *client, enum databoard_proof p
 {
 	client->proof = proof;
 	databoard_replan(client);
-	/* While interrupts keep coming, there is nothing for the backstop to find. */
+	/* Put the slow poll off. While interrupts keep coming, there is nothing for it to find. */
 	if (client->wants && !client->period_ns)
-		client->due = ktime_get_ns() + DATABOARD_BACKSTOP_NS;
+		client->due = ktime_get_ns() + DATABOARD_SLOW_POLL_NS;
 }
 
 static void databoard_account(struct databoard_client *client, u64 now)
@@ -125,9 +135,13 @@ void databoard_poll(struct databoard_job *job, u64 now)
 	for (i = 0; i < count; i++)
 		list_move_tail(&batch[i]->node, &bus->clients);
 	databoard_schedule(bus, max(next, now));
-	/* What is asserted now must have interrupted by the time that its client is read. */
-	if ((wants & DATABOARD_WANT_IRQ) && bus->line.irq && !bus->line.disabled)
-		bus->line.unannounced = databoard_pending(bus);
+	/*
+	 * Note which sources are asserted. If the line works, their interrupt comes before
+	 * their client is read, and clears this note. If it does not, proof.c learns that from
+	 * the note.
+	 */
+	if ((wants & DATABOARD_WANT_IRQ) && bus->irq_line.irq && !bus->irq_line.disabled)
+		bus->irq_line.unannounced = databoard_pending(bus);
 	databoard_unlock(bus, flags);
 
 	for (i = 0; i < count; i++)
@@ -152,7 +166,7 @@ void databoard_want(struct databoard_client *client, unsigned int wants, u32 per
 	if (!(wants & DATABOARD_WANT_IRQ)) {
 		list_del_init(&client->irq_node);
 	} else if (list_empty(&client->irq_node)) {
-		list_add(&client->irq_node, &client->bus->line.clients);
+		list_add(&client->irq_node, &client->bus->irq_line.clients);
 		client->heard_at = ktime_get_ns();
 	}
 	databoard_latency_note(client, wants);
@@ -188,7 +202,10 @@ void databoard_look_again(struct databoard_client *client, u64 delay_ns)
 }
 EXPORT_SYMBOL_GPL(databoard_look_again);
 
-/* For when the period, the state of the line or that of the rack has changed */
+/*
+ * Plan all polls anew, after a change of the bus's period, its interrupt line or the rack's
+ * state.
+ */
 void databoard_clients_restart(struct databoard_bus *bus)
 {
 	struct databoard_client *client;
@@ -243,7 +260,7 @@ void databoard_client_add(struct databoard_bus *bus, struct databoard_client *cl
 	databoard_unlock(bus, flags);
 }
 
-/* Afterwards its service has ended, and what it wants is ignored. */
+/* When this returns, the client's service() is not running, and databoard_want() ignores it. */
 void databoard_client_remove(struct databoard_client *client)
 {
 	struct databoard_bus *bus = client->bus;
@@ -253,11 +270,11 @@ void databoard_client_remove(struct databoard_client *client)
 	list_del_init(&client->irq_node);
 	databoard_latency_note(client, 0);
 	client->wants = 0;
-	if (bus->line.claimant == client)
-		bus->line.claimant = NULL;
+	if (bus->irq_line.claimant == client)
+		bus->irq_line.claimant = NULL;
 	databoard_unlock(bus, flags);
 	databoard_job_sync(bus, &bus->poller);
-	databoard_job_sync(bus, &bus->line.job);
+	databoard_job_sync(bus, &bus->irq_line.job);
 }
 
 static void databoard_remove_local(void *client)

@@ -128,7 +128,10 @@ static int databoard_probe(struct device *dev)
 	memset(&card->client, 0, sizeof(card->client));
 	err = databoard_declare(dev->driver, card);
 	if (err >= 0) {
-		/* If the driver has come after the card, its options are news. */
+		/*
+		 * If the driver was loaded after the card was declared, its witness is known
+		 * only now.
+		 */
 		databoard_power_watch(card->bus);
 		err = driver->probe(card);
 	}

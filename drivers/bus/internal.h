@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* In the order of the files below, each uses only those before it. */
+/*
+ * What the files of the bus share. The functions are listed by file, and each file calls only
+ * those that are listed before it.
+ */
 #ifndef _DATABOARD_INTERNAL_H
 #define _DATABOARD_INTERNAL_H
 
@@ -15,41 +18,47 @@
 #define DATABOARD_MINORS_PER_BUS	(DATABOARD_ADDRESSES + 1)
 #define DATABOARD_MINORS		(DATABOARD_MAX_BUSES * DATABOARD_MINORS_PER_BUS)
 
-struct databoard_line {
+/* The converter's interrupt line. It is under the bus lock. */
+struct databoard_irq_line {
 	unsigned int irq;		/* 0 for none */
 	struct databoard_job job;
-	struct list_head clients;	/* the one that has waited longest is first */
-	unsigned int sources;		/* seen at "timestamp", and not yet served */
+	struct list_head clients;	/* the one asked longest ago is first */
+	unsigned int sources;		/* asserted at "timestamp", and not yet served */
 	u64 timestamp;
-	bool polled;			/* the job has to look for itself */
+	bool polled;			/* no interrupt has read "sources" for the job */
 	bool in_handler;
 	bool disabled;
 	u64 disabled_at;
-	unsigned int unannounced;	/* the sources that a poll found, with no interrupt since */
-	unsigned int claims;		/* how many cards have a request for this interrupt */
+	/* The sources that a poll found asserted, if no interrupt has come since */
+	unsigned int unannounced;
+	/* How many cards had a request when they were asked about this interrupt */
+	unsigned int claims;
 	struct databoard_client *claimant;	/* the last of them */
 	bool last_was_foreign;		/* the last interrupt found nothing pending */
-	u64 shared_until;		/* a neighbour may be interrupting */
-	bool degraded;			/* not to be relied on: its clients are polled */
+	u64 shared_until;		/* until then, another device may be interrupting */
+	bool degraded;			/* stuck or chattering, so its clients are polled */
 	bool resin;
 	unsigned int pass;
 	unsigned int tries;
 	u64 backoff;
 	u64 fault_ends;
 	u64 window_ends;
-	int unhandled;			/* interrupts in that window for which nothing was found */
+	/* Interrupts in the window that ends at "window_ends", for which no client had work */
+	int unhandled;
 	unsigned long interrupts;
 	unsigned long faults;
 };
 
-/* The flags and times are under the bus lock. */
+/* The state of the rack's power and cable. The flags and times are under the bus lock. */
 struct databoard_power {
 	raw_spinlock_t lock;		/* held through a halt or a reset, outside the bus lock */
 	struct irq_work warning;
 	struct hrtimer timer;		/* reads the witnesses */
 	bool stopped;			/* no timer may touch the rack */
-	bool seen_dead;			/* by a driver; the timer is to act on that */
-	bool awaited;			/* it has failed, and has not been reset with power since */
+	/* A card's driver has seen the witness read 1, and the timer is to act on that. */
+	bool seen_dead;
+	/* The rack has failed, and has not been reset since its power came back. */
+	bool awaited;
 	u64 steady_at;			/* when the witnesses will have read 0 for long enough */
 	unsigned long failures;
 	unsigned long news;
@@ -57,6 +66,7 @@ struct databoard_power {
 	struct work_struct probe_work;
 };
 
+/* Writing again the outputs that are on after a loss of power; see refresh.c */
 struct databoard_refresh {
 	struct hrtimer timer;
 	u64 cards;			/* the addresses that have bytes to write again */
@@ -80,23 +90,24 @@ struct databoard_bus {
 	struct notifier_block panic;
 	struct databoard_power power;
 	struct rt_mutex write_lock;	/* held through a write to the whole rack */
-	struct mutex cards_lock;	/* "open", and with the bus lock cards[] */
+	/* Protects "open". Changing cards[] takes both this and the bus lock. */
+	struct mutex cards_lock;
 	bool open;			/* cards may be declared */
 
-	raw_spinlock_t lock;		/* the bus lock: all below */
+	raw_spinlock_t lock;		/* the bus lock, which protects all below */
 	struct databoard_card *cards[DATABOARD_ADDRESSES];
 	unsigned long accesses;
 	unsigned long hold_began;
 	unsigned long longest_hold;	/* in accesses */
-	int selected;			/* the last CS of this hold, or -1 */
-	const struct databoard_card *last_read;	/* in this hold */
+	int selected;			/* the last CS sent since the lock was taken, or -1 */
+	const struct databoard_card *last_read;	/* The last card read since the lock was taken */
 	struct databoard_file *led_file;
 	u8 led_address;
 	bool failed;			/* calls are refused */
-	bool needs_reset;		/* and no driver's write is sent */
-	bool has_worked;		/* some card has been usable */
+	bool needs_reset;		/* drivers' writes are dropped until a reset */
+	bool has_worked;		/* some card has been usable since the load */
 	u64 input_cards;		/* the addresses of active cards with digital inputs */
-	u64 witnesses;			/* the addresses that have one */
+	u64 witnesses;			/* the addresses of the cards that have a witness */
 	struct databoard_refresh refresh;
 	u64 unsafe;			/* the addresses that a watchdog is making safe */
 	unsigned long resets;
@@ -104,7 +115,7 @@ struct databoard_bus {
 	struct timerqueue_head jobs;
 	const struct databoard_job *running;
 	u64 asleep_until;		/* 0 if a new job need not wake the thread */
-	bool wake;			/* the thread, as the lock is dropped */
+	bool wake;			/* wake the thread when the lock is dropped */
 
 	struct list_head clients;	/* the one that was polled last is last */
 	struct databoard_job poller;
@@ -112,7 +123,7 @@ struct databoard_bus {
 	u64 last_poll;
 	unsigned long polls;
 	unsigned long poll_overruns;
-	struct databoard_line line;
+	struct databoard_irq_line irq_line;
 	struct databoard_latency latency;
 };
 
@@ -176,8 +187,8 @@ void databoard_latency_note(struct databoard_client *client, unsigned int wants)
 void databoard_latency_end(struct databoard_bus *bus);
 
 /* proof.c */
-void databoard_note_interrupt(struct databoard_line *line, bool ours, u64 now);
-bool databoard_settle_claims(struct databoard_line *line, bool interrupted);
+void databoard_note_interrupt(struct databoard_irq_line *line, bool ours, u64 now);
+bool databoard_settle_claims(struct databoard_irq_line *line, bool interrupted);
 
 /* dev/quota.c */
 int databoard_quota_charge(struct databoard_file *file);
@@ -191,7 +202,7 @@ ssize_t databoard_queue_read(struct file *filp, char __user *buf, size_t count, 
 __poll_t databoard_queue_poll(struct file *filp, struct poll_table_struct *wait);
 
 /* interrupt.c */
-void databoard_serve_line(struct databoard_job *job, u64 now);
+void databoard_serve_irq(struct databoard_job *job, u64 now);
 
 /* safe.c, with the bus lock held */
 void databoard_make_safe(struct databoard_bus *bus, u64 addresses);

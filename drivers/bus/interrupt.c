@@ -13,9 +13,17 @@
 
 #include "internal.h"
 
-/* An interrupt goes before the jobs that are less overdue than this. */
+/*
+ * An interrupt's job is queued as if it had been due this long ago, to go before most other
+ * jobs.
+ */
 #define DATABOARD_HEAD_START_NS	(5 * NSEC_PER_MSEC)
 
+/*
+ * If a source stays asserted though no client has work, the thread asks this many times at
+ * once. It then waits between tries, twice as long each time, and calls the line stuck from
+ * DATABOARD_STUCK_NS on.
+ */
 #define DATABOARD_TRIES		4
 #define DATABOARD_RETRY_MIN_NS	(20 * NSEC_PER_USEC)
 #define DATABOARD_STUCK_NS	NSEC_PER_MSEC
@@ -30,26 +38,29 @@
 /* The accesses of this many urgent clients fit in one hold of the lock. */
 #define DATABOARD_MAX_URGENT	12
 
-/* Return the sources that are left for the thread. */
+/*
+ * In the handler, serve the clients that cannot wait. Return the sources that are left for the
+ * thread.
+ */
 static unsigned int databoard_ask_urgent(struct databoard_bus *bus, unsigned int sources)
 {
 	unsigned int left = DATABOARD_MAX_URGENT;
 	struct databoard_client *client;
 	bool found = false;
 
-	bus->line.in_handler = true;
-	list_for_each_entry(client, &bus->line.clients, irq_node) {
+	bus->irq_line.in_handler = true;
+	list_for_each_entry(client, &bus->irq_line.clients, irq_node) {
 		if (!left || !client->urgent || !(client->source & sources))
 			continue;
 		found |= client->urgent(client);
 		left--;
 	}
-	bus->line.in_handler = false;
-	bus->line.unhandled -= found;
+	bus->irq_line.in_handler = false;
+	bus->irq_line.unhandled -= found;
 	if (found)
 		sources = databoard_pending(bus);
-	if (!(sources & DATABOARD_SOURCE_RACK) && !bus->line.disabled)
-		databoard_settle_claims(&bus->line, found);
+	if (!(sources & DATABOARD_SOURCE_RACK) && !bus->irq_line.disabled)
+		databoard_settle_claims(&bus->irq_line, found);
 	return sources;
 }
 
@@ -57,7 +68,7 @@ static irqreturn_t databoard_interrupt(int irq, void *data)
 {
 	u64 now = ktime_get_ns();
 	struct databoard_bus *bus = data;
-	struct databoard_line *line = &bus->line;
+	struct databoard_irq_line *line = &bus->irq_line;
 	unsigned long flags = databoard_lock(bus);
 	unsigned int sources = databoard_pending(bus);
 	bool chatter, ours = sources;
@@ -83,15 +94,19 @@ static irqreturn_t databoard_interrupt(int irq, void *data)
 		databoard_job_queue(bus, &line->job, now - DATABOARD_HEAD_START_NS);
 	}
 	databoard_unlock(bus, flags);
-	/* Claiming chatter keeps the kernel from giving the line up. */
+	/* Report chatter as handled, or the kernel would disable the line for good. */
 	return IRQ_RETVAL(ours || chatter);
 }
 
-/* Ask every client that may be the cause; return the sources of those that were. Drops the lock. */
+/*
+ * Ask every client that may be the cause of the interrupt, and return the sources of those that
+ * were. The lock is dropped around each, so the list can change. A client that has been asked
+ * is therefore marked with this pass's number, and moved to the end.
+ */
 static unsigned int databoard_ask_clients(struct databoard_bus *bus, unsigned long *flags)
 	__must_hold(bus)
 {
-	struct databoard_line *line = &bus->line;
+	struct databoard_irq_line *line = &bus->irq_line;
 	u64 timestamp = line->timestamp;
 	struct databoard_client *client;
 	bool found, polled = line->polled;
@@ -107,7 +122,10 @@ static unsigned int databoard_ask_clients(struct databoard_bus *bus, unsigned lo
 		if (!(client->source & line->sources) || !databoard_is_served(client))
 			continue;
 
-		/* At the pace of its last two interrupts, another would have fitted in the wait. */
+		/*
+		 * If this interrupt has waited for longer than the time since the client's last
+		 * one, a further request may have come and gone meanwhile.
+		 */
 		if (ktime_get_ns() - timestamp > timestamp - client->found_at)
 			client->late++;
 		databoard_unlock(bus, *flags);
@@ -124,19 +142,22 @@ static void databoard_note_sources(struct databoard_bus *bus, unsigned int sourc
 {
 	bool resin = sources & DATABOARD_SOURCE_RESIN;
 
-	if (resin != bus->line.resin)
+	if (resin != bus->irq_line.resin)
 		databoard_announce(&bus->node, &(struct databoard_event){
 			.type = DATABOARD_EVENT_RESIN,
 			.value = resin,
 		});
-	bus->line.resin = resin;
-	bus->line.sources = sources;
+	bus->irq_line.resin = resin;
+	bus->irq_line.sources = sources;
 }
 
-/* While the line is disabled, a request that comes and goes leaves no trace. */
+/*
+ * Read which sources are asserted now. While the line is disabled, a request that comes and
+ * goes leaves no trace, so note for each quiet client how long it could not be heard.
+ */
 static void databoard_read_sources(struct databoard_bus *bus)
 {
-	struct databoard_line *line = &bus->line;
+	struct databoard_irq_line *line = &bus->irq_line;
 	struct databoard_client *client;
 
 	line->timestamp = ktime_get_ns();
@@ -146,8 +167,11 @@ static void databoard_read_sources(struct databoard_bus *bus)
 			databoard_note_heard(client, line->timestamp);
 }
 
-/* INT was asserted. If no card owns up, its request was over before it could be read. */
-static void databoard_settle_rack(struct databoard_line *line, bool found)
+/*
+ * The rack's INT was asserted. If no card had a request, it was over before it could be read,
+ * and any of the cards may have lost an event.
+ */
+static void databoard_settle_rack(struct databoard_irq_line *line, bool found)
 {
 	struct databoard_client *client;
 
@@ -158,9 +182,12 @@ static void databoard_settle_rack(struct databoard_line *line, bool found)
 }
 
 /* Choose when to look again, and return what is wrong with the line, or NULL. */
-static const char *databoard_line_health(struct databoard_line *line, bool found)
+static const char *databoard_irq_health(struct databoard_irq_line *line, bool found)
 {
-	/* A client's interrupt can be followed by an echo, which the kernel kept meanwhile. */
+	/*
+	 * Excuse two interrupts for each that had work. The kernel replays an edge that came
+	 * while the line was disabled, and that second interrupt finds nothing.
+	 */
 	line->unhandled -= found ? 2 : 0;
 	if (line->unhandled > DATABOARD_CHATTER) {
 		line->unhandled = 0;
@@ -184,10 +211,10 @@ static const char *databoard_line_health(struct databoard_line *line, bool found
 	return "the converter's own interrupt stays asserted";
 }
 
-void databoard_serve_line(struct databoard_job *job, u64 now)
+void databoard_serve_irq(struct databoard_job *job, u64 now)
 {
-	struct databoard_bus *bus = container_of(job, struct databoard_bus, line.job);
-	struct databoard_line *line = &bus->line;
+	struct databoard_bus *bus = container_of(job, struct databoard_bus, irq_line.job);
+	struct databoard_irq_line *line = &bus->irq_line;
 	unsigned long flags = databoard_lock(bus);
 	bool fresh_fault, stuck, enable;
 	unsigned int found = 0;
@@ -204,7 +231,7 @@ void databoard_serve_line(struct databoard_job *job, u64 now)
 		databoard_read_sources(bus);
 	}
 
-	fault = databoard_line_health(line, found);
+	fault = databoard_irq_health(line, found);
 	stuck = line->polled && line->sources && line->backoff == DATABOARD_RETRY_MAX_NS;
 	line->polled = line->backoff;
 	if (line->degraded != !!fault) {
@@ -230,12 +257,12 @@ void databoard_serve_line(struct databoard_job *job, u64 now)
 				     line->irq, fault);
 }
 
-static void databoard_line_set(struct databoard_bus *bus, unsigned int irq)
+static void databoard_set_irq(struct databoard_bus *bus, unsigned int irq)
 {
 	unsigned long flags = databoard_lock(bus);
 
-	bus->line.irq = irq;
-	bus->line.degraded = false;
+	bus->irq_line.irq = irq;
+	bus->irq_line.degraded = false;
 	databoard_clients_restart(bus);
 	databoard_unlock(bus, flags);
 }
@@ -253,21 +280,25 @@ int databoard_bus_request_irq(struct databoard_bus *bus, unsigned int irq)
 	unsigned long flags;
 	int err;
 
-	databoard_line_set(bus, irq);
-	/* Where handlers are forced into threads, one that has the line may insist on it. */
+	databoard_set_irq(bus, irq);
+	/*
+	 * Ask first for a handler in hard interrupt context. If handlers are forced into
+	 * threads and the line has such a handler already, the kernel refuses that, and ours
+	 * must be threaded too.
+	 */
 	err = request_irq(irq, databoard_interrupt,
 			  IRQF_SHARED | IRQF_NO_THREAD | IRQF_PROBE_SHARED, name, bus);
 	if (err == -EBUSY)
 		err = request_irq(irq, databoard_interrupt, IRQF_SHARED, name, bus);
 	if (err) {
-		databoard_line_set(bus, 0);
+		databoard_set_irq(bus, 0);
 		return err;
 	}
 
 	/* A source that is asserted already will make no edge, so look once. */
 	flags = databoard_lock(bus);
-	bus->line.polled = true;
-	databoard_job_queue(bus, &bus->line.job, 0);
+	bus->irq_line.polled = true;
+	databoard_job_queue(bus, &bus->irq_line.job, 0);
 	databoard_unlock(bus, flags);
 	return 0;
 }
@@ -277,9 +308,9 @@ EXPORT_SYMBOL_GPL(databoard_bus_request_irq);
 static bool databoard_take_disable(struct databoard_bus *bus)
 {
 	unsigned long flags = databoard_lock(bus);
-	bool disabled = bus->line.disabled;
+	bool disabled = bus->irq_line.disabled;
 
-	bus->line.disabled = false;
+	bus->irq_line.disabled = false;
 	databoard_unlock(bus, flags);
 	return disabled;
 }
@@ -290,12 +321,12 @@ static bool databoard_take_disable(struct databoard_bus *bus)
  */
 void databoard_bus_free_irq(struct databoard_bus *bus)
 {
-	unsigned int irq = bus->line.irq;
+	unsigned int irq = bus->irq_line.irq;
 
 	if (!irq)
 		return;
 	/* Undo our disable while the line is still ours. */
-	databoard_job_end(bus, &bus->line.job);
+	databoard_job_end(bus, &bus->irq_line.job);
 	if (databoard_take_disable(bus))
 		enable_irq(irq);
 	free_irq(irq, bus);
@@ -309,6 +340,6 @@ void databoard_bus_free_irq(struct databoard_bus *bus)
 	if (databoard_take_disable(bus) && irq_has_action(irq) &&
 	    irqd_irq_disabled(irq_get_irq_data(irq)))
 		enable_irq(irq);
-	databoard_line_set(bus, 0);
+	databoard_set_irq(bus, 0);
 }
 EXPORT_SYMBOL_GPL(databoard_bus_free_irq);

@@ -21,10 +21,13 @@ void databoard_expect_look_at(struct databoard_client *client, u64 when)
 	client->look_by = min_t(u64, client->look_by, when + DATABOARD_PROMISE_NS);
 }
 
-/* The client has no request that waits: it was just read, or its source is not asserted. */
+/*
+ * Note that the client has no request waiting: it was just read, or its source is not asserted.
+ * If its interrupt could not have reached us for a while before that, it is marked as late.
+ */
 void databoard_note_heard(struct databoard_client *client, u64 now)
 {
-	const struct databoard_line *line = &client->bus->line;
+	const struct databoard_irq_line *line = &client->bus->irq_line;
 	u64 deaf_since = line->disabled ? max(client->heard_at, line->disabled_at) : now;
 
 	if (line->backoff || client->proof == DATABOARD_IRQ_SILENT ||

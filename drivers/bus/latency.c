@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Keeping the CPUs from a deep sleep while a card is listened to. A 4117 holds one
- * character, and a card that shows levels forgets a pulse when that ends. The converter's
- * clock holds its flags, and its trigger's listeners ask for themselves.
+ * Keeping the CPUs from a deep sleep while anybody waits for a card. A 4117 holds only one
+ * character, and a card that shows levels forgets a pulse when that ends. The converter's clock
+ * needs none of this: it keeps its flags until they are read, and the listeners of its trigger
+ * make their own requests.
  */
 #include <linux/databoard/trigger.h>
 
@@ -17,7 +18,7 @@ static void databoard_latency_update(struct databoard_job *job, u64 now)
 	cpu_latency_qos_update_request(&latency->request, us);
 }
 
-/* With the bus lock held, before the client's wants change to these */
+/* Call this with the bus lock held, just before client->wants is set to "wants". */
 void databoard_latency_note(struct databoard_client *client, unsigned int wants)
 {
 	struct databoard_latency *latency = &client->bus->latency;

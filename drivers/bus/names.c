@@ -40,7 +40,10 @@ static int databoard_join_names(char *options, const char *old, char *names)
 	return fits ? 0 : -E2BIG;
 }
 
-/* The driver judges each name against the card's options, so the new ones are in place already. */
+/*
+ * The new names are among the card's options already, since the driver checks each against the
+ * others.
+ */
 static int databoard_check_names(struct databoard_card *card)
 {
 	char *copy = kstrdup(card->options, GFP_KERNEL), *rest = copy, *option;

@@ -47,7 +47,7 @@ static void databoard_panic_unregister(void *block)
 int devm_databoard_panic_register(struct databoard_bus *bus)
 {
 	bus->panic.notifier_call = databoard_panic;
-	/* Others may print for seconds, or never return. */
+	/* Go first, since other notifiers may print for seconds, or never return. */
 	bus->panic.priority = INT_MAX;
 	return atomic_notifier_chain_register(&panic_notifier_list, &bus->panic) ?:
 	       devm_add_action_or_reset(bus->node.dev.parent, databoard_panic_unregister,

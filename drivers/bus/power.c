@@ -12,8 +12,9 @@
 enum { DATABOARD_NEWS_WARNED, DATABOARD_NEWS_DEAD, DATABOARD_NEWS_BACK, DATABOARD_NEWS_RECOVERED };
 
 /*
- * Steps let other CPUs have the bus lock between two cards, so a second lock keeps
- * them apart. Return whether the bus is in service after this one.
+ * Run one change of the rack's state with interrupts off. A step drops the bus lock between two
+ * cards, for the sake of other CPUs, so a second lock keeps two steps from mixing. Return
+ * whether the bus is in service afterwards.
  */
 static bool databoard_power_step(struct databoard_bus *bus, void (*step)(struct databoard_bus *bus))
 {
@@ -31,6 +32,7 @@ static bool databoard_power_step(struct databoard_bus *bus, void (*step)(struct 
 	return works;
 }
 
+/* Fail the bus, and make the cards safe unless that has been done since the last reset. */
 static void databoard_halt(struct databoard_bus *bus)
 	__must_hold(bus)
 {
@@ -46,7 +48,8 @@ static void databoard_halt(struct databoard_bus *bus)
 	});
 }
 
-static void databoard_take_warning(struct databoard_bus *bus)
+/* A 5059 has signalled that the power is failing. */
+static void databoard_rack_warned(struct databoard_bus *bus)
 	__must_hold(bus)
 {
 	bus->power.failures++;
@@ -54,7 +57,8 @@ static void databoard_take_warning(struct databoard_bus *bus)
 	databoard_halt(bus);
 }
 
-static void databoard_take_death(struct databoard_bus *bus)
+/* A witness reads 1. */
+static void databoard_rack_lost(struct databoard_bus *bus)
 	__must_hold(bus)
 {
 	if (!bus->power.awaited) {
@@ -73,9 +77,12 @@ static void databoard_reset(struct databoard_bus *bus)
 	bus->resets++;
 	databoard_reset_cards(bus);
 	if (databoard_rack_is_dead(bus)) {
-		/* Drivers that were halted before need not hear of it again. */
+		/*
+		 * If the bus was halted before this reset, keep databoard_halt() from doing it
+		 * again.
+		 */
 		bus->needs_reset = bus->power.awaited;
-		databoard_take_death(bus);
+		databoard_rack_lost(bus);
 		return;
 	}
 
@@ -89,8 +96,11 @@ static void databoard_reset(struct databoard_bus *bus)
 	databoard_clients_restart(bus);
 }
 
-/* A program that writes in a loop would restart its machinery, so the bus usually stays failed. */
-static void databoard_take_return(struct databoard_bus *bus)
+/*
+ * The witnesses have read 0 for long enough. Reset the rack, but as a rule leave the bus
+ * failed, or a program that writes in a loop would restart its machinery.
+ */
+static void databoard_rack_returned(struct databoard_bus *bus)
 	__must_hold(bus)
 {
 	if (databoard_recovers_by_itself(bus) || !bus->has_worked) {
@@ -114,11 +124,11 @@ static void databoard_ask_witness(struct databoard_bus *bus)
 	if (power->stopped)
 		return;
 	if (power->seen_dead || databoard_rack_is_dead(bus)) {
-		databoard_take_death(bus);
+		databoard_rack_lost(bus);
 	} else if (power->awaited && bus->witnesses) {
 		power->steady_at = min_t(u64, power->steady_at, now + DATABOARD_STEADY_NS);
 		if (now >= power->steady_at)
-			databoard_take_return(bus);
+			databoard_rack_returned(bus);
 	}
 	if (bus->witnesses && !power->seen_dead)
 		hrtimer_start(&power->timer, DATABOARD_WITNESS_PERIOD_NS, HRTIMER_MODE_REL_HARD);
@@ -131,7 +141,8 @@ static enum hrtimer_restart databoard_witness_timer(struct hrtimer *timer)
 	return HRTIMER_NORESTART;
 }
 
-static void databoard_note_duties(struct databoard_bus *bus)
+/* Find the cards that have a witness or outputs to refresh, and start the timers for them. */
+static void databoard_start_timers(struct databoard_bus *bus)
 	__must_hold(bus)
 {
 	u64 before = bus->witnesses;
@@ -155,7 +166,7 @@ static void databoard_note_duties(struct databoard_bus *bus)
 /* Begin to read the witnesses and to refresh the outputs of the cards that were just declared. */
 void databoard_power_watch(struct databoard_bus *bus)
 {
-	databoard_power_step(bus, databoard_note_duties);
+	databoard_power_step(bus, databoard_start_timers);
 }
 
 static void databoard_start(struct databoard_bus *bus)
@@ -166,10 +177,10 @@ static void databoard_start(struct databoard_bus *bus)
 	if (bus->witnesses)
 		hrtimer_start(&bus->power.timer, DATABOARD_WITNESS_PERIOD_NS,
 			      HRTIMER_MODE_REL_HARD);
-	databoard_note_duties(bus);
+	databoard_start_timers(bus);
 }
 
-/* The first reset */
+/* Reset the rack for the first time, and start the timers. */
 void databoard_power_start(struct databoard_bus *bus)
 {
 	databoard_power_step(bus, databoard_start);
@@ -198,7 +209,7 @@ static void databoard_probe_again(struct databoard_bus *bus)
 	for (address = 0; address < DATABOARD_ADDRESSES; address++)
 		any |= databoard_probe_failed(bus->cards[address]);
 	databoard_unlock(bus, flags);
-	/* A removal can hold cards_lock for long, and a reset has no other need of it. */
+	/* Take cards_lock only if there is work, since a removal can hold it for a long time. */
 	if (!any)
 		return;
 
@@ -245,7 +256,7 @@ static void databoard_news_work(struct work_struct *work)
 static void databoard_warning_work(struct irq_work *work)
 {
 	databoard_power_step(container_of(work, struct databoard_bus, power.warning),
-			     databoard_take_warning);
+			     databoard_rack_warned);
 }
 
 /**
@@ -304,7 +315,7 @@ void databoard_bus_resume(struct databoard_bus *bus)
 }
 EXPORT_SYMBOL_GPL(databoard_bus_resume);
 
-/* For good. It may be called again. */
+/* Stop the timers and the work items, when the bus is being removed. It may be called twice. */
 void databoard_power_stop(struct databoard_bus *bus)
 {
 	databoard_stop_timers(bus);

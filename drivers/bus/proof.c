@@ -6,44 +6,53 @@
  */
 #include "internal.h"
 
-/* A poll can overtake an interrupt that is on its way, but not so often in a row. */
+/* A poll can find a request just before its interrupt arrives, but not this many times in a row. */
 #define DATABOARD_MISSES	3
-/* Longer than a poll of one card takes, and shorter than the slack that a poll has */
+/*
+ * The step by which a client's polls are moved out of phase with its requests. It is longer
+ * than the poll of one card takes, and the most is less than a poll may be late.
+ */
 #define DATABOARD_SHIFT_NS	40000U
 #define DATABOARD_SHIFT_MAX_NS	120000U
 
 /*
- * A neighbour on a shared line has the handler called too, and can find a ticking clock
- * pending. A slow one does not beat the polls this often in a row. A fast one shows by
- * interrupts that find nothing, and does not beat them for this long.
+ * The kernel calls our handler for the interrupts of any device that shares the line. One of
+ * those can find our clock's flag set before a poll does, and so look like the clock's own. A
+ * device that interrupts seldom will not do that DATABOARD_RUN times in a row. One that
+ * interrupts often gives itself away by interrupts that find nothing, and the run must then
+ * last for DATABOARD_SHARED_RUN_NS as well.
  */
 #define DATABOARD_RUN		3
 #define DATABOARD_SHARED_RUN_NS	(100 * NSEC_PER_MSEC)
-/* One such interrupt can be the echo of ours. More mean that the line is shared for a while. */
+/*
+ * One interrupt that finds nothing can be the kernel's replay of ours. After two in a row, the
+ * line counts as shared for this long.
+ */
 #define DATABOARD_SHARED_NS	NSEC_PER_SEC
 
-void databoard_note_interrupt(struct databoard_line *line, bool ours, u64 now)
+void databoard_note_interrupt(struct databoard_irq_line *line, bool ours, u64 now)
 {
 	if (!ours && line->last_was_foreign)
 		line->shared_until = now + DATABOARD_SHARED_NS;
 	line->last_was_foreign = !ours;
 }
 
-bool databoard_line_is_shared(const struct databoard_bus *bus)
+bool databoard_irq_is_shared(const struct databoard_bus *bus)
 {
-	return ktime_get_ns() < bus->line.shared_until;
+	return ktime_get_ns() < bus->irq_line.shared_until;
 }
-EXPORT_SYMBOL_GPL(databoard_line_is_shared);
+EXPORT_SYMBOL_GPL(databoard_irq_is_shared);
 
+/* Count one more request that came with an interrupt. Return whether enough have, in a row. */
 static bool databoard_run_is_complete(struct databoard_client *client)
 {
-	const struct databoard_line *line = &client->bus->line;
+	const struct databoard_irq_line *line = &client->bus->irq_line;
 
 	if (!client->run)
 		client->run_began = line->timestamp;
 	client->run = min(client->run + 1, DATABOARD_RUN);
 	return client->run == DATABOARD_RUN &&
-	       (!databoard_line_is_shared(client->bus) ||
+	       (!databoard_irq_is_shared(client->bus) ||
 		line->timestamp - client->run_began >= DATABOARD_SHARED_RUN_NS);
 }
 
@@ -53,6 +62,7 @@ static void databoard_prove(struct databoard_client *client)
 	databoard_set_proof(client, DATABOARD_IRQ_PROVEN);
 }
 
+/* A request was found that no interrupt announced. It is "certain" if none can be on its way. */
 static void databoard_miss(struct databoard_client *client, bool certain)
 {
 	client->late++;
@@ -72,7 +82,7 @@ static void databoard_miss(struct databoard_client *client, bool certain)
 /* The cards share INT, so an interrupt proves nothing until all of them have been asked. */
 static void databoard_claim(struct databoard_client *client)
 {
-	struct databoard_line *line = &client->bus->line;
+	struct databoard_irq_line *line = &client->bus->irq_line;
 
 	line->claims += line->claimant != client;
 	line->claimant = client;
@@ -90,12 +100,13 @@ static void databoard_overtaken(struct databoard_client *client)
 }
 
 /*
- * The converter's own chip has a status bit to itself. A request that was not there when
- * the poll began came during it, and says nothing. A stuck line still lets a few through.
+ * The converter's own chip has a status bit to itself, so no other client can be the cause. A
+ * request that was not there when the poll began came during the poll, and shows nothing. Nor
+ * does one on a stuck line, which is enabled only now and then.
  */
 static void databoard_saw_local_request(struct databoard_client *client)
 {
-	const struct databoard_line *line = &client->bus->line;
+	const struct databoard_irq_line *line = &client->bus->irq_line;
 
 	if (line->disabled) {
 		if (!line->polled && (line->sources & client->source) &&
@@ -117,11 +128,11 @@ static void databoard_saw_local_request(struct databoard_client *client)
 void databoard_saw_request(struct databoard_client *client, bool holds)
 {
 	struct databoard_bus *bus = client->bus;
-	struct databoard_line *line;
+	struct databoard_irq_line *line;
 
-	if (!(client->wants & DATABOARD_WANT_IRQ) || !bus->line.irq)
+	if (!(client->wants & DATABOARD_WANT_IRQ) || !bus->irq_line.irq)
 		return;
-	line = &bus->line;
+	line = &bus->irq_line;
 	if (client->source == DATABOARD_SOURCE_LOCAL) {
 		databoard_saw_local_request(client);
 		return;
@@ -141,20 +152,20 @@ void databoard_saw_request(struct databoard_client *client, bool holds)
 EXPORT_SYMBOL_GPL(databoard_saw_request);
 
 /**
- * databoard_doubt() - report that requests were lost, so the interrupt must be proven anew
+ * databoard_doubt_irq() - report that requests were lost, so the interrupt must be proven anew
  * @client: the client; bus lock held
  *
  * A neighbour's interrupts can keep the slow poll away from a line that has fallen silent.
  */
-void databoard_doubt(struct databoard_client *client)
+void databoard_doubt_irq(struct databoard_client *client)
 {
 	client->run = 0;
 	databoard_set_proof(client, DATABOARD_IRQ_UNPROVEN);
 }
-EXPORT_SYMBOL_GPL(databoard_doubt);
+EXPORT_SYMBOL_GPL(databoard_doubt_irq);
 
 /* All cards have been asked about an interrupt. Return whether any claimed it. */
-bool databoard_settle_claims(struct databoard_line *line, bool interrupted)
+bool databoard_settle_claims(struct databoard_irq_line *line, bool interrupted)
 {
 	unsigned int claims = line->claims;
 

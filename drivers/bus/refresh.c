@@ -34,7 +34,7 @@ static enum hrtimer_restart databoard_refresh(struct hrtimer *timer)
 	unsigned long flags = databoard_lock(bus);
 	u64 turn = (refresh->waiting & refresh->cards) ?: refresh->cards;
 
-	/* A witness will tell when the rack is back, and a reset comes first then. */
+	/* While a witness awaits the rack, write nothing. The rack is reset when it returns. */
 	if (turn && !bus->power.stopped && !(bus->witnesses && bus->power.awaited))
 		databoard_refresh_card(bus->cards[__ffs64(turn)]);
 	refresh->waiting = turn & (turn - 1);

@@ -7,8 +7,9 @@
 #include "internal.h"
 
 /*
- * For a watchdog. However many fire together, a card is written and its files are
- * told once. Any CPU may finish the work, and the call returns when it is done.
+ * Make these cards safe, for a watchdog. If several watchdogs fire together, each card is still
+ * written once, and its files are told once. The cards that remain are kept in bus->unsafe, so
+ * a call on another CPU joins in the work, and no call returns before all of it is done.
  */
 void databoard_make_safe(struct databoard_bus *bus, u64 addresses)
 	__must_hold(bus)
@@ -128,8 +129,9 @@ void databoard_shut_out_files(struct databoard_node *node)
 }
 
 /*
- * The first step of every removal. The later ones can wait for the service thread or
- * for a user's call, so this is done for all cards that are to go before any goes on.
+ * Make a card safe, and shut its users out. This is the first step of every removal. The later
+ * steps can wait for the service thread or for a user's call, so this one is done for all the
+ * cards that are to go before any of them takes the next.
  */
 void databoard_retire_card(struct databoard_card *card)
 {

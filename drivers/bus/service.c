@@ -2,9 +2,11 @@
 /*
  * The service thread, which runs a bus's jobs in the order of their times.
  *
- * Every access stalls the CPU, any user of a card can ask for many, and the thread
- * is a real-time one. So the time that it works is a debt, which its sleep pays
- * off. At the limit it rests: jobs come late and say so, but the machine lives.
+ * Every port access stalls the CPU, any user of a card can ask for many, and the thread has a
+ * real-time priority. So it rations itself. The time that it works is counted as a debt, which
+ * its sleep pays off. When the debt reaches a limit, the thread sleeps even though jobs are
+ * due, which is called a rest. Records then come late and are marked so, but other tasks get to
+ * run.
  */
 #include <linux/kthread.h>
 #include <linux/math64.h>
@@ -12,18 +14,30 @@
 
 #include "internal.h"
 
-/* A unit of sleep pays for this much work. */
+/* One microsecond of sleep pays for this many of work, which leaves others about 5% of the CPU. */
 #define DATABOARD_WORK_PER_REST	17
 #define DATABOARD_DEBT_LIMIT_NS	NSEC_PER_MSEC
-/* More than this was not work: the thread was kept from the CPU. */
+/*
+ * The debt stops here, since so long a time means that the thread was preempted, not that it
+ * worked.
+ */
 #define DATABOARD_DEBT_MAX_NS	(8 * NSEC_PER_MSEC)
-/* About what it takes to go to sleep, and as much again to wake up; and on a slow machine */
+/*
+ * The time that it takes to go to sleep, or to wake up. The thread measures this as it runs,
+ * and keeps its estimate between these two.
+ */
 #define DATABOARD_SWITCH_NS	(6 * NSEC_PER_USEC)
 #define DATABOARD_SWITCH_MAX_NS	(200 * NSEC_PER_USEC)
-/* Rests are short and frequent, so that no poll or character waits long for the end of one. */
+/*
+ * A rest lasts this many times as long. Rests are short, so that no poll or character waits
+ * long.
+ */
 #define DATABOARD_REST_SWITCHES	6
 
-/* All buses rest together, or one would fill the pause of another. */
+/*
+ * When the present rest ends. All buses rest together, or one would take the time that another
+ * left.
+ */
 static atomic64_t databoard_rest_ends;
 
 /**
@@ -53,7 +67,10 @@ void databoard_job_cancel(struct databoard_bus *bus, struct databoard_job *job)
 		timerqueue_del(&bus->jobs, &job->node);
 }
 
-/* Wait for a job if it runs now. A thread that is kept from the CPU may be in another. */
+/*
+ * Wait for a job to end, if it is running now. Do not wait for any other job, since the thread
+ * may have been preempted in the middle of one for any length of time.
+ */
 void databoard_job_sync(struct databoard_bus *bus, const struct databoard_job *job)
 {
 	/* This pairs with the release in databoard_run_first(). */
@@ -104,7 +121,10 @@ static u64 databoard_run_first(struct databoard_bus *bus, u64 now)
 	return 0;
 }
 
-/* A rest lasts whatever comes. */
+/*
+ * Sleep until a given time. A new job ends an ordinary sleep early, but not a rest. An ordinary
+ * sleep is set to end a little early, so that the thread is awake when its job is due.
+ */
 static void databoard_sleep(struct databoard_bus *bus, u64 until, bool resting)
 {
 	ktime_t alarm = until - (resting ? 0 : DATABOARD_SWITCH_NS);
@@ -131,7 +151,10 @@ static int databoard_service(void *data)
 		if (debt >= DATABOARD_DEBT_LIMIT_NS && until <= now) {
 			until = now + DATABOARD_REST_SWITCHES * switch_ns;
 			atomic64_set(&databoard_rest_ends, until);
-			/* It has had its share, so the other buses wake first. */
+			/*
+			 * This thread has had its share of the CPU, so let the other buses wake
+			 * first.
+			 */
 			until++;
 		}
 
@@ -140,7 +163,7 @@ static int databoard_service(void *data)
 			rt_mutex_lock(&bus->job_lock);
 			until = databoard_run_first(bus, now);
 			rt_mutex_unlock(&bus->job_lock);
-			/* A job that is about to be due is waited for awake. */
+			/* For a job that is nearly due, spinning costs less than sleeping. */
 			if (until <= now + 2 * DATABOARD_SWITCH_NS)
 				continue;
 		}
@@ -148,12 +171,16 @@ static int databoard_service(void *data)
 		databoard_sleep(bus, until, resting);
 		slept = ktime_get_ns() - now;
 		now += slept;
-		/* A rest shows what a switch costs here, unless it was unlucky just once. */
+		/*
+		 * How late a rest ends shows what waking up costs on this machine. Take the
+		 * lesser of the last two, as one may have met an interrupt.
+		 */
 		if (resting && now >= until) {
 			late = min_t(u64, now - until, DATABOARD_SWITCH_MAX_NS);
 			switch_ns = max_t(u64, min(late, last_late), DATABOARD_SWITCH_NS);
 			last_late = late;
 		}
+		/* Going to sleep and waking up count as work. */
 		slept -= min(slept, 2 * switch_ns);
 		debt += 2 * switch_ns;
 		debt -= min(debt, slept * DATABOARD_WORK_PER_REST);
@@ -162,8 +189,9 @@ static int databoard_service(void *data)
 }
 
 /*
- * For a bus that goes. A real-time task that never sleeps keeps the thread from the CPU
- * for good, whereas the kernel leaves ordinary tasks a share.
+ * Make the thread an ordinary task, when its bus is being removed. The removal waits for the
+ * thread. A real-time task that never sleeps could keep it from the CPU for ever, whereas the
+ * kernel always leaves ordinary tasks a share.
  */
 void databoard_service_demote(struct databoard_bus *bus)
 {

@@ -49,7 +49,7 @@ static DEVICE_ATTR_RW(poll_period_us);
 
 static ssize_t irq_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	return sysfs_emit(buf, "%u\n", to_databoard_node(dev)->bus->line.irq);
+	return sysfs_emit(buf, "%u\n", to_databoard_node(dev)->bus->irq_line.irq);
 }
 static DEVICE_ATTR_RO(irq);
 
@@ -61,7 +61,7 @@ static ssize_t state_show(struct device *dev, struct device_attribute *attr, cha
 
 	if (bus->failed)
 		state = "failed";
-	else if (bus->line.degraded)
+	else if (bus->irq_line.degraded)
 		state = "irq-fault";
 	databoard_unlock(bus, flags);
 	return sysfs_emit(buf, "%s\n", state);
@@ -94,8 +94,8 @@ static DEVICE_ATTR_RO(name)
 
 DATABOARD_COUNTER(accesses, bus->accesses);
 DATABOARD_COUNTER(longest_hold, bus->longest_hold);
-DATABOARD_COUNTER(interrupts, bus->line.interrupts);
-DATABOARD_COUNTER(irq_faults, bus->line.faults);
+DATABOARD_COUNTER(interrupts, bus->irq_line.interrupts);
+DATABOARD_COUNTER(irq_faults, bus->irq_line.faults);
 DATABOARD_COUNTER(polls, bus->polls);
 DATABOARD_COUNTER(poll_overruns, bus->poll_overruns);
 DATABOARD_COUNTER(power_failures, bus->power.failures);

@@ -2,8 +2,8 @@
 /*
  * The bus lock, and strobes on the bus.
  *
- * A CS that is sent while the cable is out leaves another card selected, and nothing
- * tells us. So no hold of the lock relies on a CS that an earlier one has sent.
+ * A CS (card select) that is sent while the cable is out leaves another card selected, and
+ * nothing tells us. So each critical section, called a hold here, selects its card anew.
  */
 #include <linux/sched.h>
 
@@ -74,7 +74,7 @@ void databoard_unlock(struct databoard_bus *bus, unsigned long flags)
 }
 EXPORT_SYMBOL_GPL(databoard_unlock);
 
-/* Let other CPUs have the lock, in a step that nothing on this one may interrupt. */
+/* Drop the lock and take it again, with interrupts still off, so that other CPUs get a turn. */
 void databoard_relax(struct databoard_bus *bus)
 	__must_hold(bus)
 {

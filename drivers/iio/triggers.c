@@ -26,7 +26,7 @@ struct bridge {
 	struct iio_trigger *trig;
 	struct databoard_listener listener;
 	struct databoard_tick tick;
-	struct bridge_rate chosen;	/* zero until it is */
+	struct bridge_rate chosen;	/* zero until sampling_frequency is written */
 	bool running;
 };
 
@@ -43,7 +43,10 @@ static void bridge_tick(struct databoard_listener *listener, const struct databo
 	unsigned long flags;
 
 	bridge->tick = *tick;
-	/* It calls interrupt handlers, and on PREEMPT_RT the trigger's lock leaves them on. */
+	/*
+	 * iio_trigger_poll() needs interrupts off, and on PREEMPT_RT the trigger's lock leaves
+	 * them on.
+	 */
 	local_irq_save(flags);
 	iio_trigger_poll(bridge->trig);
 	local_irq_restore(flags);
@@ -191,7 +194,11 @@ static ssize_t sampling_frequency_show(struct device *dev, struct device_attribu
 						rate.seconds));
 }
 
-/* Six decimals cannot say "once an hour", so they stand for whole minutes or seconds that fit. */
+/*
+ * Turn a rate with six decimals into a fraction. Those decimals cannot express one tick an hour
+ * exactly, so a rate under 1 Hz is taken for a period of whole minutes or seconds if one rounds
+ * to it.
+ */
 static struct bridge_rate bridge_fraction(u32 hz, u32 micro)
 {
 	static const u32 steps[] = { 60, 1 };

@@ -8,9 +8,12 @@
 
 #define PC4680_CLOCK_READ_COST	9
 #define PC4680_CLOCK_IDLE	(PC4680_CLOCK_NOT_CE | PC4680_CLOCK_READ)
-/* The proof of the line may take a second, and this many ticks besides. */
+/*
+ * How long to wait for the clock's ticks to prove the interrupt line: a second, and this many
+ * ticks
+ */
 #define PC4680_PROOF_TICKS	4
-/* Long enough for a busy neighbour on the line to show itself */
+/* Long enough to notice another device that interrupts often on the same line */
 #define PC4680_QUIET_US		3000
 
 /* The chip's registers B and C: the periodic interrupt's enable, and "I am interrupting" */
@@ -38,7 +41,10 @@ static void pc4680_clock_lines(struct pc4680 *pc, u8 lines)
 	pc4680_out(pc, PC4680_IC14 + I8255_C, lines);
 }
 
-/* The mode write drops all four lines, and so enables the chip. It latches as AS falls. */
+/*
+ * Give the chip a register's number. Writing the 8255's mode pulls all four control lines low,
+ * which enables the chip. It latches the number as AS falls.
+ */
 static void pc4680_clock_address(struct pc4680 *pc, u8 reg)
 {
 	pc4680_out(pc, PC4680_IC14 + I8255_CONTROL, PC4680_IC14_DRIVE);
@@ -97,9 +103,10 @@ static bool pc4680_clock_service(struct databoard_client *client, u64 timestamp,
 		return false;
 
 	flags = databoard_lock(client->bus);
+	/* Lost ticks suggest that the interrupts come from another device on the line. */
 	if (databoard_is_proven(client) &&
 	    databoard_trigger_unnoticed(&clock->chip.trigger) != unnoticed)
-		databoard_doubt(client);
+		databoard_doubt_irq(client);
 	else
 		databoard_saw_request(client, false);
 	if (databoard_is_proven(client) && !completion_done(&clock->proven))
@@ -109,9 +116,10 @@ static bool pc4680_clock_service(struct databoard_client *client, u64 timestamp,
 }
 
 /*
- * An idle status reads like a port that a bridge does not forward, so the chip is made to
- * interrupt for one access. This comes before the line is requested: a handler that cannot
- * see the cause would let a level-triggered line storm.
+ * Whether the status port fails to answer. An idle status reads just like a port that a bridge
+ * does not forward, so the chip is made to interrupt for the length of one access. This is done
+ * before the line is requested, since a handler that cannot see the cause would let a
+ * level-triggered line storm.
  */
 static bool pc4680_status_is_silent(struct pc4680_clock *clock)
 {
@@ -149,9 +157,10 @@ static bool pc4680_ticks_interrupt(struct pc4680_clock *clock)
 }
 
 /*
- * Jumper S1 cannot be seen, and on some machines the line does not work even with it.
- * A busy neighbour may be in step with the first few ticks, but goes on after them.
- * The bus then asks for a longer proof.
+ * Whether the clock's interrupts arrive. Jumper S1 cannot be seen, and on some machines the
+ * line does not work even with it. Another device's interrupts may happen to coincide with the
+ * first few ticks. So wait a moment after them, and if interrupts go on coming, ask for the
+ * longer proof that the bus demands on a shared line.
  */
 static bool pc4680_line_works(struct pc4680_clock *clock)
 {
@@ -164,9 +173,9 @@ static bool pc4680_line_works(struct pc4680_clock *clock)
 	fsleep(PC4680_QUIET_US);
 
 	flags = databoard_lock(bus);
-	shared = databoard_line_is_shared(bus);
+	shared = databoard_irq_is_shared(bus);
 	if (shared) {
-		databoard_doubt(&clock->client);
+		databoard_doubt_irq(&clock->client);
 		reinit_completion(&clock->proven);
 	}
 	databoard_unlock(bus, flags);

@@ -68,7 +68,10 @@ static int pc4680_partial(struct pc4680 *pc, unsigned int silent)
 	return -ENODEV;
 }
 
-/* No card is selected for this, and the port that resets the rack is left alone. */
+/*
+ * Whether any port outside IC14 answers. This selects no card, and avoids the port that resets
+ * the rack.
+ */
 static bool pc4680_others_answer(struct pc4680 *pc)
 {
 	static const u8 ports[] = {
@@ -86,10 +89,10 @@ static bool pc4680_others_answer(struct pc4680 *pc)
 }
 
 /*
- * The card has no identity. The status is read first, to spare most other cards
- * a write. Then two of IC14's latches must hold different values, which neither
- * an empty slot nor a bus that keeps its last level can do. The clock is not
- * enabled meanwhile.
+ * The card has no register that identifies it. Its status is read first, so that most other
+ * cards at this address are spared a write. Then two of IC14's latches must hold different
+ * values, which neither an empty slot nor a bus that keeps its last level can do. The clock is
+ * not enabled meanwhile.
  */
 static int pc4680_detect(struct pc4680 *pc)
 {
@@ -123,7 +126,7 @@ static int pc4680_detect(struct pc4680 *pc)
 
 /*
  * IC15's pins may be wired to anything, so only those that a declared PROM needs are driven.
- * They are then low, which shows whether its ports arrive.
+ * Those are low at first, so if they read high, IC15's ports do not reach the card.
  */
 static int pc4680_ic15_init(struct pc4680 *pc)
 {

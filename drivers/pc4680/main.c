@@ -40,7 +40,8 @@ static bool pc4680_has_entry(const char *list, size_t size, const char *entry, s
 
 /*
  * Each cards= adds to those before it, since a card that is dropped may be left conducting.
- * modprobe adds its command line to its files, so what was said before may be said again.
+ * modprobe puts its command line after what its files say, so an entry may come twice, and is
+ * then taken once.
  */
 static int pc4680_add_cards(const char *list, const struct kernel_param *param)
 {
@@ -106,7 +107,7 @@ static int pc4680_probe(struct platform_device *pdev)
 
 	if (!ports || number >= DATABOARD_MAX_BUSES)
 		return -ENODEV;
-	/* A converter that the platform brings along comes with its cards and its line. */
+	/* Unless cards= has entries for this bus, use the cards that the platform knows of. */
 	if (!(pc4680_declared & BIT(number))) {
 		config.cards = ports->cards ?: "";
 		config.default_bus = number;
@@ -198,7 +199,10 @@ static int __init pc4680_add_devices(void)
 	return 0;
 }
 
-/* Built in, the driver stays for converters that come later. */
+/*
+ * Return whether the load has failed. Built into the kernel, the driver stays even if it has
+ * found nothing, since a converter may be added later.
+ */
 static int __init pc4680_outcome(void)
 {
 	unsigned int missing = pc4680_declared & ~pc4680_found;

@@ -24,7 +24,7 @@ static void pc4680_nmi_hold(bool hold)
 	outb(control | (hold ? NMI_REASON_CLEAR_IOCHK : 0), NMI_REASON_PORT);
 }
 
-/* The check is armed for as long as it is ours, and afterwards is as it was found. */
+/* Enable the check while the NMI is ours. Otherwise, put it back as it was found. */
 static void pc4680_nmi_settle(void)
 {
 	/* The speaker has the port's other bits. */
@@ -33,7 +33,7 @@ static void pc4680_nmi_settle(void)
 	raw_spin_unlock_irq(&i8253_lock);
 }
 
-/* The kernel rearms the line only when no handler claims it. */
+/* The kernel enables the check again only after an NMI that no handler claimed, so we must. */
 static void pc4680_nmi_rearm(struct work_struct *work)
 {
 	pc4680_nmi_settle();
@@ -41,7 +41,10 @@ static void pc4680_nmi_rearm(struct work_struct *work)
 
 static DECLARE_DELAYED_WORK(pc4680_rearm_work, pc4680_nmi_rearm);
 
-/* Not at once: the rack may still assert the line, and NMIs would follow without end. */
+/*
+ * Wait before enabling it again. The rack may still assert the line, and NMIs would follow
+ * without end.
+ */
 static void pc4680_nmi_seen(struct irq_work *work)
 {
 	schedule_delayed_work(&pc4680_rearm_work, HZ);
@@ -79,7 +82,7 @@ void pc4680_nmi_resume(void)
 
 void pc4680_nmi_release(void)
 {
-	/* First, so that a check which is to be disabled never finds the handler gone */
+	/* If the check is to be disabled, do that first, so that no NMI finds the handler gone. */
 	WRITE_ONCE(pc4680_nmi_claimed, false);
 	if (pc4680_nmi_was_held)
 		pc4680_nmi_settle();

@@ -70,7 +70,7 @@ struct pc4680 {
 	u8 ic15_latch[I8255_CONTROL];
 };
 
-static inline void pc4680_recover(unsigned int port)
+static inline void pc4680_pause_for_8255(unsigned int port)
 {
 	if (port >= PC4680_IC15)
 		ndelay(I8255_RECOVERY_NS);
@@ -83,7 +83,7 @@ static inline u8 pc4680_in(struct pc4680 *pc, unsigned int port)
 
 	databoard_count_access(pc->bus);
 	value = databoard_port_read(pc->ports, port);
-	pc4680_recover(port);
+	pc4680_pause_for_8255(port);
 	return value;
 }
 
@@ -91,7 +91,7 @@ static inline void pc4680_out(struct pc4680 *pc, unsigned int port, u8 value)
 {
 	databoard_count_access(pc->bus);
 	databoard_port_write(pc->ports, port, value);
-	pc4680_recover(port);
+	pc4680_pause_for_8255(port);
 }
 
 /* converter.c */

@@ -39,7 +39,11 @@ static bool pc4680_pin_drives(const struct pc4680 *pc, const struct pc4680_pin *
 	return pin->input && !(pc->ic15_mode & pin->input);
 }
 
-/* A new mode turns a whole group round, and pulls every output low. */
+/*
+ * Change a pin's direction. That takes a new mode for the 8255, which changes the pin's whole
+ * group and pulls every output low. So refuse if the group has other users, or any output is
+ * high.
+ */
 static int pc4680_spare_turn(struct pc4680_spare *spare, unsigned int offset, bool output)
 {
 	const struct pc4680_pin *other, *pin = &pc4680_pins[offset];

@@ -19,7 +19,10 @@
 #define READINGS	5
 /* Readings are in whole seconds. */
 #define NOISE_MS	1100
-/* A crystal that loses this, and 2000 ppm besides, has stalled. */
+/*
+ * A crystal has stalled if its clock loses 3 s, and 1/512 of the time between two readings
+ * besides.
+ */
 #define STALL_MS	3000
 #define STALL_SHIFT	9
 

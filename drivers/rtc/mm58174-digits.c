@@ -6,7 +6,10 @@
 
 #define MM58174_TRIES		12
 
-/* Return 0, the register that gave the mark, or an error. */
+/*
+ * Read a range of registers. Return 0, the register that gave the mark of a tick, or an error.
+ * "broken" tells whether the card had to read the range in more than one piece.
+ */
 static int mm58174_read_span(struct mm58174 *mm, u8 first, u8 last, u8 *digits, bool *broken)
 {
 	int reg, count;
@@ -22,7 +25,10 @@ static int mm58174_read_span(struct mm58174 *mm, u8 first, u8 last, u8 *digits, 
 	return 0;
 }
 
-/* Digits with no mark among them belong together, unless a break may have swallowed one. */
+/*
+ * The digits belong together if none is the mark. But between two pieces, another reader may
+ * have taken the mark, so then the tenths must also be the same afterwards.
+ */
 static int mm58174_try_fetch(struct mm58174 *mm, u8 last, u8 *digits)
 {
 	s64 began = databoard_crystal_ns();
@@ -55,6 +61,10 @@ int mm58174_fetch(struct mm58174 *mm, u8 last, u8 *digits)
 		repeats = ret > 0 && ret == previous ? repeats + 1 : 0;
 		previous = ret;
 	}
+	/*
+	 * A register that gives 15 again and again holds that value. If all do, there is no
+	 * chip.
+	 */
 	if (repeats < 3)
 		return -EIO;
 	if (ret == MM58174_TENTHS &&

@@ -22,29 +22,39 @@ struct mm58174 {
 	struct device *dev;
 	struct rtc_device *rtc;
 	struct hrtimer timer;
-	s64 next_look;			/* the timer may end before it */
+	s64 next_look;			/* the timer can expire earlier than this */
 	struct work_struct work;
 	bool stopped;
-	bool lost;			/* until the next set */
+	bool lost;			/* there is no valid time until the next set */
 
 	int base_year;			/* the last in which it was known to be right, or 0 */
 	int year;			/* the chip's, or 0 if that is unknown */
 	const char *doubt;		/* why it is unknown, as last logged */
-	s64 pc_lead;			/* of the PC's clock over ours, before ours could set it */
+	/*
+	 * The PC's wall clock less its time since boot. It is noted at a moment when the PC's
+	 * clock cannot have been set from ours, so that it is independent evidence of the year.
+	 */
+	s64 pc_lead;
 	int weekday_shift;		/* how far the chip's weekday is ahead of the true one */
 
 	s64 tick;			/* the chip's time in tenths; 0 if unknown */
-	s64 tick_seen;			/* when it first showed that */
+	s64 tick_seen;			/* when the chip first showed that time */
+	/*
+	 * The last whole reading, and the time by which the chip has rested from the readings
+	 * so far
+	 */
 	s64 read_at;
 	s64 rested_at;
 	struct rtc_phase phase;
 
 	int carry;			/* seconds to add to the chip's time */
+	/* When to load the chip again so that "carry" ends, and how late that may be done */
 	time64_t reload;
 	s64 reload_margin;
 
 	bool alarm_enabled;
 	time64_t alarm;
+	/* The alarm is reported, or reported again, no sooner than this. */
 	s64 ring_at;
 };
 

@@ -1,15 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The time that an MM58174 stands for. The chip has no year: see mm58174-year.c. It can only
- * be started at a whole minute: a set loads the nearest, and the driver carries the difference
- * until it can load the next.
+ * Keeping time with an MM58174. The chip has no year; see mm58174-year.c. It can only be
+ * started at a whole minute. So setting the clock loads the nearest minute, and the driver adds
+ * the difference, the carry, to each reading until it has loaded the chip again on the minute.
  */
 #include <linux/delay.h>
 
 #include "mm58174-private.h"
 #include "mm58174-year.h"
 
-/* In tenths: the most that a reading may be off with no second one, and with no new year */
+/*
+ * How many tenths a reading may differ from what the last one predicts. Beyond NOISE it must be
+ * confirmed by a second reading, and beyond DRIFT its year is worked out anew.
+ */
 #define MM58174_NOISE		6
 #define MM58174_DRIFT		6000
 
@@ -51,7 +54,7 @@ static void mm58174_set_carry(struct mm58174 *mm, int carry)
 	sysfs_notify(&mm->dev->kobj, NULL, "set_pending");
 }
 
-/* Sources differ on which bit stops the chip, so it also gets a month that there is not. */
+/* Sources differ on which bit stops the chip, so it is also given the impossible month 0. */
 int mm58174_invalidate(struct device *dev, const char *why)
 {
 	static const struct mm58174_write spoil[] = {
@@ -172,7 +175,10 @@ static s64 mm58174_read_tick(struct mm58174 *mm, struct rtc_phase *reading)
 		WRITE_ONCE(mm->base_year, min(year, MM58174_LAST_YEAR));
 		databoard_rtc_announce(mm->rtc);
 	} else if (!year) {
-		/* While our time goes on unbroken, the PC's may have been set from it. */
+		/*
+		 * The PC's clock may have been set from ours, and would then be no evidence. So
+		 * take it anew only at first, or if our time has jumped.
+		 */
 		if (mm->tick || !mm->year)
 			mm58174_note_pc(mm);
 		year = mm58174_find_year(mm, &date);
@@ -213,13 +219,17 @@ int mm58174_read(struct mm58174 *mm)
 		lag = mm->tick ? phase_narrow(&mm->phase, &reading) : S64_MAX;
 		if (lag)
 			mm->phase = reading;
-		/* A chip that is only just later than it should be has a slow crystal. */
+		/* A chip that is only just behind has a slow crystal, so keep the bounds narrow. */
 		if (lag > 0 && lag < 2 * PHASE_STEP_NS)
 			mm->phase.late = reading.early + 2 * PHASE_STEP_NS;
 		moved = tick != mm->tick;
 		mm58174_note_tick(mm, tick);
 		mm->read_at = now;
 
+		/*
+		 * If the reading was not the expected one, read on until the chip has been seen
+		 * to tick.
+		 */
 		if (deadline ? moved : lag < PHASE_TICK_NS / 4 && now - mm->tick_seen < patience)
 			return 0;
 		if (deadline && now > deadline)
@@ -313,7 +323,10 @@ int mm58174_load(struct mm58174 *mm, time64_t time)
 	return 0;
 }
 
-/* The chip would be slow by as much as we are late, so a busy machine waits a minute more. */
+/*
+ * The chip will be slow by as much as this call is late. If that is too much, try again in a
+ * minute, and then accept more.
+ */
 void mm58174_reload(struct mm58174 *mm)
 {
 	time64_t minute = mm58174_minute(mm58174_time(mm));

@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The year of an MM58174, which has none. There are three witnesses, and any one may be wrong:
+ * The year of an MM58174, which has none. There are three kinds of evidence, and any one may be
+ * wrong.
  *
- * - The base year allows five, in which a date falls on five different weekdays.
- * - The weekday allows about one year in seven.
- * - The PC's clock allows one, but only if it shows the chip's own date and time.
+ * The base year allows itself and the next four, in which a date falls on five different
+ * weekdays. The weekday allows about one year in seven. The PC's clock allows one year, but
+ * only if it shows the chip's own date and time.
  *
- * A year needs two of them, and must be the only one that has two.
- * This file uses nothing of the kernel's, so that a test can try every date on it.
+ * A year is accepted if two of these allow it, and no other year has two. This file uses
+ * nothing of the kernel's, so that a test can try every date on it.
  */
 #include "mm58174-year.h"
 
@@ -15,7 +16,10 @@
 #define YEARS_APART	5
 /* Within this many years of the base, the PC alone is enough to cast doubt. */
 #define LIFETIME	25
-/* Room for a chip in local time, and none for one that is a day off */
+/*
+ * The chip and the PC agree if they are this close. That allows any time zone, but not a whole
+ * day.
+ */
 #define AGREEMENT	(DAY / 2)
 /* A PC clock from before these drivers were written is a dead one. */
 #define FIRST_PC_YEAR	2026
@@ -71,7 +75,10 @@ struct mm58174_verdict mm58174_weigh_year(const struct mm58174_evidence *evidenc
 			pc_year = year;
 	}
 
-	/* Jumpers are for chips whose weekday means nothing, but are easily left behind. */
+	/*
+	 * With year=jumpers the weekday need not fit. But it is easy to forget to move the
+	 * jumpers at New Year, so they do not count against evidence for another year.
+	 */
 	if (evidence->base_is_given && (!leap_day || base % 4 == 0) &&
 	    (by_pc == base || (!by_pc && !by_weekday)))
 		return (struct mm58174_verdict){ base };

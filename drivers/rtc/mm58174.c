@@ -57,7 +57,10 @@ static void mm58174_look(struct mm58174 *mm)
 	if (!err && mm->carry && mm58174_time(mm) >= mm->reload)
 		mm58174_reload(mm);
 
-	/* The rtc core gives up if it cannot read the time, so ring until it answers. */
+	/*
+	 * The rtc core drops an alarm if it cannot read the time just then. So report the alarm
+	 * once a second, until the core sets another or turns it off.
+	 */
 	now = databoard_crystal_ns();
 	if (!err && mm->alarm_enabled && mm58174_time(mm) >= mm->alarm && now >= mm->ring_at) {
 		mm->ring_at = now + NSEC_PER_SEC;
@@ -116,7 +119,10 @@ static int mm58174_set_time(struct device *dev, struct rtc_time *tm)
 	}
 	err = mm58174_load(mm, rtc_tm_to_time64(tm));
 	if (!err) {
-		/* The first tick is then overdue, so the reading finds out a chip that stands. */
+		/*
+		 * Wait until the first tick is overdue, so that the reading shows whether the
+		 * chip runs.
+		 */
 		usleep_range(130000, 131000);
 		err = mm58174_read(mm);
 	}
@@ -164,7 +170,10 @@ static ssize_t base_year_show(struct device *dev, struct device_attribute *attr,
 {
 	struct mm58174 *mm = dev_get_drvdata(dev);
 
-	/* With none, the year is unknown until the weekday and the PC's clock agree on one. */
+	/*
+	 * With no base year, the year is unknown until the weekday and the PC's clock agree on
+	 * one.
+	 */
 	return sysfs_emit(buf, "%d\n", READ_ONCE(mm->base_year) ?: MM58174_FIRST_YEAR);
 }
 

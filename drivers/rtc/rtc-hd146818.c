@@ -24,13 +24,13 @@ enum {
 #define HD_A_RATE	GENMASK(3, 0)	/* of the periodic flag and the square wave alike */
 
 #define HD_B_SET	BIT(7)		/* holds the time still */
-#define HD_PERIODIC	BIT(6)		/* these three enable in B, and flag in C */
+#define HD_PERIODIC	BIT(6)		/* each of these three is an enable in B and a flag in C */
 #define HD_ALARM	BIT(5)
 #define HD_UPDATE	BIT(4)
 #define HD_B_SQUARE	BIT(3)
 #define HD_B_BINARY	BIT(2)
 #define HD_B_24_HOURS	BIT(1)
-#define HD_B_SUMMER	BIT(0)		/* follows a rule that no country has kept */
+#define HD_B_SUMMER	BIT(0)		/* summer time, by a rule that no country still has */
 
 #define HD_C_ZERO	GENMASK(3, 0)
 #define HD_D_VALID	BIT(7)		/* the supply never failed; reading sets it again */
@@ -40,7 +40,11 @@ enum {
 #define HD_UPDATE_US	1984
 #define HD_TRIES	16
 #define HD_POLL_US	5000
-#define HD_OUT_OF_STEP_US 381966	/* of each second: the golden section */
+/*
+ * Polls come after this many millionths of a tick's period. It is the golden section, so their
+ * phase against the ticks keeps changing.
+ */
+#define HD_OUT_OF_STEP_US 381966
 #define HD_USUAL_HZ	1024
 #define HD_MAX_HZ	8192
 #define HD_MAX_POLLED_HZ 2048
@@ -126,7 +130,7 @@ static unsigned int hd146818_periods(struct hd146818 *chip)
 	unsigned int periods;
 
 	spin_lock_irq(&chip->lock);
-	/* While the trigger runs, the flag is its to take. */
+	/* While the trigger runs, reading the flag here would steal one of its ticks. */
 	if (!(chip->enabled & HD_PERIODIC))
 		hd146818_take_flags(chip);
 	periods = chip->periods;
@@ -208,7 +212,10 @@ static int hd146818_read_guarded(struct hd146818 *chip, const u8 *regs, u8 *valu
 	return -ETIMEDOUT;
 }
 
-/* EINVAL, unlike EIO, lets timedatectl go on; it asks often, so say why only once. */
+/*
+ * Report that there is no valid time. timedatectl gives up on EIO but goes on after EINVAL. It
+ * asks often, so the reason is logged only once.
+ */
 static int hd146818_invalid(struct hd146818 *chip, const char *why)
 {
 	if (!chip->complained)
@@ -217,7 +224,10 @@ static int hd146818_invalid(struct hd146818 *chip, const char *why)
 	return -EINVAL;
 }
 
-/* SET holds the time still, and so keeps it known as wrong through a boot. */
+/*
+ * Stop the time with SET. The chip keeps that bit, so the time is known to be wrong after a
+ * boot too.
+ */
 static int hd146818_invalidate(struct device *dev, const char *why)
 {
 	struct hd146818 *chip = dev_get_drvdata(dev);
@@ -235,7 +245,10 @@ static s64 hd146818_lead_ms(time64_t time)
 	return time * MSEC_PER_SEC - ktime_to_ms(databoard_crystal_ns());
 }
 
-/* The check takes a millisecond, so it is made only when the clock seems to have lost time. */
+/*
+ * Checking the crystal takes a millisecond, so do it only when the clock seems to have lost
+ * time.
+ */
 static bool hd146818_has_stopped(struct hd146818 *chip, time64_t time)
 {
 	s64 lead = hd146818_lead_ms(time);
@@ -366,7 +379,7 @@ static int hd146818_read_alarm(struct device *dev, struct rtc_wkalrm *alarm)
 	tm->tm_hour = hd146818_decode_hour(chip, values[2]);
 	alarm->enabled = !!(READ_ONCE(chip->enabled) & HD_ALARM);
 
-	/* "Any" is no time that the rtc core can hold. */
+	/* The chip can match any second, minute or hour, which the rtc core cannot express. */
 	return tm->tm_sec > 59 || tm->tm_min > 59 || (unsigned int)tm->tm_hour > 23 ? -EINVAL : 0;
 }
 
@@ -393,7 +406,7 @@ static int hd146818_set_alarm(struct device *dev, struct rtc_wkalrm *alarm)
 		 memcmp(seen, wanted, sizeof(seen)));
 	hd146818_enable(chip, HD_ALARM, alarm->enabled);
 
-	/* That update may have been the one to wait for. */
+	/* The alarm's second may have begun while its registers were being written. */
 	if (alarm->enabled && !hd146818_read_time(dev, &now) && rtc_tm_sub(&now, &alarm->time) >= 0)
 		rtc_update_irq(chip->rtc, 1, RTC_IRQF | RTC_AF);
 	return 0;
@@ -523,9 +536,9 @@ static void hd146818_take_over(struct hd146818 *chip) __must_hold(&chip->lock)
 	chip->a = chip->read(chip, HD_A) & ~HD_A_UIP;
 	chip->b = chip->read(chip, HD_B) & ~(HD_PERIODIC | HD_ALARM | HD_UPDATE);
 	/*
-	 * Reading D has wiped out the sign of a lost time, and the trigger needs the
-	 * divider running. Holding the time still keeps it known as wrong until it
-	 * is set, even if the driver is loaded anew.
+	 * Reading D has cleared the chip's own sign of a lost time, and the divider has to be
+	 * started for the trigger. So stop the time with SET, which marks it as wrong until it
+	 * is set, even if the driver is loaded again.
 	 */
 	if (chip->battery_failed || (chip->a & HD_A_DIVIDER) != HD_A_32KHZ)
 		chip->b |= HD_B_SET;

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * When does a chip that only shows tenths of a second tick?
+ * Finding the moment at which a chip ticks, when it shows only tenths of a second.
  *
- * Each reading bounds the difference between the PC's time and the chip's,
- * and drift loosens the bounds again. Readings taken where they tell most keep
- * them a millisecond apart, at about three a second.
+ * Each reading puts bounds on the difference between the PC's time and the chip's, and drift
+ * loosens them again. If readings are taken at the moments that tell most, about three a second
+ * keep the bounds a millisecond apart.
  */
 #ifndef _RTC_PHASE_H
 #define _RTC_PHASE_H
@@ -32,7 +32,10 @@ static inline struct rtc_phase phase_of_reading(s64 tick, s64 began, s64 ended)
 	};
 }
 
-/* Allow 244 ppm. A chip that drifts more is found out, and costs more readings. */
+/*
+ * Loosen the bounds by 244 ppm of the time that has passed. If the chip drifts more, a reading
+ * falls outside them, and they are found anew with more readings.
+ */
 static inline void phase_age(struct rtc_phase *phase, s64 now)
 {
 	s64 drift = (now - phase->as_of) >> 12;
@@ -42,7 +45,10 @@ static inline void phase_age(struct rtc_phase *phase, s64 now)
 	phase->as_of = now;
 }
 
-/* Take a reading in and return 0, or return how far behind (or ahead, if negative) it is. */
+/*
+ * Tighten the bounds by a reading, and return 0. If the reading falls outside them, return by
+ * how much the chip is behind, or ahead if that is negative.
+ */
 static inline s64 phase_narrow(struct rtc_phase *phase, const struct rtc_phase *reading)
 {
 	phase_age(phase, reading->as_of);
@@ -73,10 +79,14 @@ static inline s64 phase_next_look(struct rtc_phase *phase, s64 tick, s64 now)
 	phase_age(phase, now);
 	earliest = tick * PHASE_TICK_NS + phase->early;
 	width = phase->late - phase->early;
+	/* If the tick is far off, come back a second before it, allowing for drift. */
 	if (earliest - now > 15 * PHASE_TICK_NS)
 		return earliest - NSEC_PER_SEC - ((earliest - now) >> 10);
 
-	/* Each tick on the way can halve the doubt. */
+	/*
+	 * A reading in the middle of the bounds of an earlier tick halves the distance between
+	 * them.
+	 */
 	ticks_before = div_s64(earliest + width / 2 - now, PHASE_TICK_NS);
 	if (width > 2 * PHASE_STEP_NS && ticks_before > 0)
 		return earliest + width / 2 - ticks_before * PHASE_TICK_NS;

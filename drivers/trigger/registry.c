@@ -8,11 +8,14 @@
 #include "internal.h"
 
 /*
- * Loads are in accesses, of about 1 us each. The CPU makes them all, so every
- * bus draws on one budget, which stays below what a service thread may take.
+ * A load is counted in port accesses, of about 1 us each. The CPU makes them all, so every bus
+ * draws on this one budget, which stays below the share that a service thread may take.
  */
 #define DATABOARD_LOAD_PER_SECOND	700000LL
-/* Taking the interrupt and clearing its source; queueing a record and waking its reader */
+/*
+ * What a tick costs besides its samples: once for taking the interrupt and clearing its source,
+ * and for each listener, queueing a record and waking its reader.
+ */
 #define DATABOARD_LOAD_OF_TRIGGER	16
 #define DATABOARD_LOAD_OF_LISTENER	3
 /* A device must be done before the next tick, even if this one was noticed late. */
@@ -34,7 +37,7 @@ static struct databoard_trigger *databoard_trigger_find(const char *name)
 	return NULL;
 }
 
-/* Such listeners get the same ticks, and share what those cost. */
+/* Whether two listeners get the very same ticks, and so share the cost of each */
 static bool databoard_in_step(const struct databoard_sampling *a,
 			      const struct databoard_sampling *b)
 {
@@ -42,7 +45,11 @@ static bool databoard_in_step(const struct databoard_sampling *a,
 	       a->first_ns == b->first_ns && !strcmp(a->trigger.name, b->trigger.name);
 }
 
-/* The highest rate that there is room for, in mHz. Edges have no rate, and reserve none. */
+/*
+ * The highest rate that there is room for, in mHz. A listener to edges has no rate, and books
+ * no room. Listeners that are in step lie next to each other in the list, so the cost of their
+ * trigger is counted for the first of them alone.
+ */
 static u32 databoard_room(const struct databoard_listener *newcomer)
 {
 	s64 rate, accesses = DATABOARD_LOAD_PER_SECOND * MILLI;
@@ -91,6 +98,7 @@ static int databoard_admit(struct databoard_listener *listener, struct databoard
 	if (!err && listener->millihz <= room)
 		return 0;
 
+	/* Tell the caller the highest rate that both fits and is one of the trigger's. */
 	room = min_t(u64, listener->millihz, room);
 	for (*hz = room / MILLI; *hz && databoard_trigger_check(trigger, *hz); --*hz)
 		;
@@ -119,7 +127,10 @@ static void databoard_listener_leave(struct databoard_listener *listener)
 		trigger->stop(trigger);
 }
 
-/* A tick may be a twentieth of its period late. The card that gives an edge asks for itself. */
+/*
+ * How soon an idle CPU must wake for this listener: within a twentieth of its period. For an
+ * edge, the bus makes the request on behalf of the card that gives it.
+ */
 static s32 databoard_wake_us(const struct databoard_listener *listener)
 {
 	if (!listener->millihz)
@@ -205,7 +216,7 @@ static void databoard_trigger_unregister(void *data)
 
 	mutex_lock(&databoard_triggers_lock);
 	list_del(&trigger->node);
-	/* Not the trigger's own list, which each tick reorders */
+	/* Walk the list of all listeners, since each tick reorders the trigger's own. */
 	list_for_each_entry_safe(listener, next, &databoard_listeners, admitted) {
 		if (listener->trigger != trigger)
 			continue;

@@ -38,7 +38,11 @@ u32 databoard_ticks_missed(u64 *phase, u32 hz)
 }
 EXPORT_SYMBOL_GPL(databoard_ticks_missed);
 
-/* A timer counts from the first tick, so that a period of no whole nanoseconds does not drift. */
+/*
+ * How many ticks a listener's trigger has had by a given time. On a timer, each tick is placed
+ * by its distance from the first, so that a period that is no whole number of nanoseconds
+ * cannot drift.
+ */
 static u64 databoard_ticks_by(const struct databoard_listener *listener, u64 time)
 {
 	const struct databoard_sampling *own = &listener->sampling;
@@ -109,7 +113,11 @@ static bool databoard_serve_listener(struct databoard_trigger *trigger)
 	return waits;
 }
 
-/* Pass the last tick to those that wait for it; call from a thread. One more call sets a timer. */
+/*
+ * Pass the last tick to the listeners that wait for it. Call this from a thread. The loop runs
+ * once more than there are listeners, as the round that finds none due sets a timer's next
+ * alarm.
+ */
 void databoard_trigger_serve(struct databoard_trigger *trigger)
 {
 	unsigned int served, most = READ_ONCE(trigger->users) + 1;
@@ -150,7 +158,7 @@ void databoard_trigger_note(struct databoard_trigger *trigger, u64 timestamp, bo
 }
 EXPORT_SYMBOL_GPL(databoard_trigger_note);
 
-/* The ticks have a new phase, so the next one shows no loss. */
+/* The source was restarted with a new phase, so its next tick must not be taken for a loss. */
 void databoard_trigger_resync(struct databoard_trigger *trigger)
 {
 	unsigned long flags;

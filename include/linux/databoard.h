@@ -63,8 +63,8 @@ struct databoard_id {
 
 /**
  * struct databoard_safe_writes - what takes a card from a reset to its safe state
- * @urgent: a reset switches its outputs on
- * @panic_only: they are not sent after other resets. A driver may change this later,
+ * @urgent: a reset switches its outputs on, so these writes go before those of other cards
+ * @panic_only: they are sent only after the reset at a panic. A driver may change this later,
  *	under the bus lock.
  * @refreshed: bit N is set if all lines on strobe N are on after a reset. The bus then
  *	repeats the last write to it, in case the rack was without power unnoticed.
@@ -111,7 +111,7 @@ struct databoard_witness {
  * @probe_error: why the last probe failed
  * @safe_writes: private: outlasts the driver; under the bus lock, as the next three are
  * @written: private: the last byte for each strobe
- * @made_safe: private: a watchdog did that, and nobody has touched it since
+ * @made_safe: private: a watchdog has made the card safe, and nobody has used it since
  * @message: private: see databoard_defer_err()
  * @log_job: private
  * @options: the declared options, as text; under the device lock, as names can change

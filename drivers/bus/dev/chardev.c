@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The character devices: opening and closing them, and parting them from a card that goes. */
+/* The character devices: opening and closing them, and what becomes of their files at a removal. */
 #include <linux/fs.h>
 #include <linux/poll.h>
 #include <linux/slab.h>
@@ -25,7 +25,7 @@ static int databoard_file_attach(struct databoard_file *file)
 	return err;
 }
 
-/* Part a file from its driver: at close, or before that if the card goes first. */
+/* Separate a file from its driver. That happens at close(), or earlier if the card is removed. */
 static void databoard_file_detach(struct databoard_file *file)
 {
 	struct databoard_node *node = file->node;
@@ -133,7 +133,10 @@ static const struct file_operations databoard_fops = {
 void databoard_node_init(struct databoard_node *node, struct databoard_bus *bus,
 			 struct databoard_card *card)
 {
-	/* A call on the bus may take cards_lock, under which a card's calls are shut out. */
+	/*
+	 * An ioctl on the bus holds the bus's "calls" and may take cards_lock. Removing a card
+	 * holds cards_lock and takes the card's "calls". So lockdep must tell the two apart.
+	 */
 	static struct lock_class_key bus_calls;
 
 	node->bus = bus;
@@ -179,7 +182,10 @@ void databoard_node_close(struct databoard_node *node)
 	databoard_shut_out_files(node);
 	databoard_unlock(node->bus, flags);
 
-	/* Calls that sleep must end first, and the service thread may be kept from waking them. */
+	/*
+	 * Calls that sleep must end before the driver goes. Wake them from here, since the
+	 * service thread may not be getting the CPU.
+	 */
 	mutex_lock(&node->files_lock);
 	list_for_each_entry(file, &node->files, list)
 		wake_up_all(&file->wait);

@@ -19,7 +19,7 @@ static int databoard_get_info(struct databoard_file *file, void *arg)
 	info->bus = file->bus->number;
 	info->address = card ? card->address : DATABOARD_ADDRESSES;
 	info->poll_period_us = READ_ONCE(file->bus->poll_period_us);
-	if ((info->flags & DATABOARD_INFO_IRQ) && !file->bus->line.irq)
+	if ((info->flags & DATABOARD_INFO_IRQ) && !file->bus->irq_line.irq)
 		info->flags = (info->flags & ~DATABOARD_INFO_IRQ) | DATABOARD_INFO_POLLED;
 	return 0;
 }

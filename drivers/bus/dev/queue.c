@@ -231,7 +231,10 @@ static int databoard_queue_swap(struct databoard_file *file, struct databoard_qu
 	struct databoard_event record;
 	int err;
 
-	/* The default's worth is as much as may be copied with interrupts off. */
+	/*
+	 * The records are copied with interrupts off, so refuse more than a queue of the usual
+	 * size holds.
+	 */
 	if (kfifo_len(&queue->fifo) > min_t(u32, kfifo_size(&fresh->fifo), DATABOARD_QUEUE_DEFAULT))
 		return -EBUSY;
 	err = databoard_quota_resize(file, fresh->bytes);

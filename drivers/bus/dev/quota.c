@@ -49,7 +49,7 @@ static struct databoard_quota *databoard_quota_get(const struct databoard_bus *b
 	return quota;
 }
 
-/* An administrator gets in all the same. */
+/* An administrator may open files beyond the limits. */
 static bool databoard_quota_is_full(struct databoard_quota *quota,
 				    const struct databoard_file *file)
 {

@@ -57,7 +57,7 @@ static const struct databoard_lines_ops *databoard_lines(const struct databoard_
 	return card && card->driver ? card->driver->lines : NULL;
 }
 
-/* Each card has a hold of the lock to itself, so cards can go in between. */
+/* The lock is dropped after each card, so cards can be removed in between. */
 static int databoard_rack_read(struct databoard_file *file, void *arg)
 {
 	struct databoard_rack_inputs *inputs = arg;
@@ -78,7 +78,10 @@ static int databoard_rack_read(struct databoard_file *file, void *arg)
 				card->driver->lines->read(card, inputs->timestamp_ns);
 			rest &= rest - 1;
 		}
-		/* The reading itself may have shown that. */
+		/*
+		 * A reading of all ones makes the driver ask the witness, so the bus may just
+		 * have failed.
+		 */
 		err = bus->failed ? -EIO : 0;
 		databoard_unlock(bus, flags);
 	} while (rest && !err);

@@ -4,6 +4,10 @@
 
 #include "../internal.h"
 
+/*
+ * Note the tick, and leave the sample to the file's job. A tick that still waits is counted as
+ * lost.
+ */
 static void databoard_stream_tick(struct databoard_listener *listener,
 				  const struct databoard_tick *tick)
 {
@@ -18,7 +22,7 @@ static void databoard_stream_tick(struct databoard_listener *listener,
 	databoard_unlock(file->bus, flags);
 }
 
-/* Bus lock held */
+/* Take the sample for the tick that waits, if one does. The bus lock is held. */
 void databoard_stream_sample(struct databoard_file *file)
 {
 	if (!file->tick.count)

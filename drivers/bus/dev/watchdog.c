@@ -7,7 +7,10 @@
 
 #include "../internal.h"
 
-/* A reset has made outputs safe behind the program's back, just as a timeout does. */
+/*
+ * Whether the file may change nothing until it acknowledges. That is so after a timeout, and
+ * after a reset of the rack, since both have made its outputs safe behind the program's back.
+ */
 static bool databoard_watchdog_latched(const struct databoard_file *file)
 {
 	const struct databoard_watchdog *dog = &file->watchdog;
@@ -35,7 +38,10 @@ int databoard_may_change(struct databoard_file *file)
 	lockdep_assert_held(&file->bus->lock);
 	if (databoard_watchdog_latched(file))
 		return databoard_file_usable(file) ?: -ECANCELED;
-	/* A command can be under way long before its first write. */
+	/*
+	 * The card no longer counts as safe from here on, since a motor command can be accepted
+	 * long before its first write.
+	 */
 	if (file->card)
 		file->card->made_safe = false;
 	return databoard_file_usable(file);
@@ -91,6 +97,7 @@ static u64 databoard_watchdog_fire(struct databoard_file *file, u64 now, bool cl
 		firings->owner = file->watchdog.owner;
 		firings->closed = closed;
 	}
+	/* An earlier announcement must reach the file before the watchdog's record does. */
 	if (file->node->notice.type)
 		databoard_deliver(file->node);
 	file->watchdog.fired = true;
@@ -164,7 +171,10 @@ int databoard_watchdog_ack(struct databoard_file *file, void *arg)
 	flags = databoard_lock(file->bus);
 	databoard_deliver(file->node);
 	databoard_watchdog_restart(file);
-	/* Another CPU may be halfway through the cards, and the rest would undo the next write. */
+	/*
+	 * Another CPU may be halfway through making the cards safe. Finish that now, or it
+	 * would undo the program's next write.
+	 */
 	databoard_make_safe(file->bus, 0);
 	databoard_unlock(file->bus, flags);
 	return 0;

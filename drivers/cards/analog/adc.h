@@ -46,12 +46,16 @@ struct adc {
 	struct databoard_job job;
 
 	struct list_head triggered;	/* scans that go first, in the order they are due */
+	/* The scans that a call waits for, in the order they were asked for */
 	struct list_head asked;
-	struct adc_scan *owner;		/* of the chosen channel, unless it was given up */
+	/* The scan whose channel is chosen, or NULL if that scan was cancelled */
+	struct adc_scan *owner;
 	bool running;			/* the job is queued */
 	bool busy;			/* the card has not been seen idle since "since" */
+	/* A timeout has been logged, and the card has not converted since. */
 	bool stuck;
 	u64 since;
+	/* The latest after the start of a conversion that a poll has found the card busy */
 	u32 longest_busy_ns;
 	u32 select_ns;		/* how long that poll took to select the card */
 	u32 poll_after_ns;	/* the first poll begins so long after a conversion does */

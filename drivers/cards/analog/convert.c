@@ -27,14 +27,14 @@
 #define ADC_TURN_TIMEOUT	(5 * HZ)
 #define ADC_GONE_POLL		(HZ / 10)
 #define ADC_MEASURE_ROUNDS	16
-/* So that a first poll that came just in time during the measuring always does */
+/* Added to the measured time, so that the first poll of a conversion nearly always finds it done */
 #define ADC_MARGIN_NS		300
-/* More than this was something else that took the CPU. */
+/* A select that seems to take longer than this was interrupted. */
 #define ADC_SELECT_MAX_NS	3000
 
 /* C1, C2, STAT and DATA, and the job that makes them */
 #define ADC_SAMPLE_ACCESSES	6
-/* Room for a poll that finds the card busy all the same */
+/* The time allowed for one extra poll, in case the first finds the card busy */
 #define ADC_POLL_NS		1000
 /* What the wait for a result costs the CPU, unless it is shorter */
 #define ADC_WAIT_NS		5000
@@ -137,6 +137,7 @@ static void adc_step(struct databoard_job *job, u64 now)
 	if (!err && adc->busy)
 		err = adc_collect(adc);
 	if (!err && adc->owner) {
+		/* Its channel was chosen in the last step, and has now settled. */
 		adc_convert(adc);
 	} else if (!err) {
 		adc_choose_next(adc);
@@ -171,9 +172,9 @@ static void adc_submit(struct adc *adc, struct adc_scan *scan, struct list_head 
 }
 
 /*
- * For a tick, or NULL for one of unknown rate. The scan must not be running, and may be done
- * before this returns. The one whose next tick comes first has the next conversion, so that a
- * long scan at a low rate does not make a fast one overrun.
+ * Queue a scan for a tick; "tick" is NULL if its rate is unknown. The scan must not be running,
+ * and may be done before this returns. The scan whose next tick comes soonest gets the next
+ * conversion, so that a long scan at a low rate does not make a fast one overrun.
  */
 void adc_scan_start(struct adc *adc, struct adc_scan *scan, const struct databoard_tick *tick)
 {
@@ -223,7 +224,10 @@ static void adc_request_wake(struct databoard_job *job, u64 now)
  */
 static int adc_await(const struct adc *adc, const struct adc_scan *scan, struct completion *done)
 {
-	/* Its own channels, and a whole scan of another's before them */
+	/*
+	 * Allow for the settling of its own channels, and of a whole scan that may go before
+	 * them.
+	 */
 	u32 settle_us = adc->settle_ns / NSEC_PER_USEC * (hweight32(scan->channels) + ADC_CHANNELS);
 	unsigned long end = jiffies + ADC_TURN_TIMEOUT + usecs_to_jiffies(settle_us);
 	long left;
@@ -290,9 +294,9 @@ struct databoard_load adc_load(const struct adc *adc, u32 channels)
 }
 
 /*
- * See that the card converts, and how fast. The time for which it is seen busy
- * can only be too short, however slow this machine is; each round begins to poll
- * where the last left off, and so comes closer, until its first poll is enough.
+ * Check that the card converts, and measure how long that takes. A poll that finds the card
+ * busy gives a lower bound, however slow this machine is. Each round begins to poll at the last
+ * round's bound, and so comes closer, until the first poll of a round finds the card done.
  */
 int adc_measure(struct adc *adc)
 {
@@ -320,9 +324,12 @@ void adc_init(struct adc *adc)
 	INIT_LIST_HEAD(&adc->triggered);
 	INIT_LIST_HEAD(&adc->asked);
 	databoard_job_init(&adc->job, adc_step);
-	/* What looks busy may be an output card, which a write would switch. */
+	/*
+	 * Write nothing until STAT has read idle. An output card that was declared as a 4115
+	 * reads as busy, and a write would switch it.
+	 */
 	adc->busy = true;
-	/* Until it has converted once, probe does the complaining. */
+	/* Log no timeout before the first conversion. Probe has a better message for that. */
 	adc->stuck = true;
 }
 

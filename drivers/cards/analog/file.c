@@ -4,7 +4,10 @@
 
 #include "adc.h"
 
-/* A file's own. "chosen" is under its config_lock, and the rest under the bus lock. */
+/*
+ * The private data of a file. "chosen" is under the file's config_lock, and the rest under the
+ * bus lock.
+ */
 struct adc_stream {
 	u32 chosen;			/* 0 for all */
 	struct databoard_file *file;	/* NULL until it first asks for a trigger */
@@ -18,10 +21,11 @@ static struct adc_stream *adc_stream(struct databoard_file *file)
 	return (struct adc_stream *)file->priv;
 }
 
-static void adc_stream_lose(struct adc_stream *stream, u32 scans)
+static void adc_count_lost_scans(struct adc_stream *stream, u32 scans)
 {
-	databoard_count_lost(stream->file, scans * DIV_ROUND_UP(hweight32(stream->scan.channels),
-								DATABOARD_ANALOG_PER_RECORD));
+	u32 records = DIV_ROUND_UP(hweight32(stream->scan.channels), DATABOARD_ANALOG_PER_RECORD);
+
+	databoard_count_lost(stream->file, scans * records);
 }
 
 static void adc_stream_done(struct adc_scan *scan, int err)
@@ -46,7 +50,7 @@ static void adc_stream_done(struct adc_scan *scan, int err)
 	}
 
 	/* The gap belongs after the scan that caused it. */
-	adc_stream_lose(stream, stream->overruns + !!err);
+	adc_count_lost_scans(stream, stream->overruns + !!err);
 	stream->overruns = 0;
 	if (err == -ETIMEDOUT)
 		databoard_push(stream->file, &event);
@@ -62,7 +66,7 @@ static void adc_stream_tick(struct databoard_listener *listener, const struct da
 	if (adc_scan_running(&stream->scan)) {
 		stream->overruns += tick->missed + 1;
 	} else {
-		adc_stream_lose(stream, tick->missed);
+		adc_count_lost_scans(stream, tick->missed);
 		stream->tick = *tick;
 		adc_scan_start(databoard_drvdata(file->card), &stream->scan, tick);
 	}

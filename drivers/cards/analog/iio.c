@@ -75,7 +75,10 @@ static void adc_iio_push(struct databoard_job *job, u64 now)
 	databoard_unlock(iio->adc->card->bus, flags);
 }
 
-/* "tick" is NULL for a trigger that is not ours, which says nothing of what it dropped. */
+/*
+ * Begin a scan. "tick" is NULL for another driver's trigger, which cannot tell us what it
+ * dropped.
+ */
 static void adc_iio_tick(struct adc_iio *iio, const struct databoard_tick *tick)
 {
 	s64 time = iio_get_time_ns(iio->indio_dev);
@@ -106,7 +109,10 @@ unlock:
 	databoard_unlock(bus, flags);
 }
 
-/* The trigger is free again at once, so that a tick during the scan comes here to be counted. */
+/*
+ * IIO drops ticks silently until it is told that the last is done. So tell it at once, and a
+ * tick that comes during the scan reaches us and is counted as lost.
+ */
 static irqreturn_t adc_iio_top(int irq, void *data)
 {
 	struct iio_poll_func *poll = data;
@@ -229,7 +235,10 @@ static int adc_iio_read_raw(struct iio_dev *indio_dev, const struct iio_chan_spe
 	}
 }
 
-/* IIO asks every channel. Only a declared name has no dash, so none can pass for another. */
+/*
+ * IIO wants a label for every channel. The labels that we make up have a dash, which a declared
+ * name cannot have, so the two never collide.
+ */
 static void adc_iio_make_labels(struct adc_iio *iio)
 {
 	struct databoard_card *card = iio->adc->card;

@@ -10,7 +10,11 @@
 /* A write to DATA opens the chip for 0.5 ms; trust four fifths of that. */
 #define DB4012_WINDOW_NS	(400 * NSEC_PER_USEC)
 #define DB4012_REWRITES		16
-/* Not slept: without high-resolution timers that would hide a 1 ms interval. */
+/*
+ * The first looks at the interval bit are this far apart, and the wait between them is a busy
+ * one. Without high-resolution timers, a sleep would be long enough to hide an interval of 1
+ * ms.
+ */
 #define DB4012_CLOSE_LOOK_US	100
 #define DB4012_CLOSE_LOOKS	30
 #define DB4012_CLOSE_RESTARTS	8

@@ -12,7 +12,7 @@
 #define DIGITAL_MAX_LINES	48
 static_assert(DIGITAL_MAX_LINES <= DATABOARD_GPIO_MAX_LINES);
 
-/* It lasts as long as a line is requested, which can be longer than its card. */
+/* A card's gpiochip. It lasts as long as a line is requested, which can be longer than the card. */
 struct digital_gpio {
 	struct gpio_chip chip;
 	struct databoard_proxy *proxy;
@@ -238,7 +238,7 @@ static void digital_irq_valid(struct gpio_chip *chip, unsigned long *valid, unsi
 	bitmap_clear(valid, gpio->inputs, lines - gpio->inputs);
 }
 
-/* Not as nested threads: gpiolib's debounce asks for a plain handler, which those refuse. */
+/* These are not nested threaded interrupts, since gpiolib's debounce asks for a plain handler. */
 void digital_gpio_deliver(struct digital *dig, u64 lines)
 {
 	for (; lines; lines &= lines - 1)

@@ -9,7 +9,7 @@
 #define CAUC01_PENDING	BIT(3)
 /* The manual has the timer go on after two reads, and other sources after three. */
 #define CAUC01_SERVICE_READS	3
-/* A period is within this of its name. */
+/* The true period is within this of the nominal one. */
 #define CAUC01_TOLERANCE_MS	17
 
 static unsigned int base_year;
@@ -57,8 +57,9 @@ static int cauc01_write(void *data, const struct mm58174_write *writes, unsigned
 }
 
 /*
- * The first read after a tick gives the mark, and may yet clear the pending bit. So
- * another register takes the mark, and only a tick between the two reads hides the bit.
+ * The first read after a tick gives the mark in place of a value, and yet may clear the pending
+ * bit. So read another register first, to take the mark. Only a tick between the two reads can
+ * then hide the bit.
  */
 static u8 cauc01_read_status(struct twoport *card)
 {
@@ -66,7 +67,10 @@ static u8 cauc01_read_status(struct twoport *card)
 	return twoport_read(card, MM58174_INTERRUPT) & 0xf;
 }
 
-/* The timer goes on after these. One that gave the mark may not have counted. */
+/*
+ * Make the reads that let the timer go on. A read that gave the mark may not count, and is
+ * repeated.
+ */
 static void cauc01_finish_service(struct twoport *card, unsigned int reads)
 {
 	unsigned int tries;
@@ -92,7 +96,7 @@ static unsigned int cauc01_service(struct twoport *card)
 	u8 status = card->interval_ms ? cauc01_read_status(card) : 0;
 
 	if (status == MM58174_MARK) {
-		/* There is no telling, so go by the time, and start the timer anew. */
+		/* The mark hid the pending bit, so judge by the time, and start the timer anew. */
 		if (ran < (u64)(card->interval_ms - CAUC01_TOLERANCE_MS) * NSEC_PER_MSEC ||
 		    cauc01_read_status(card) == MM58174_MARK)
 			return 0;

@@ -53,10 +53,10 @@ struct icm7170 {
 	struct twoport card;
 	struct rtc_device *rtc;
 	u8 command;			/* changes under both locks */
-	u8 mask;			/* this and the next two: under the card's lock */
+	u8 mask;			/* This and the next two are under the card's lock. */
 	s64 alarm;
 	unsigned int alarm_polls;
-	bool lost;			/* this and the next: under rtc_lock() */
+	bool lost;			/* This and the next are under rtc_lock(). */
 	struct icm7170_reading last;
 };
 
@@ -110,8 +110,9 @@ static s64 icm7170_latch(struct icm7170 *icm)
 }
 
 /*
- * The latch keeps a slow reading whole, but such a one is no good for timing the chip.
- * Impossible digits may have been misread.
+ * Read the chip and the PC's time together. Try again if that took long, which spoils the
+ * comparison of the two though the latch keeps the digits whole, or if the digits are
+ * impossible, since they may have been misread.
  */
 static int icm7170_sample(struct icm7170 *icm, struct icm7170_reading *reading)
 {
@@ -175,12 +176,15 @@ static int icm7170_invalidate(struct icm7170 *icm, const char *why)
 	return -EINVAL;
 }
 
-static int icm7170_lose_count(struct icm7170 *icm)
+static int icm7170_not_counting(struct icm7170 *icm)
 {
 	return icm7170_invalidate(icm, "the chip does not keep time (stopped, or its crystal?)");
 }
 
-/* A chip that is not where it should be has to be seen to run. */
+/*
+ * If the time does not follow from the last reading, the chip must be seen to run before it is
+ * believed.
+ */
 static int icm7170_read(struct icm7170 *icm, s64 *time)
 {
 	struct icm7170_reading now;
@@ -193,7 +197,7 @@ static int icm7170_read(struct icm7170 *icm, s64 *time)
 		return err ?: -EINVAL;
 	if (!icm7170_agree(&icm->last, &now, 10)) {
 		if (!icm7170_keeps_time(icm))
-			return icm7170_lose_count(icm);
+			return icm7170_not_counting(icm);
 		now = icm->last;
 	} else if (now.pc - icm->last.pc > NSEC_PER_SEC) {
 		icm->last = now;
@@ -256,7 +260,7 @@ static int icm7170_set_time(struct device *dev, struct rtc_time *tm)
 
 	databoard_trigger_resync(&icm->card.trigger);
 	if (!err && !icm7170_keeps_time(icm)) {
-		icm7170_lose_count(icm);
+		icm7170_not_counting(icm);
 		return -EIO;
 	}
 	return err;
@@ -315,7 +319,11 @@ static void icm7170_silence(struct twoport *card)
 	icm7170_take_flags(icm);
 }
 
-/* Sleep for most of what the chip says is left. The rtc core looks into whatever is amiss. */
+/*
+ * How long to sleep before looking for the alarm: most of the time that the chip says is left.
+ * If the chip cannot be read or stands still, report the alarm, and the rtc core will check the
+ * time.
+ */
 static u64 icm7170_alarm_wait(struct twoport *card)
 {
 	struct icm7170 *icm = to_icm7170(card);
@@ -420,7 +428,10 @@ static struct attribute *icm7170_attrs[] = {
 };
 ATTRIBUTE_GROUPS(icm7170);
 
-/* An hour that only the other mode has shows what the chip is in. Changing would spoil it. */
+/*
+ * If the hour is valid only in the other mode, the chip is in that mode. Keep it, since
+ * changing the mode would spoil the time.
+ */
 static int icm7170_check_hours(struct icm7170 *icm)
 {
 	int err = icm7170_sample(icm, &icm->last);
@@ -446,14 +457,17 @@ static bool icm7170_try_crystal(struct icm7170 *icm, u8 code)
 	return icm7170_keeps_time(icm);
 }
 
-/* A chip that ran as it was found shows which option is right, and gets its time back. */
+/*
+ * The chip ran rightly as it was found, so the right crystal is the one with which it still
+ * does. Trying wrong ones disturbs its time, which is put back afterwards.
+ */
 static int icm7170_check_crystal(struct icm7170 *icm)
 {
 	u8 other, given = icm->command & ICM7170_CRYSTAL;
 	struct icm7170_reading found;
 
 	if (!icm7170_keeps_time(icm))
-		return icm7170_lose_count(icm);
+		return icm7170_not_counting(icm);
 	found = icm->last;
 	if (icm7170_try_crystal(icm, given))
 		return 0;
@@ -466,7 +480,7 @@ static int icm7170_check_crystal(struct icm7170 *icm)
 		return icm7170_load(icm, found.chip + databoard_crystal_ns() - found.pc);
 	}
 	icm7170_try_crystal(icm, given);
-	return icm7170_lose_count(icm);
+	return icm7170_not_counting(icm);
 }
 
 static int icm7170_probe(struct platform_device *pdev)

@@ -44,8 +44,10 @@ void twoport_rearm(struct twoport *card)
 EXPORT_SYMBOL_GPL(twoport_rearm);
 
 /*
- * The kernel calls us for a neighbour's interrupts too, and some of those find the chip
- * pending. But a slow neighbour is overtaken by polls, and a fast one often finds nothing.
+ * Judge whether the card's interrupt arrives. The kernel calls our handler for the interrupts
+ * of any device that shares the line, and some of those find the chip pending. They do not do
+ * so many times in a row: if they are few, polls find most events first, and if they are many,
+ * most find nothing.
  */
 static void twoport_judge_line(struct twoport *card, bool found, bool polled)
 {
@@ -143,7 +145,10 @@ static void twoport_trigger_stop(struct databoard_trigger *trigger)
 	twoport_set_interval(container_of(trigger, struct twoport, trigger), 0);
 }
 
-/* A machine with no rack has no device that takes a trigger, so sysfs is one of its listeners. */
+/*
+ * Count the ticks for interval_count in sysfs. A machine with no rack has no other way to use
+ * them.
+ */
 static void twoport_count(struct databoard_listener *listener, const struct databoard_tick *tick)
 {
 	struct twoport *card = container_of(listener, struct twoport, listener);

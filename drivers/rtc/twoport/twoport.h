@@ -40,22 +40,25 @@ struct twoport_chip {
 	void (*silence)(struct twoport *card);
 };
 
-/* Private, but for the first three. Lock order: config_lock, the triggers' locks, lock. */
+/*
+ * A card's driver may use the first three members. Lock order: config_lock, the triggers'
+ * locks, lock.
+ */
 struct twoport {
 	struct device *dev;
 	const struct databoard_ports *ports;
-	spinlock_t lock;		/* the ports, and all down to the timer */
+	spinlock_t lock;		/* protects the ports, and the members down to "timer" */
 	const struct twoport_chip *chip;
 	u32 interval_ms;		/* in force, or 0 */
 	bool silenced;
 	bool warned;
 	int announced;			/* events in a row that an interrupt found */
-	int unannounced;		/* and that a poll found */
+	int unannounced;		/* events in a row that a poll found */
 	struct hrtimer timer;
 
 	struct databoard_trigger trigger;
-	struct mutex config_lock;	/* changes to asked_ms */
-	u32 asked_ms;			/* through sysfs */
+	struct mutex config_lock;	/* serialises changes to asked_ms */
+	u32 asked_ms;			/* the interval that was written to sysfs */
 	struct databoard_listener listener;
 	atomic64_t count;
 	struct work_struct work;	/* serves the trigger's listeners */

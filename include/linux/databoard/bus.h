@@ -41,7 +41,8 @@ enum databoard_proof { DATABOARD_IRQ_UNPROVEN, DATABOARD_IRQ_PROVEN, DATABOARD_I
  *	what it holds, silence it, and return whether it was the cause. Called in the
  *	interrupt handler with the bus lock held; optional.
  * @cost: the most accesses that an uneventful poll takes
- * @late: how often it was not looked at as promised; each rise flags a record
+ * @late: how often it was not looked at as promised. When this has risen, the next record of
+ *	each file gets ``DATABOARD_EVENT_F_LATE``.
  * @bus: private, as the rest are
  * @source: the ``DATABOARD_SOURCE_*`` that it can assert
  * @node: among all clients; empty once it is removed
@@ -49,19 +50,19 @@ enum databoard_proof { DATABOARD_IRQ_UNPROVEN, DATABOARD_IRQ_PROVEN, DATABOARD_I
  * @wants: see databoard_want()
  * @period_us: see databoard_want()
  * @period_ns: the period that it has now, or 0 if it does not depend on polls
- * @shift_ns: how long after each multiple of that it is polled
- * @due: its next poll
- * @longest_gap: how long that period allows between two looks at its card
+ * @shift_ns: how long after each multiple of @period_ns it is polled
+ * @due: the time of its next poll
+ * @longest_gap: how long @period_ns allows between two looks at its card
  * @look_by: when the next look is late
  * @heard_at: when it last had no request that waited
  * @proof: see databoard_saw_request()
  * @misses: its requests in a row that no interrupt announced
- * @run: and those that one did
+ * @run: its requests in a row that an interrupt did announce
  * @run_began: when the first of these came
- * @silence_logged: the log has said so
+ * @silence_logged: the log has said that its interrupt does not arrive
  * @kicked: see databoard_kick()
  * @pass: the last search for an interrupt's cause that asked it
- * @found_at: the last interrupt that it caused
+ * @found_at: the time of the last interrupt that it caused
  */
 struct databoard_client {
 	bool (*service)(struct databoard_client *client, u64 timestamp, bool polled);
@@ -118,8 +119,8 @@ void databoard_want(struct databoard_client *client, unsigned int wants, u32 per
 void databoard_kick(struct databoard_client *client, u64 delay_ns);
 void databoard_look_again(struct databoard_client *client, u64 delay_ns);
 void databoard_saw_request(struct databoard_client *client, bool holds);
-bool databoard_line_is_shared(const struct databoard_bus *bus);
-void databoard_doubt(struct databoard_client *client);
+bool databoard_irq_is_shared(const struct databoard_bus *bus);
+void databoard_doubt_irq(struct databoard_client *client);
 void databoard_count_access(struct databoard_bus *bus);
 
 static inline bool databoard_is_proven(const struct databoard_client *client)

@@ -26,8 +26,9 @@ struct rtc_device;
  * @enabled: the interrupts that are wanted, as in register B
  * @asleep: the machine is suspended, so none of them is enabled
  * @periods: how often the periodic flag was seen
- * @battery_failed: since the time was last set; under the rtc's lock, as the rest are
- * @complained: of an invalid time, since it was last valid
+ * @battery_failed: the supply has failed since the time was last set. This member and those
+ *	after it are under rtc_lock().
+ * @complained: the log has said that the time is invalid, since it was last valid
  * @stopped: the crystal did not run as the chip was taken over, and there was no set since
  * @why_held: the reason, while register B holds the time still
  * @lead_ms: the most that it has been ahead of the PC since its crystal was checked
