@@ -41,8 +41,8 @@ static u64 card_run(struct sim_part *part)
 }
 
 /*
- * The CPU can be taken from any driver between its look at the time and its
- * access, so one late access is only counted. Going on is the violation.
+ * Any driver can lose the CPU between checking the time and making its access. So the first
+ * access after the window has closed is only counted. A second one is a violation.
  */
 static bool window_is_open(struct sim_4012 *card)
 {
@@ -64,7 +64,10 @@ static void fetch(struct sim_4012 *card)
 {
 	card->latch_is_void = false;
 	if (!window_is_open(card)) {
-		/* The worst that a closed chip could give is a plausible digit. */
+		/*
+		 * What a closed chip gives is unknown. A plausible digit is the most
+		 * misleading, so give that.
+		 */
 		card->latch = sim_garbage() % 3;
 	} else if (card->protect == PROTECT_ALL) {
 		card->latch = 0xf;

@@ -90,7 +90,10 @@ static u8 adc_read(struct sim_part *part, unsigned int port)
 	return sim_garbage();
 }
 
-/* A slow source has yet to charge the converter's input, which holds some of the last one. */
+/*
+ * A slow source takes time to charge the converter's input, which until then holds some of the
+ * last voltage.
+ */
 static void adc_convert(struct adc *adc)
 {
 	u64 now = adc->part.now, waited = now - adc->chosen_at;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A model that sits in the PC: the simulator's side of the seam. */
+/* A model of a card in the PC. It provides the struct databoard_ports that its driver uses. */
 #include <linux/debugfs.h>
 #include <linux/platform_device.h>
 #include <linux/slab.h>
@@ -39,8 +39,9 @@ static u8 sim_board_access(struct sim_board *board, unsigned int port, bool writ
 	raw_spin_unlock_irqrestore(&sim_lock, flags);
 
 	/*
-	 * The model's own time is part of the access. A clock that counts jiffies stands
-	 * still while interrupts are off, hence the bound; no clock is read in under 8 ns.
+	 * Spin for what is left of the access's time. The count is a bound, since a clock that
+	 * counts jiffies stands still while interrupts are off. No clock can be read in under 8
+	 * ns.
 	 */
 	for (spins = (ends - now) / 8; spins && ktime_get_boottime_ns() < ends; spins--)
 		;
@@ -206,7 +207,7 @@ static const struct sim_attr sim_board_attrs[] = {
 	{}
 };
 
-/* Destroy the board after its part, also if this fails. */
+/* The caller must destroy the board after its part, even if this fails. */
 int sim_board_create(struct sim_part *part, enum sim_wiring wiring, const char *cards)
 {
 	struct sim_board *board = kzalloc(sizeof(*board), GFP_KERNEL);

@@ -30,7 +30,10 @@ static inline s64 sim_crystal_elapsed(struct sim_crystal *crystal, u64 now)
 	return crystal->runs ? ns + ms * crystal->ppm : 0;
 }
 
-/* When to look whether it has counted this much more; a fast one needs a second look. */
+/*
+ * When to look whether the crystal has counted this much more. One that runs fast needs a
+ * second look.
+ */
 static inline u64 sim_crystal_due(const struct sim_crystal *crystal, u64 ns)
 {
 	if (!crystal->runs)

@@ -73,7 +73,10 @@ static void change_inputs(struct dio *dio, u64 inputs, u64 when)
 	dio->input_ns = when;
 }
 
-/* A timer takes the CPU from the driver, so there is none for a change that cannot interrupt. */
+/*
+ * When the model must run next. A timer takes CPU time from the driver, so none is set for a
+ * change of the inputs that cannot interrupt.
+ */
 static u64 next_interrupt(struct dio *dio)
 {
 	if (!dio->toggle_count || !dio->control)
@@ -95,7 +98,10 @@ static u64 dio_run(struct sim_part *part)
 			    dio->toggle_count);
 		dio->toggle_count -= due;
 		dio->next_toggle += due * dio->toggle_ns;
-		/* Of a longer run, only whether it is odd and that it had both edges can show. */
+		/*
+		 * Of many changes that nobody saw, only two things can show: whether their
+		 * number is odd, and that there were both edges. So make two or three.
+		 */
 		for (i = due > 3 ? 2 + (due & 1) : due; i; i--)
 			change_inputs(dio, dio->inputs ^ dio->toggle_mask,
 				      dio->next_toggle - dio->toggle_ns);
@@ -231,7 +237,10 @@ static bool interrupting_4013(struct sim_part *part)
 	/* Each of D4 to D7 interrupts while it differs from its bit here. */
 	u8 quiet = dio->straps << 4 | (dio->control & 0x08 ? 0x40 : 0) |
 		   (dio->control & 0x04 ? 0x80 : 0);
-	/* The manual has D6 "go" to its level, so one that was there first may not count. */
+	/*
+	 * The manual says that D6 interrupts when it goes to its level, so being there may not
+	 * be enough.
+	 */
 	u8 sources = dio->d6_is_edge && !dio->d6_went ? 0xb0 : 0xf0;
 
 	return ((dio->inputs >> 8) ^ quiet) & dio->control & sources;

@@ -281,7 +281,7 @@ u8 sim_hd146818_drive(struct sim_part *part, struct sim_hd146818_pins pins)
 
 	if (hd->driving && pins.driven && !fought)
 		sim_violation(part, "two drivers on the clock's bus");
-	/* With no driver the bus keeps its level, which the manual's routine relies on. */
+	/* When nothing drives the bus it keeps its level, which the manual's routine relies on. */
 	if (pins.driven && !hd->driving)
 		hd->bus = pins.ad;
 	return hd->bus;

@@ -7,7 +7,7 @@
 struct sim_hd146818_pins {
 	bool not_ce, as, rw, ds;
 	bool driven;	/* the other side drives AD0-7 */
-	u8 ad;		/* with this */
+	u8 ad;		/* the byte that it drives */
 };
 
 extern const struct sim_model sim_hd146818;

@@ -4,7 +4,10 @@
 
 void sim_i8255_select(struct sim_part *part, struct sim_i8255 *chip, u32 recovery_ns)
 {
-	/* A kernel whose clock counts jiffies shows no time between them, and cannot tell. */
+	/*
+	 * On a kernel whose clock counts jiffies, two accesses can have the same time, and are
+	 * not judged.
+	 */
 	if (part->now < chip->recovered && part->now != chip->accessed)
 		sim_violation(part, "an 8255 was accessed %llu ns before it had recovered",
 			      chip->recovered - part->now);

@@ -288,7 +288,10 @@ static s64 get_offset(struct sim_part *part)
 	       ktime_get_real_ns() + (sim_crystal_time(ktime_get_boottime_ns()) - part->now);
 }
 
-/* As if the machine had been off meanwhile. There is no flag, so let the month show it. */
+/*
+ * A flat battery acts as if the machine had been off. The chip has no flag, so its month is
+ * spoilt.
+ */
 static void set_battery(struct sim_part *part, s64 good)
 {
 	struct sim_icm7170 *chip = to_chip(part);

@@ -89,7 +89,7 @@ static void tick(struct sim_mm58174 *chip, u64 steps)
 		next_day(chip);
 }
 
-/* A period may be 16.6 ms off, and this one nearly is. */
+/* A real chip's period may be 16.6 ms off, so the model's is nearly that far off. */
 static void start_timer(struct sim_mm58174 *chip)
 {
 	static const u32 period_ms[8] = { [1] = 516, [2] = 5016, [4] = 60016 };
@@ -261,7 +261,10 @@ static s64 get_offset(struct sim_part *part)
 	       ktime_get_real_ns() + (sim_crystal_time(ktime_get_boottime_ns()) - part->now);
 }
 
-/* As if the machine had been off meanwhile. There is no flag: only the digits tell. */
+/*
+ * A flat battery acts as if the machine had been off. The chip has no flag, so only its digits
+ * tell.
+ */
 static void set_battery(struct sim_part *part, s64 good)
 {
 	struct sim_mm58174 *chip = to_chip(part);

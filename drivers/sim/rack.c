@@ -54,7 +54,10 @@ bool sim_rack_interrupting(const struct sim_rack *rack)
 	return false;
 }
 
-/* A card's timer may be held up by the very handler that asks what is pending. */
+/*
+ * Bring every card up to date. A card's timer may be held up by the very handler that now asks
+ * what is pending.
+ */
 void sim_rack_catch_up(struct sim_rack *rack)
 {
 	struct sim_part *card;
@@ -107,8 +110,9 @@ void sim_rack_write(struct sim_rack *rack, unsigned int port, u8 value)
 		return;
 	}
 	/*
-	 * At power-on any cards may be selected, and the manual has every program begin with a
-	 * reset. One that runs already cannot know of a power cut, and must rely on its CS.
+	 * At power-on any cards may be selected, so the manual has every program begin with a
+	 * reset. A program that was running already cannot know of a power cut, so for it a CS
+	 * is enough.
 	 */
 	if (rack->any_selected || !rack->resets)
 		sim_violation(rack->converter, "a write before reset, which any card may take");
@@ -136,7 +140,7 @@ void sim_rack_set_mains(struct sim_rack *rack, bool on)
 	rack->powered |= on;
 }
 
-/* The supply has nothing left. */
+/* Take the power away at once, with no time for a warning. */
 void sim_rack_cut_power(struct sim_rack *rack)
 {
 	sim_rack_set_mains(rack, false);
@@ -269,7 +273,7 @@ void sim_rack_destroy(struct sim_rack *rack)
 	unsigned int address;
 
 	irq_work_sync(&rack->fault.work);
-	/* Nothing is then left to queue its end. */
+	/* End any fault first, so that nothing can queue its work again. */
 	raw_spin_lock_irq(&sim_lock);
 	rack->fault.present = SIM_FAULT_NONE;
 	raw_spin_unlock_irq(&sim_lock);

@@ -10,7 +10,10 @@
 
 #define BLINK_US	250000
 
-/* Only a reset selects nothing, so the dark half of a blink selects an address that seems empty. */
+/*
+ * A card's LED is lit while it is selected, and only a reset deselects all. So for the dark
+ * half of a blink, select an address that seems empty.
+ */
 static __u32 dark_address(const struct device *bus, unsigned int lit)
 {
 	struct databoard_scan scan;

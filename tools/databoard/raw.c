@@ -137,7 +137,7 @@ static int run_steps(int argc, char **argv)
 
 	card_open(&card, argv[optind], O_RDWR);
 	need_type(&card, "5070 4083 4084 raw");
-	/* So that an interrupted transfer can say how far it came */
+	/* Catch the signals, so that an interrupted transfer can say how far it came. */
 	catch_stop();
 	error = ioctl(card.fd, DATABOARD_IOC_RAW_TRANSFER, &transfer) ? errno : 0;
 	if (error == EPERM)

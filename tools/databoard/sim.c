@@ -27,7 +27,7 @@ static int visible(const struct dirent *entry)
 	return entry->d_name[0] != '.';
 }
 
-/* Files that are no plain value: they act when read, or carry a stream. */
+/* The value in a file, or NULL for one that acts when it is read or carries a stream */
 static const char *value_of(const char *directory, const char *name)
 {
 	char path[2 * PATH_MAX];

@@ -42,7 +42,10 @@ static void need_tracepoint(void)
 		die(errno == ENOENT ? "tracefs is not mounted; run 'mount -t tracefs none %s'" :
 				      "tracing needs the right to write in %s; run this as root",
 		    TRACEFS);
-	/* That module touches no port. With it there, the drivers' loading can be traced. */
+	/*
+	 * Load the module that has the tracepoint. It touches no port, and lets us trace the
+	 * drivers' loading.
+	 */
 	if (access(TRACEFS "/" EVENT, F_OK))
 		run_modprobe((const char *[]){ "modprobe", "databoard-board", NULL });
 	if (access(TRACEFS "/" EVENT, F_OK))
@@ -53,7 +56,10 @@ static void open_buffer(struct trace *trace)
 {
 	int fd;
 
-	/* One that a killed command has left goes. One that is being read cannot. */
+	/*
+	 * Remove a buffer that a killed run has left behind. One that another run is reading
+	 * cannot be removed.
+	 */
 	if ((rmdir(INSTANCE) && errno != ENOENT) || mkdir(INSTANCE, 0700))
 		die("cannot make " INSTANCE ": %s", errno == EBUSY || errno == EEXIST ?
 		    "another trace is running" : strerror(errno));
@@ -145,7 +151,10 @@ static int follow(struct trace *trace, pid_t child)
 	int status, lines;
 
 	while (waitpid(child, &status, WNOHANG) != child) {
-		/* It may have a motor to stop, and that belongs in the trace. */
+		/*
+		 * Pass the signal on and keep tracing, since the command may have a motor to
+		 * stop.
+		 */
 		if (stopped && !told)
 			told = !kill(child, stopped);
 		for (lines = 0; lines < 1000 && copy_line(trace); lines++)
@@ -194,7 +203,7 @@ static int trace_command_line(char **words, const char *path, bool force)
 	write_cards(trace.file);
 
 	catch_stop();
-	/* If that were ignored, the command's end could not be waited for. */
+	/* If we had inherited SIGCHLD as ignored, the command's end could not be waited for. */
 	signal(SIGCHLD, SIG_DFL);
 	set_control("buffer_size_kb", BUFFER_KB);
 	set_control("trace_options", "nocontext-info");

@@ -212,7 +212,10 @@ static const struct databoard_file_ops raw_file_ops = {
 	.calls = raw_calls,
 };
 
-/* The steps that are left were meant for a card that had seen the others. */
+/*
+ * After a reset, abandon the transfer. Its remaining steps rely on the card having seen the
+ * first.
+ */
 static void raw_recover(struct databoard_card *card)
 {
 	struct raw_card *raw = databoard_drvdata(card);

@@ -35,7 +35,7 @@ bool is_named(const struct clock *clock, const char *name);
 long long clock_seconds(const struct clock *clock);
 /* -1 if the clock has no such attribute, or it is empty */
 long long clock_attribute(const struct clock *clock, const char *name);
-/* Since its driver was loaded */
+/* Whether the clock was set since its driver was loaded */
 bool was_set(const struct clock *clock);
 /* Whether /etc/adjtime says that clocks keep local time */
 bool clocks_are_local(void);
@@ -61,7 +61,7 @@ struct stored {
 
 /* Its path, in a buffer that the next call reuses */
 const char *state_file(const struct clock *clock, enum state_kind kind);
-/* Until the command exits */
+/* Lock the folder of state files, until the command exits. */
 void lock_state(void);
 struct stored read_stored(const char *path, enum state_kind kind);
 struct stored read_state(const struct clock *clock, enum state_kind kind);
@@ -70,7 +70,7 @@ __printf(3, 4)
 void write_state(const struct clock *clock, enum state_kind kind, const char *format, ...);
 /* What is wrong with the file, and what to do; or NULL */
 const char *state_fault(const struct clock *clock, enum state_kind kind);
-/* Only if the clock was set */
+/* If the clock was set, rename the state files that cannot be understood to NAME.bad. */
 void move_faults_aside(const struct clock *clock);
 
 /* state.c */

@@ -41,7 +41,7 @@ size_t find_clocks(struct clock *clocks)
 	return count;
 }
 
-/* Also as the kernel's log, sysfs and the links in /dev have it */
+/* Whether this is a name of the clock: ours, or the one in the kernel's log, sysfs or /dev */
 bool is_named(const struct clock *clock, const char *name)
 {
 	char path[PATH_MAX];

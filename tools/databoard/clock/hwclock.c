@@ -2,8 +2,8 @@
 /*
  * hwclock(8) on a board clock, with an adjtime file of that clock's own for its drift.
  *
- * hwclock does not check that file, and a power cut can catch it writing. So it gets a
- * copy in memory of what we understood.
+ * hwclock does not check that file, and a power cut can catch it writing. So we read and write
+ * the file ourselves, and hwclock works on a copy in memory.
  */
 #include <math.h>
 #include <stdlib.h>
@@ -16,10 +16,10 @@
 
 /* hwclock measures drift over no less than four hours. */
 #define CALIBRATION_S	(4 * 3600 + 60)
-/* An offset beyond these two is not drift. */
+/* An offset of more than NOISE_S, and MOST_DRIFT of the time since the last set, is not drift. */
 #define NOISE_S		0.1
 #define MOST_DRIFT	0.0005
-/* A correction beyond these two is more likely a wrong file than a drift. */
+/* A correction that is larger or older than this is more likely a wrong file than a drift. */
 #define MOST_CORRECTION_S	3600
 #define MOST_DAYS		3653
 
@@ -87,7 +87,10 @@ void clock_to_system(struct clock *clock)
 	run_hwclock(clock, adjtime, "--hctosys", NULL);
 }
 
-/* Each write starts the measuring anew, so a clock that has only drifted waits until it is due. */
+/*
+ * Setting the clock starts the measuring of its drift anew. So a clock that has only drifted is
+ * left alone until it has been measured for long enough.
+ */
 void system_to_clock(struct clock *clock)
 {
 	struct stored adjtime = read_state(clock, ADJTIME);
@@ -108,7 +111,10 @@ void system_to_clock(struct clock *clock)
 	write_state(clock, ADJTIME, "%s", adjtime_text(&adjtime));
 }
 
-/* Drift counts from the last set, whoever made it. How good that set was is not known. */
+/*
+ * If another program has set the clock, count the drift from then. That set may have been
+ * inexact, so no new drift is learnt from it.
+ */
 void note_foreign_set(const struct clock *clock)
 {
 	long long set = clock_attribute(clock, "last_set");

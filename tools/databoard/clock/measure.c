@@ -29,7 +29,7 @@ static void read_battery(struct clock *clock)
 		clock->battery = "suspect";
 }
 
-/* A clock opens only once, and only for root, so chrony or a user gets the slower way. */
+/* Only one program can have a clock open, and only as root. Otherwise, poll it through sysfs. */
 static void begin(struct clock *clock, int edges)
 {
 	char path[16];
@@ -120,8 +120,8 @@ void measure_offsets(struct clock *clocks, size_t count)
 }
 
 /*
- * Against CLOCK_MONOTONIC, which NTP steers but nobody steps. A driver without
- * an alarm to go by times its second edge better than its first.
+ * Drift is measured against CLOCK_MONOTONIC, which NTP steers but nobody steps. Each end waits
+ * for two changes of the second, since a chip with no alarm times the first of them badly.
  */
 void measure_drift(struct clock *clocks, size_t count, __u64 period_ns)
 {

@@ -12,7 +12,7 @@
 
 #include "clock.h"
 
-/* The next whole minute, and one more if the machine was too busy then */
+/* An MM58174 takes its time at the next whole minute, or the one after if the machine was busy. */
 #define SET_PATIENCE_S	125
 /* An MM58174 that loses its driver just after a set is up to 30 s slow. */
 #define STEP_BACK_S	32
@@ -38,7 +38,7 @@ static int year_of(long long seconds)
 	return MIN(gmtime(&time)->tm_year + 1900, 2099);
 }
 
-/* A set, or a base year that somebody has changed, overrules the file. */
+/* When the clock was last known to be right. A set, or a changed base year, makes the file void. */
 static struct stored last_seen(const struct clock *clock)
 {
 	long long base = clock_attribute(clock, "base_year");

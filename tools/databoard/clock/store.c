@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The files that are kept about a clock between boots. One that cannot be understood is
- * evidence, so nothing is written over it. A set of the clock moves it aside.
+ * The files that are kept about a clock between boots. One that cannot be understood may show
+ * what went wrong, so it is never overwritten. Setting the clock moves it aside.
  */
 #include <errno.h>
 #include <fcntl.h>
@@ -77,7 +77,10 @@ static bool parse_base_year(char **text, struct stored *stored)
 	return take_whole(text, 2000, 2099, &stored->number);
 }
 
-/* As in adjtime_config(5). The scale of time that counts is the one in /etc/adjtime. */
+/*
+ * The form is that of adjtime_config(5). Its UTC or LOCAL is ignored, since /etc/adjtime
+ * decides.
+ */
 static bool parse_adjtime(char **text, struct stored *stored)
 {
 	double remainder;
@@ -152,13 +155,13 @@ struct stored read_state(const struct clock *clock, enum state_kind kind)
 	return read_stored(state_file(clock, kind), kind);
 }
 
-static void rename_for_good(const char *from, const char *to)
+static void rename_durably(const char *from, const char *to)
 {
 	int fd;
 
 	if (rename(from, to))
 		die("cannot write %s: %s", to, strerror(errno));
-	/* Or a power cut could undo the rename. */
+	/* Sync the folder, or a power cut could undo the rename. */
 	fd = open(state_directory(), O_RDONLY | O_DIRECTORY);
 	if (fd < 0 || fsync(fd) || close(fd))
 		die("cannot write to %s: %s", state_directory(), strerror(errno));
@@ -179,7 +182,7 @@ void write_state(const struct clock *clock, enum state_kind kind, const char *fo
 	if (fd < 0 || vdprintf(fd, format, args) < 0 || fsync(fd) || close(fd))
 		die("cannot write %s: %s", path, strerror(errno));
 	va_end(args);
-	rename_for_good(new_path, path);
+	rename_durably(new_path, path);
 }
 
 const char *state_fault(const struct clock *clock, enum state_kind kind)
@@ -199,7 +202,7 @@ void move_faults_aside(const struct clock *clock)
 		if (!read_state(clock, kind).faulty)
 			continue;
 		snprintf(aside, sizeof(aside), "%s.bad", state_file(clock, kind));
-		rename_for_good(state_file(clock, kind), aside);
+		rename_durably(state_file(clock, kind), aside);
 		fprintf(stderr, "databoard: %s: a file that was not understood is now %s\n",
 			clock->name, aside);
 	}
