@@ -74,7 +74,7 @@ static void take_sample(struct burst *burst, int polls)
 	burst_in(burst, PORT_DATA);
 }
 
-/* The manual's routine, for the six registers of the date and time */
+/* The six registers of the date and time, with no guard against an update and no pauses */
 static void read_hd146818(struct burst *burst)
 {
 	static const __u8 registers[] = { 0, 2, 4, 7, 8, 9 };
@@ -82,17 +82,14 @@ static void read_hd146818(struct burst *burst)
 
 	for (i = 0; i < ARRAY_SIZE(registers); i++) {
 		burst_out(burst, PORT_IC14_MODE, 0x83);
-		burst_out(burst, PORT_IC14_C, 0xd0);
-		burst_out(burst, PORT_IC14_C, 0x50);
-		burst_out(burst, PORT_IC14_C, 0x70);
+		burst_out(burst, PORT_IC14_C, 0x20);
 		burst_out(burst, PORT_IC14_A, registers[i]);
-		burst_out(burst, PORT_IC14_C, 0x60);
+		burst_out(burst, PORT_IC14_C, 0x00);
+		burst_out(burst, PORT_IC14_MODE, 0x93);
 		burst_out(burst, PORT_IC14_C, 0x40);
 		burst_out(burst, PORT_IC14_C, 0xc0);
-		burst_out(burst, PORT_IC14_MODE, 0x93);
 		burst_in(burst, PORT_IC14_A);
 		burst_out(burst, PORT_IC14_C, 0x50);
-		burst_out(burst, PORT_IC14_C, 0xd0);
 	}
 }
 
@@ -155,11 +152,12 @@ void bench_bare(void)
 	read_hd146818(&bursts[HD146818]);
 	read_4012(&bursts[CLOCK_4012]);
 
+	sim_set(0, "rack0/recovery_ns");
 	printf("An access of 1 us takes %.2f us with the simulator's own work\n", access_ns / 1e3);
 	printf("%-44s %9s %9s\n", "Time for", "bare", "driver");
 	for (job = 0; job < JOBS; job++)
 		printf("%-44s %6.1f us %6.1f us\n", names[job], burst_ns(&bursts[job]) / 1e3,
 		       driver_ns[job] / 1e3);
-	/* The manuals' routines break rules that the drivers keep, such as the 8255's pause. */
+	/* A bare program reads the clocks far too often, and at any moment of their updates. */
 	sim_set(0, "violations");
 }
