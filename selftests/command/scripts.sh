@@ -115,9 +115,8 @@ test_watch_has_every_change_of_an_output_and_values_beyond_their_deadband() {
 test_a_repeated_pulse_is_a_watchdog_for_a_shell() {
 	house_load
 	millivolts 3 2000
-	while databoard wait --timeout 0 'boiler<60' 2>/dev/null; do
+	while sleep 0.2 && databoard wait 'boiler<60'; do
 		databoard set --pulse 1s heater=on
-		sleep 0.2
 	done &
 	sleep 1.5
 	same '1 1' "$(($(sim_get rack0/5/outputs))) $(sim_get rack0/5/output_edges)"

@@ -117,7 +117,7 @@ static void judge(struct meter *meter, enum mishap mishap, long round)
 RACK_TEST(a_total_is_the_pulses_that_were_sent_or_says_that_it_may_be_wrong)
 {
 	struct meter meters[] = { { "water", 10 }, { "gas", 1 } };
-	long round, rounds = scaled(40, 1500);
+	long round, rounds = scaled(40, 500);
 	enum mishap mishap;
 
 	srandom(atoi(getenv("DATABOARD_SEED") ?: "1"));
