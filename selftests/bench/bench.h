@@ -14,6 +14,7 @@ void bench_sample_rate(void);
 void bench_scaling(void);
 void bench_cycle(void);
 void bench_boot(void);
+void bench_counters(void);
 void bench_bare(void);
 void bench_edge_to_relay(void);
 void bench_waiting(void);

@@ -49,6 +49,7 @@ static const struct {
 	{ "scaling", bench_scaling },
 	{ "cycle", bench_cycle },
 	{ "boot", bench_boot },
+	{ "counters", bench_counters },
 };
 
 static bool is_among(const char *name, char **words)
