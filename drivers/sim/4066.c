@@ -82,7 +82,7 @@ static void initialise(struct axis *axis)
 	axis->due = SIM_NEVER;
 }
 
-/* A command is over. */
+/* A command is over. Go on with the program or the jog, or else wait for the next character. */
 static void proceed(struct axis *axis, u64 now)
 {
 	struct chip *chip = &axis->chip;

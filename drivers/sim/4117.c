@@ -35,7 +35,8 @@ struct uart {
 	u64 arrives, leaves;	/* when the frame on each wire ends */
 	u8 received, buffer, shifting;
 	bool waiting, error, full;
-	bool spoilt, fresh;	/* the frame lost its driver; none has begun since that came on */
+	bool frame_cut;		/* the line's driver was off for part of the frame being sent */
+	bool just_keyed;	/* no frame has begun since that driver came on */
 	u64 keyed_at;
 	s64 c2, c4, ring, overruns, dropped;
 	s64 baud, rx_baud, bits, parity, stop, j6, j7, j8;
@@ -74,10 +75,10 @@ static void start_frames(struct uart *uart, u64 now)
 		uart->shifting = uart->buffer & GENMASK(uart->bits - 1, 0);
 		uart->full = false;
 		uart->leaves = now + frame_ns(uart, uart->baud);
-		uart->spoilt = !driving(uart);
-		if (uart->fresh)
+		uart->frame_cut = !driving(uart);
+		if (uart->just_keyed)
 			uart->lead_ns = now - uart->keyed_at;
-		uart->fresh = false;
+		uart->just_keyed = false;
 	}
 	if (uart->arrives == SIM_NEVER && !kfifo_is_empty(&uart->incoming) &&
 	    (!uart->obey_rts || (uart->c2 & RTS)))
@@ -111,8 +112,8 @@ static void leave(struct uart *uart)
 {
 	uart->left_at = uart->leaves;
 	uart->leaves = SIM_NEVER;
-	uart->cut += uart->spoilt;
-	if (uart->spoilt)
+	uart->cut += uart->frame_cut;
+	if (uart->frame_cut)
 		return;
 	if (uart->half_duplex)
 		receive(uart, uart->shifting);
@@ -196,10 +197,10 @@ static void set_c2(struct uart *uart, u8 value)
 	uart->c2 = value;
 	if (!drove && driving(uart)) {
 		uart->keyed_at = uart->part.now;
-		uart->fresh = true;
+		uart->just_keyed = true;
 	} else if (drove && !driving(uart)) {
 		uart->lag_ns = uart->part.now - uart->left_at;
-		uart->spoilt = true;
+		uart->frame_cut = true;
 	}
 }
 

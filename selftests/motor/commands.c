@@ -151,7 +151,6 @@ RACK_TEST(a_program_file_gives_the_same_result_however_it_was_saved)
 		"r 250\nn 30\n+\ng\nn 10\n-\ng\n0",
 		"\n\n# p\345\n  R\t250 ; fort\n\nN030\n+\nG\t\nN\302\24010\n\342\210\222\nG\n0\n\n",
 	};
-	long long characters = 0;
 	char wide[256];
 	size_t i;
 
@@ -164,9 +163,9 @@ RACK_TEST(a_program_file_gives_the_same_result_however_it_was_saved)
 		else
 			save(wide, widen(wide, forms[1], form < 4 ? 2 : 4, form & 1, !(form & 2)));
 		run("exec databoard program 16 " FILE_NAME " --wait");
-		characters = characters ?: sim_get("rack0/16/characters");
 		EXPECT_EQ(20 * (i + 1), POSITION);
-		EXPECT_EQ(characters * (i + 1), sim_get("rack0/16/characters"));
+		EXPECT_EQ(40 * (i + 1), sim_get("rack0/16/steps"));
+		EXPECT_EQ(587 * US, sim_get("rack0/16/step_ns"));
 	}
 	EXPECT_STREQ("R 250\nN 30\n+\nG\nN 10\n-\nG\n0", run("databoard program -p - <" FILE_NAME));
 	run("databoard program 16 --wait");

@@ -40,12 +40,10 @@ static pid_t mover(int steps, __u32 rate, int times)
 BOTH_WAYS(two_processes_under_signals_never_interleave_on_an_axis)
 {
 	int fd, times = scaled(25, 300);
-	long long characters;
 	pid_t first, second;
 
 	rack_load("cards=16:4066 line=%s", line);
 	fd = axis_at_home(16);
-	characters = sim_get("rack0/16/characters");
 	first = mover(17, 254, times);
 	second = mover(-10, 253, times);
 	EXPECT_EQ(0, exit_status(first));
@@ -53,22 +51,22 @@ BOTH_WAYS(two_processes_under_signals_never_interleave_on_an_axis)
 	AWAIT(!(axis_status(fd).flags & DATABOARD_AXIS_MOVING));
 	EXPECT_EQ(7 * times, sim_get("rack0/16/position"));
 	EXPECT_EQ(7 * times, axis_status(fd).position);
-	EXPECT_EQ(2 * times * strlen("R 254\rF 1\rN 17\r+\rC\rG\r"),
-		  sim_get("rack0/16/characters") - characters);
+	/* A move that was lost, repeated or mixed with the other's would change the sum. */
+	EXPECT_EQ((17 + 10) * times, sim_get("rack0/16/steps"));
 }
 
 RACK_TEST(a_killed_process_leaves_no_half_command)
 {
-	long long characters;
+	/* The card hangs after so many characters, which are too few for any move. */
+	const int taken = 3;
 	pid_t child;
 	int fd;
 
 	rack_load("cards=16:4066");
 	fd = axis_at_home(16);
-	characters = sim_get("rack0/16/characters");
-	sim_set(12, "rack0/16/hang_after");
+	sim_set(taken, "rack0/16/hang_after");
 	child = mover(123, 254, 1);
-	AWAIT(sim_get("rack0/16/characters") == characters + 12);
+	AWAIT(!sim_get("rack0/16/hang_after"));
 	kill(child, SIGKILL);
 	EXPECT_EQ(128 + SIGKILL, exit_status(child));
 	has_event(fd, 0);

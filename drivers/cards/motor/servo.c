@@ -35,13 +35,13 @@ struct servo {
 	u8 enabled;		/* the events in C4 */
 	bool arming;		/* C4 is to be written when the card is ready */
 	u64 armed_at;
-	bool commanded;		/* since its last reset */
+	bool commanded;		/* it has had a command since its last reset */
 	bool silent;		/* it last read as all ones */
 	bool reset_owed;	/* it did not answer after a reset, and so may have missed it */
 };
 
 struct servo_file {
-	bool chosen;
+	bool chosen;		/* the file has said which events it wants */
 	u8 events;
 };
 
@@ -64,7 +64,8 @@ static u8 servo_wanted_events(struct servo *servo)
 	return events;
 }
 
-static void servo_want(struct servo *servo)
+/* Ask the bus for the interrupts and polls that the card needs now. */
+static void servo_plan_service(struct servo *servo)
 {
 	bool irq = databoard_has_irq(servo->card->bus);
 	struct databoard_client *client = &servo->card->client;
@@ -81,6 +82,7 @@ static void servo_want(struct servo *servo)
 		databoard_want(client, irq ? events : 0, 0);
 }
 
+/* Have C4 written again, with the events that are wanted, when the card is next ready. */
 static void servo_rearm(struct servo *servo)
 {
 	if (!servo->arming && !servo->turn.busy)
@@ -108,7 +110,7 @@ static void servo_set_silent(struct servo *servo, bool silent)
 static void servo_send_reset(struct servo *servo)
 {
 	servo_write(servo, DATABOARD_OUT_C3, 0);
-	/* All ones would include a pending interrupt, which no reset leaves enabled. */
+	/* A card that took the reset has no interrupt pending, and so cannot read as all ones. */
 	servo->reset_owed = databoard_read(servo->card, DATABOARD_IN_STAT) == 0xff;
 	servo_set_silent(servo, servo->reset_owed);
 	servo->enabled = 0;
@@ -127,7 +129,7 @@ static void servo_reset(struct servo *servo, int result)
 {
 	motor_end_turn(&servo->turn, servo->card, result);
 	servo_send_reset(servo);
-	servo_want(servo);
+	servo_plan_service(servo);
 }
 
 static void servo_take_event(struct servo *servo, u8 word, u64 timestamp, bool polled)
@@ -156,8 +158,8 @@ static void servo_take_event(struct servo *servo, u8 word, u64 timestamp, bool p
 }
 
 /*
- * Given the status, take the event that it may announce. A status of all ones can be true,
- * but with every event and every reserved bit as well it is that of an empty slot.
+ * Given the status, take the event that it may announce. A working card can have a status of
+ * all ones. But if its event word is all ones too, reserved bits included, no card is answering.
  */
 static void servo_judge_status(struct servo *servo, u8 status, u64 timestamp, bool polled)
 {
@@ -227,7 +229,7 @@ static bool servo_serve(struct servo *servo, u64 timestamp, bool polled)
 	} else if (servo->reset_owed) {
 		servo_send_reset(servo);
 	} else if ((status & DATABOARD_SERVO_STAT_READY) &&
-		   now >= servo->touched_at + MOTOR_BLIND_NS) {
+		   now >= servo->touched_at + MOTOR_READY_LAG_NS) {
 		servo_write_next(servo);
 	} else if (servo->turn.busy && now > servo->since + SERVO_TIMEOUT_NS) {
 		databoard_defer_err(servo->card,
@@ -235,7 +237,7 @@ static bool servo_serve(struct servo *servo, u64 timestamp, bool polled)
 				    status, servo->sent ? "; resetting it" : "");
 		servo_give_up(servo);
 	}
-	servo_want(servo);
+	servo_plan_service(servo);
 	return (status & DATABOARD_SERVO_STAT_EVENT) && !servo->silent;
 }
 
@@ -291,7 +293,10 @@ static u32 servo_check(const struct databoard_servo_command *command, unsigned i
 	}
 }
 
-/* By their names these end a motion, and the card has no event that would say so. */
+/*
+ * To judge by their names, "lock", "manual" and "quit" end a motion. The card has no event for
+ * that, so tell the other files, which may be waiting for the position to be reached.
+ */
 static void servo_notify_others(struct databoard_file *sender, u32 letter)
 {
 	struct databoard_event event = {
@@ -334,7 +339,7 @@ static int servo_command(struct databoard_file *file, void *arg)
 		servo->sent = 0;
 		servo->since = ktime_get_ns();
 		servo->turn.busy = true;
-		servo_want(servo);
+		servo_plan_service(servo);
 		servo_notify_others(file, command->letter);
 		err = motor_await_result(&servo->turn, file, &flags);
 	}
@@ -346,7 +351,7 @@ static int servo_command(struct databoard_file *file, void *arg)
 static int servo_look(struct servo *servo, u8 status)
 {
 	servo_judge_status(servo, status, ktime_get_ns(), true);
-	servo_want(servo);
+	servo_plan_service(servo);
 	return servo->silent ? -ETIMEDOUT : 0;
 }
 
@@ -374,7 +379,7 @@ static void servo_listeners_changed(struct databoard_file *file)
 
 	if (servo_wanted_events(servo) != servo->enabled)
 		servo_rearm(servo);
-	servo_want(servo);
+	servo_plan_service(servo);
 	if (servo->arming && !databoard_usable(file->card))
 		servo_serve_now(file->card);
 }
@@ -436,7 +441,7 @@ static int servo_probe(struct databoard_card *card)
 	servo->card = card;
 	servo->turn.serve = servo_serve_now;
 
-	/* All ones would include a pending interrupt, which no reset or unbind leaves enabled. */
+	/* All ones is an empty slot: no reset or unbind leaves a card's interrupt pending. */
 	flags = databoard_lock(card->bus);
 	status = databoard_read(card, DATABOARD_IN_STAT);
 	if (status != 0xff)

@@ -5,7 +5,7 @@
 
 #include "stepper.h"
 
-/* C1. The control lines are its bits 2-5, but that bit 3 is low to run. */
+/* C1. Its bits 2-5 are the control lines. Of those, bit 3 is inverted: the motor runs at 0. */
 #define STEPPER_NOT_RESET	BIT(0)
 #define STEPPER_NOT_ABORT	BIT(1)
 
@@ -18,13 +18,16 @@
 #define STEPPER_TIMEOUT_NS	NSEC_PER_SEC
 /* A chip may read as all ones while it takes a character, but not for longer than this. */
 #define STEPPER_SILENCE_NS	(100 * NSEC_PER_MSEC)
-/* How soon the status forgets the motion before is unknown; the manual's BASIC is this slow. */
+/*
+ * Just after a start, "motion complete" may still be that of the motion before. The manual does
+ * not say for how long, but its example in BASIC works, and takes about this long to look.
+ */
 #define STEPPER_SETTLE_NS	(5 * NSEC_PER_MSEC)
 
 #define STEPPER_HANDSHAKE_US	500
 #define STEPPER_GUARD_NS	NSEC_PER_MSEC
 #define STEPPER_TIMER_US	5000
-/* In case an interrupt is made by an edge that came before it was enabled */
+/* A slow poll backs up the interrupts, in case the card drops one that came before its enable. */
 #define STEPPER_BACKSTOP_US	50000
 
 static void stepper_write_control(struct stepper *axis)
@@ -86,7 +89,7 @@ static int stepper_present_way(const struct stepper *axis)
 	/* The chip may take one more step after an abort. */
 	if (!stepper_moving(axis) && axis->phase != STEPPER_ABORTING)
 		return 0;
-	if (axis->phase == STEPPER_SENDING && !axis->batch.sequel)
+	if (axis->phase == STEPPER_SENDING && !axis->batch.automatic)
 		return 0;
 	if (stepper_running(axis))
 		return axis->state.program_way;
@@ -97,7 +100,7 @@ u32 stepper_flags(const struct stepper *axis)
 {
 	const struct stepper_state *state = &axis->state;
 	bool running = stepper_running(axis), moving = stepper_moving(axis);
-	bool known = state->known && !state->adrift && (!axis->ending || axis->origin_known);
+	bool known = state->known && !state->home_is_fake && (!axis->ending || axis->origin_known);
 
 	return (known ? DATABOARD_AXIS_KNOWN : 0) |
 	       (moving && !running ? DATABOARD_AXIS_MOVING : 0) |
@@ -174,7 +177,7 @@ void stepper_update(struct stepper *axis)
 
 	if (moving || stepper_has_listener(axis)) {
 		/* One active switch would hold the line, and hide the other. */
-		if ((axis->status & STEPPER_LIMITS) || axis->unseen)
+		if ((axis->status & STEPPER_LIMITS) || axis->never_ready)
 			poll = true;
 		else
 			enable |= STEPPER_ENABLE_LIMIT;
@@ -192,8 +195,9 @@ void stepper_update(struct stepper *axis)
 					    (poll ? DATABOARD_WANT_POLL : 0), period_us);
 }
 
-static void stepper_pulse(struct stepper *axis, enum stepper_phase phase,
-			  enum databoard_stepper_cause cause)
+/* Begin an abort or a reset, by pulling its line low, and end the motion and the call under way. */
+static void stepper_begin_stop(struct stepper *axis, enum stepper_phase phase,
+			       enum databoard_stepper_cause cause)
 {
 	bool moving = stepper_moving(axis), sending = axis->phase == STEPPER_SENDING;
 	u64 began = axis->since;
@@ -237,13 +241,16 @@ void stepper_reset(struct stepper *axis, enum databoard_stepper_cause cause)
 {
 	stepper_end_sequence(axis, cause);
 	stepper_store_stop(axis);
-	/* A program that runs can read as all ones, and shows a lost reset by running on. */
-	axis->doubted = !stepper_running(axis) &&
+	/*
+	 * All ones can mean that the cable is out, and so that this reset will be lost. A chip
+	 * that runs a program may read so too, but if it misses the reset it never gets ready.
+	 */
+	axis->reset_unsure = !stepper_running(axis) &&
 			databoard_read(axis->card, DATABOARD_IN_DATA) == 0xff;
-	stepper_pulse(axis, STEPPER_RESETTING, cause);
+	stepper_begin_stop(axis, STEPPER_RESETTING, cause);
 	axis->state = (struct stepper_state){};
-	axis->stale = false;
-	axis->untouched = false;
+	axis->needs_reset = false;
+	axis->unused = false;
 }
 
 static bool stepper_is_ready(struct stepper *axis)
@@ -257,25 +264,28 @@ void stepper_stop(struct stepper *axis, enum databoard_stepper_cause cause)
 	stepper_end_sequence(axis, cause);
 	if (stepper_stopping(axis))
 		return;
-	/* It may turn on an order from before the driver. Clearing C1 closes no relay. */
-	if (axis->untouched) {
+	/*
+	 * The motor may still obey a command from before the driver was loaded. Clearing C1 stops
+	 * it, and closes no relay if the card at this address is really an output card.
+	 */
+	if (axis->unused) {
 		if (stepper_is_ready(axis))
 			return;
 		stepper_store_stop(axis);
 		databoard_write(axis->card, DATABOARD_OUT_C1, 0);
 		return;
 	}
-	/* The motion is over, and what is being sent starts none. */
-	if (axis->phase == STEPPER_SENDING && axis->batch.sequel && !axis->batch.awaited)
+	/* The motion has ended, and the characters being sent only restore its settings. */
+	if (axis->phase == STEPPER_SENDING && axis->batch.automatic && !axis->batch.awaited)
 		return;
 
 	/* A program goes on after an abort, and only a reset takes back half a command. */
 	if (stepper_running(axis) || axis->phase == STEPPER_SENDING)
 		stepper_reset(axis, cause);
 	else if (stepper_moving(axis))
-		stepper_pulse(axis, STEPPER_ABORTING, cause);
+		stepper_begin_stop(axis, STEPPER_ABORTING, cause);
 	else if (!stepper_is_ready(axis))
-		stepper_reset(axis, cause);	/* busy, and with nothing of ours */
+		stepper_reset(axis, cause);	/* it is busy, but not on our orders */
 }
 
 static void stepper_release_reset(struct stepper *axis)
@@ -289,7 +299,7 @@ static void stepper_release_reset(struct stepper *axis)
 static void stepper_end_stop(struct stepper *axis)
 {
 	/* Whatever kept a stop from the card may have kept the last C4 from it too. */
-	if (!axis->unseen)
+	if (!axis->never_ready)
 		databoard_write(axis->card, DATABOARD_OUT_C4, axis->enabled);
 	axis->phase = STEPPER_IDLE;
 	motor_end_turn(&axis->turn, axis->card, 0);
@@ -321,7 +331,7 @@ static void stepper_fail(struct stepper *axis, const char *what)
 
 static void stepper_time_out(struct stepper *axis)
 {
-	if (axis->sent || axis->batch.sequel) {
+	if (axis->sent || axis->batch.automatic) {
 		stepper_fail(axis, "was not ready for a second");
 		return;
 	}
@@ -350,7 +360,7 @@ static void stepper_handshake(struct stepper *axis, const struct databoard_event
 {
 	const struct stepper_batch *batch = &axis->batch;
 
-	if (!(axis->status & STEPPER_READY) || elapsed < MOTOR_BLIND_NS) {
+	if (!(axis->status & STEPPER_READY) || elapsed < MOTOR_READY_LAG_NS) {
 		if (!axis->status && elapsed > STEPPER_SILENCE_NS)
 			stepper_fail(axis, "stopped answering");
 		else if (elapsed > STEPPER_TIMEOUT_NS)
@@ -394,11 +404,11 @@ static const char *stepper_judge_leg(struct stepper *axis, u64 elapsed, bool don
 	bool stepped = axis->batch.awaited == STEPPER_MOVE_DONE;
 
 	/* Some chips may read as all ones whenever they step, but then they do so throughout. */
-	if (!axis->status && axis->heard)
+	if (!axis->status && axis->answered)
 		return "stopped answering during a move";
 	if (axis->status & STEPPER_PROGRAMMING)
 		return "gave an impossible answer during a move";
-	axis->heard |= !done && (axis->status & STEPPER_PROGRAM_DONE);
+	axis->answered |= !done && (axis->status & STEPPER_PROGRAM_DONE);
 	axis->seen_moving |= axis->status && !(axis->status & STEPPER_MOTION_DONE);
 
 	if (!done)
@@ -417,14 +427,14 @@ static const char *stepper_judge_leg(struct stepper *axis, u64 elapsed, bool don
 /* An idle chip is ready. One that reads as all ones may have lost its power, and so its home. */
 static void stepper_judge_rest(struct stepper *axis)
 {
-	if (axis->status || axis->stale || axis->state.jog)
+	if (axis->status || axis->needs_reset || axis->state.jog)
 		return;
 	databoard_defer_err(axis->card, "the 4066 stopped answering; its next use will reset it");
 	axis->state = (struct stepper_state){};
-	axis->stale = true;
+	axis->needs_reset = true;
 }
 
-/* The enables of the three signals have the bits that the signals have in the status. */
+/* Whether the axis should be interrupting. Except for the limits, C4 has the status's bits. */
 static bool stepper_requests(const struct stepper *axis)
 {
 	if ((axis->enabled & STEPPER_ENABLE_LIMIT) && (axis->status & STEPPER_LIMITS))
@@ -462,7 +472,7 @@ static void stepper_observe(struct stepper *axis, const struct databoard_event *
 	on_last_step = (done || (axis->phase == STEPPER_WORKING && axis->batch.one_step)) &&
 		       !course->left && !course->needs_go;
 
-	/* A chip may stop at a limit switch by itself, which the manual does not rule out. */
+	/* An early end at a switch is no fault: the manual does not say that the chip goes on. */
 	if (stop && (fault || !on_last_step)) {
 		axis->state.counting &= !fault;
 		stepper_stop(axis, DATABOARD_STOP_LIMIT);
@@ -470,7 +480,7 @@ static void stepper_observe(struct stepper *axis, const struct databoard_event *
 		stepper_fail(axis, fault);
 	} else if (done) {
 		axis->phase = STEPPER_IDLE;
-		if (stepper_add_sequel(&axis->batch, axis))
+		if (stepper_add_automatic(&axis->batch, axis))
 			stepper_send(axis);
 		else
 			stepper_finish(axis, when);
@@ -489,14 +499,14 @@ void stepper_poll(struct stepper *axis)
 /* The chip may look at the abort line only as it steps, which can be seconds away. */
 static void stepper_follow_abort(struct stepper *axis, u64 elapsed)
 {
-	if (!axis->status && axis->heard) {
+	if (!axis->status && axis->answered) {
 		stepper_fail(axis, "stopped answering during an abort");
 	} else if (elapsed < STEPPER_PULSE_NS) {
 		return;
 	} else if ((axis->status & STEPPER_MOVE_DONE) == STEPPER_MOVE_DONE) {
 		stepper_end_stop(axis);
 		stepper_write_control(axis);
-		if (stepper_add_sequel(&axis->batch, axis))
+		if (stepper_add_automatic(&axis->batch, axis))
 			stepper_send(axis);
 	} else if (elapsed >= STEPPER_PULSE_NS + 2 * stepper_step_ns(&axis->state)) {
 		stepper_fail(axis, "did not confirm an abort");
@@ -512,23 +522,23 @@ static void stepper_follow_waking(struct stepper *axis, u64 elapsed)
 	const u8 complete = STEPPER_MOTION_DONE | STEPPER_PROGRAM_DONE;
 
 	if ((axis->status & STEPPER_READY) || (axis->status & complete) == complete) {
-		axis->unseen = false;
-		if (axis->doubted)
+		axis->never_ready = false;
+		if (axis->reset_unsure)
 			stepper_reset(axis, DATABOARD_STOP_TIMEOUT);
 		else
 			stepper_end_stop(axis);
-	} else if (axis->unseen && elapsed > STEPPER_TIMEOUT_NS) {
-		/* This may be an output card, which another round would switch again. */
+	} else if (axis->never_ready && elapsed > STEPPER_TIMEOUT_NS) {
+		/* This may be an output card, and each further reset would switch its outputs. */
 		databoard_defer_err(axis->card, "the 4066 was not ready for a second after a reset");
 		databoard_write(axis->card, DATABOARD_OUT_C1, 0);
-		axis->stale = true;
-		axis->untouched = true;
+		axis->needs_reset = true;
+		axis->unused = true;
 		stepper_end_stop(axis);
-	} else if (!axis->unseen && elapsed > STEPPER_WAKE_US * NSEC_PER_USEC) {
-		if (!axis->turn.mute)
+	} else if (!axis->never_ready && elapsed > STEPPER_WAKE_US * NSEC_PER_USEC) {
+		if (!axis->turn.unanswered)
 			databoard_defer_err(axis->card,
 					    "the 4066 did not confirm a reset; repeating it until it does");
-		axis->turn.mute = true;
+		axis->turn.unanswered = true;
 		stepper_reset(axis, DATABOARD_STOP_TIMEOUT);
 	}
 }
@@ -546,7 +556,7 @@ static bool stepper_serve(struct stepper *axis, u64 timestamp, bool polled)
 
 	stepper_observe(axis, &when);
 	found = axis->status != before;
-	/* What it saw may have begun another phase. */
+	/* If stepper_observe() has begun another phase, no time has passed in that one yet. */
 	if (axis->since != since)
 		elapsed = 0;
 
@@ -556,7 +566,7 @@ static bool stepper_serve(struct stepper *axis, u64 timestamp, bool polled)
 		stepper_follow_abort(axis, elapsed);
 	else if (axis->phase == STEPPER_RESETTING && elapsed >= STEPPER_PULSE_NS)
 		stepper_release_reset(axis);
-	else if (axis->phase == STEPPER_WAKING && elapsed >= MOTOR_BLIND_NS)
+	else if (axis->phase == STEPPER_WAKING && elapsed >= MOTOR_READY_LAG_NS)
 		stepper_follow_waking(axis, elapsed);
 	stepper_update(axis);
 	return found;
@@ -614,14 +624,14 @@ void stepper_send(struct stepper *axis)
 	if (batch->lines != axis->lines)
 		stepper_set_lines(axis, batch->lines);
 
-	if (batch->awaited && !batch->sequel) {
+	if (batch->awaited && !batch->automatic) {
 		axis->ending = batch->awaited & STEPPER_PROGRAM_DONE ?
 			       DATABOARD_EVENT_STEPPER_PROGRAM_DONE : DATABOARD_EVENT_STEPPER_MOVED;
 		axis->origin = axis->state.position;
 		axis->origin_known = axis->state.known;
 	}
 	axis->paced = axis->lines & DATABOARD_STEPPER_LINE_TRIGGER;
-	axis->heard = false;
+	axis->answered = false;
 	axis->seen_moving = false;
 	axis->phase = STEPPER_SENDING;
 	axis->turn.busy = true;

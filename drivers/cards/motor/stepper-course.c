@@ -126,19 +126,23 @@ static void stepper_add_steps(struct stepper_batch *batch, s64 steps)
 	/* Without a home the chip would not count, and the move could not be resumed. */
 	if (state->course.fit && !state->homed && !state->directed && !state->external) {
 		stepper_add(batch, 'A', 0);
-		state->adrift = true;
+		state->home_is_fake = true;
 		state->low = 0;
 		state->high = 0;
 	}
 	state->goal = state->position + steps;
-	if (state->course.fit && state->known && !state->adrift && state->goal != (s32)state->goal)
+	if (state->course.fit && state->known && !state->home_is_fake &&
+	    state->goal != (s32)state->goal)
 		stepper_refuse(batch, DATABOARD_RULE_POSITION);
 	state->unfinished = true;
 	state->course.left = steps;
 	stepper_add_leg(batch);
 }
 
-/* Only the chip knows where it is. It goes as near as it can count, and steps do the rest. */
+/*
+ * After an abort only the chip's own count has the position. So a P takes the axis to the goal,
+ * or to the end of the chip's range that is nearest to it, and relative legs do the rest.
+ */
 static void stepper_add_recovery(struct stepper_batch *batch, s64 position)
 {
 	s64 first = clamp_t(s64, position, 0, DATABOARD_STEPPER_STEPS_MAX);
@@ -176,7 +180,7 @@ static void stepper_add_position(struct stepper_batch *batch, s64 position)
 	} else if (position != state->position) {
 		stepper_add_steps(batch, position - state->position);
 	} else {
-		/* No documented command takes no step, so this move ends with its speed. */
+		/* The axis is there already, and N cannot be 0. So only the speed is sent. */
 		state->way = 0;
 		batch->awaited = STEPPER_READY;
 	}
@@ -208,7 +212,7 @@ void stepper_add_move(struct stepper_batch *batch, const void *arg)
 	case DATABOARD_MOVE_ABSOLUTE:
 		if (!fit && (move->value < 0 || move->value > DATABOARD_STEPPER_STEPS_MAX))
 			stepper_refuse(batch, DATABOARD_RULE_POSITION);
-		if (state->adrift)
+		if (state->home_is_fake)
 			stepper_refuse(batch, DATABOARD_RULE_NO_HOME);
 		stepper_add_position(batch, move->value);
 		break;
@@ -238,7 +242,7 @@ void stepper_add_move(struct stepper_batch *batch, const void *arg)
  * What follows a leg or an abort: the next leg, or else the speed and the current that
  * were asked for. Return false if there is nothing to send.
  */
-bool stepper_add_sequel(struct stepper_batch *batch, const struct stepper *axis)
+bool stepper_add_automatic(struct stepper_batch *batch, const struct stepper *axis)
 {
 	struct stepper_state *state = &batch->after;
 	struct stepper_course *course = &state->course;
@@ -246,13 +250,13 @@ bool stepper_add_sequel(struct stepper_batch *batch, const struct stepper *axis)
 
 	stepper_begin(batch, axis);
 	*course = axis->state.course;
-	batch->sequel = true;
+	batch->automatic = true;
 	empty = batch->length;
 
 	if (course->needs_go) {
 		course->needs_go = false;
 		stepper_format(batch, 'G', 0);
-		/* Nor may a G that finds the motor already there. */
+		/* A G that finds the motor already there may never give "motion complete". */
 		batch->awaited = state->least ? STEPPER_MOVE_DONE : STEPPER_READY;
 	} else if (course->left) {
 		stepper_add_leg(batch);

@@ -66,7 +66,7 @@ static u32 stepper_go(struct stepper_state *state)
 		return rule;
 	if (!state->absolute && !steps)
 		return DATABOARD_RULE_UNSET;
-	if (state->absolute && (!state->counting || (state->adrift && !state->course.fit)))
+	if (state->absolute && (!state->counting || (state->home_is_fake && !state->course.fit)))
 		return DATABOARD_RULE_NO_HOME;
 	if (state->absolute && state->known)
 		steps = abs(steps - state->position);
@@ -95,7 +95,7 @@ u32 stepper_apply(struct stepper_state *state, char letter, u16 value)
 
 	switch (letter) {
 	case 'A':
-		if (state->homed && !state->adrift)
+		if (state->homed && !state->home_is_fake)
 			return DATABOARD_RULE_HOME_TWICE;
 		if (state->directed)
 			return DATABOARD_RULE_HOME_DIRECTION;
@@ -286,7 +286,7 @@ static int stepper_program_way(const struct stepper_batch *batch)
 /* Follow the stored program on "state", and go round each of its loops once. */
 static void stepper_rehearse(struct stepper_batch *batch, struct stepper_state *state)
 {
-	bool relative = false, aimed = false, astray = false;
+	bool relative = false, p_is_pending = false, count_is_unsure = false;
 	unsigned long looped = 0;
 	unsigned int next = 0;
 
@@ -298,11 +298,15 @@ static void stepper_rehearse(struct stepper_batch *batch, struct stepper_state *
 			break;
 		batch->rule = stepper_apply(state, now->letter, now->value);
 		relative |= now->letter == 'O' || (now->letter == 'G' && !state->absolute);
-		/* A P that has had no G may have moved, or not. */
-		if (now->letter == 'P' && (!state->counting || state->adrift))
+		if (now->letter == 'P' && (!state->counting || state->home_is_fake))
 			stepper_refuse(batch, DATABOARD_RULE_NO_HOME);
-		astray |= aimed && strchr("HNO", now->letter);
-		aimed = now->letter == 'P' || (aimed && now->letter != 'G');
+
+		/* A P may or may not move by itself, so until its G the place is one of two. */
+		if (p_is_pending && strchr("HNO", now->letter))
+			count_is_unsure = true;
+		if (now->letter == 'P' || now->letter == 'G')
+			p_is_pending = now->letter == 'P';
+
 		if (now->letter != 'D' && now->letter != 'T')
 			continue;
 		if (!__test_and_set_bit(batch->index, &looped))
@@ -318,7 +322,7 @@ static void stepper_rehearse(struct stepper_batch *batch, struct stepper_state *
 	state->low = 0;
 	state->high = DATABOARD_STEPPER_STEPS_MAX;
 	state->way = 0;
-	if ((looped && relative) || astray)
+	if ((looped && relative) || count_is_unsure)
 		state->counting = false;
 	batch->index = 0;
 }
@@ -368,7 +372,8 @@ void stepper_add_command(struct stepper_batch *batch, const void *arg)
 void stepper_add_program(struct stepper_batch *batch, const void *arg)
 {
 	const struct databoard_stepper_program *program = arg;
-	unsigned int i, bytes = 0, jog_or_loop = 0;
+	bool jogs = false, loops = false;
+	unsigned int i, bytes = 0;
 	struct stepper_state trial;
 
 	stepper_format(batch, 'E', 0);
@@ -389,8 +394,9 @@ void stepper_add_program(struct stepper_batch *batch, const void *arg)
 		if (bytes > DATABOARD_STEPPER_PROGRAM_BYTES)
 			stepper_refuse(batch, DATABOARD_RULE_PROGRAM_SIZE);
 		/* J and T read the same control line. */
-		jog_or_loop |= (letter == 'J') | (letter == 'T') << 1;
-		if (jog_or_loop == 3)
+		jogs |= letter == 'J';
+		loops |= letter == 'T';
+		if (jogs && loops)
 			stepper_refuse(batch, DATABOARD_RULE_JOG_MODE);
 		batch->after.program[i] = program->instruction[i];
 	}

@@ -26,16 +26,16 @@ static int stepper_take_turn(struct databoard_file *file, unsigned long *flags)
 
 	if (err)
 		return err;
-	/* Done here, the reset costs a rack of idle axes no time at load. */
-	if (axis->stale)
+	/* The reset takes 60 ms, so it waits until the first use rather than delay every load. */
+	if (axis->needs_reset)
 		stepper_reset(axis, DATABOARD_STOP_ASKED);
-	/* Looking can find a limit switch, and begin an abort. */
+	/* The poll can find a closed switch and begin an abort, which must be waited for too. */
 	do {
 		err = motor_await_turn(&axis->turn, file, flags);
 		if (!err)
 			stepper_poll(axis);
 	} while (!err && axis->turn.busy);
-	return err ?: axis->stale ? -ETIMEDOUT : 0;
+	return err ?: axis->needs_reset ? -ETIMEDOUT : 0;
 }
 
 /* Which way the motion of a batch leads, or 0 */
@@ -70,7 +70,7 @@ static int stepper_compose(struct databoard_file *file, const struct stepper_req
 	/* A short motion can end before the caller gets to its first read(). */
 	if (batch->awaited && !batch->rule && !stepper_limits_check(axis, way, request->flags))
 		databoard_listen(file);
-	/* That has looked at the switches again. */
+	/* databoard_listen() has read the switches again, so check them once more. */
 	if (batch->awaited)
 		stepper_refuse(batch, stepper_limits_check(axis, way, request->flags));
 
@@ -92,7 +92,7 @@ static int stepper_submit(struct databoard_file *file, const struct stepper_requ
 	flags = databoard_lock(file->bus);
 	err = databoard_may_change(file);
 	/* Taking the first turn resets the chip, which a call that is refused must not do. */
-	if (!err && axis->stale) {
+	if (!err && axis->needs_reset) {
 		stepper_poll(axis);
 		err = stepper_compose(file, request);
 	}
@@ -158,10 +158,14 @@ static int stepper_await_stop(struct databoard_file *file, unsigned long *flags)
 	if (!axis->turn.busy)
 		return 0;
 	return motor_sleep_while(&axis->turn, file, flags, &axis->turn.busy, TASK_KILLABLE) ?:
-	       axis->stale ? -ETIMEDOUT : 0;
+	       axis->needs_reset ? -ETIMEDOUT : 0;
 }
 
-/* In jog mode the run line starts and stops the motor, and all ones cannot show that it will. */
+/*
+ * In jog mode the run line alone starts and stops the motor. If the card reads as all ones, the
+ * write may never reach it. So a start is refused then, and a stop is made as an abort, which
+ * is repeated until the card confirms it.
+ */
 static int stepper_check_jog(struct databoard_file *file, unsigned long *flags, u8 lines)
 	__must_hold(file->bus)
 {
@@ -276,7 +280,10 @@ static int stepper_call_abort(struct databoard_file *file, void *arg)
 	return stepper_halt(file, stepper_stop);
 }
 
-/* This is also the way out if a switch was closed by something other than the motion. */
+/*
+ * A user's reset also forgets which direction closed each switch. That belief is wrong if a hand
+ * closed the switch during a motion, and it would then forbid the way off.
+ */
 static void stepper_start_afresh(struct stepper *axis, enum databoard_stepper_cause cause)
 {
 	stepper_reset(axis, cause);
@@ -294,7 +301,7 @@ static void stepper_listen(struct databoard_file *file)
 
 	if (databoard_usable(file->card))
 		return;
-	/* A switch that changed while nobody watched is no news to this file. */
+	/* Catch up first, so that this file gets no record of a change from before it listened. */
 	file->listening = false;
 	stepper_poll(axis);
 	databoard_deliver(file->node);
@@ -334,10 +341,10 @@ static void stepper_make_safe(struct databoard_card *card)
 	stepper_stop(databoard_drvdata(card), DATABOARD_STOP_SAFE);
 }
 
-static void stepper_silence(struct stepper *axis)
+static void stepper_mask_interrupts(struct stepper *axis)
 {
 	axis->enabled = 0;
-	if (!axis->unseen)
+	if (!axis->never_ready)
 		databoard_write(axis->card, DATABOARD_OUT_C4, 0);
 }
 
@@ -346,8 +353,8 @@ static void stepper_recover(struct databoard_card *card)
 {
 	struct stepper *axis = databoard_drvdata(card);
 
-	stepper_silence(axis);
-	if (axis->untouched) {
+	stepper_mask_interrupts(axis);
+	if (axis->unused) {
 		stepper_stop(axis, DATABOARD_STOP_SAFE);
 		stepper_update(axis);
 	} else {
@@ -382,8 +389,8 @@ static int stepper_probe(struct databoard_card *card)
 	if (!axis)
 		return -ENOMEM;
 	axis->card = card;
-	axis->stale = true;
-	axis->untouched = true;
+	axis->needs_reset = true;
+	axis->unused = true;
 	axis->turn.serve = stepper_serve_now;
 	hrtimer_setup(&axis->guard, stepper_guard, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);
 
@@ -403,14 +410,14 @@ static int stepper_probe(struct databoard_card *card)
 			card->address);
 		return -ENODEV;
 	}
-	axis->unseen = !(axis->status & STEPPER_READY);
-	if (axis->unseen)
+	axis->never_ready = !(axis->status & STEPPER_READY);
+	if (axis->never_ready)
 		dev_warn(dev, "no 4066 is ready at address %u (status %#04x); its first use will reset it, so check its address plug\n",
 			 card->address, (u8)~axis->status);
 
 	flags = databoard_lock(card->bus);
-	stepper_silence(axis);
-	if (axis->unseen)
+	stepper_mask_interrupts(axis);
+	if (axis->never_ready)
 		stepper_stop(axis, DATABOARD_STOP_SAFE);
 	databoard_unlock(card->bus, flags);
 
@@ -426,7 +433,7 @@ static void stepper_remove(struct databoard_card *card)
 	struct stepper *axis = databoard_drvdata(card);
 	unsigned long flags = databoard_lock(card->bus);
 
-	stepper_silence(axis);
+	stepper_mask_interrupts(axis);
 	databoard_unlock(card->bus, flags);
 	hrtimer_cancel(&axis->guard);
 

@@ -28,7 +28,7 @@ enum {
 	STEPPER_OPTION_DIRECTION,
 };
 
-/* What remains of a move that the chip makes in several legs */
+/* What remains of a move that takes several of the chip's own motions, here called legs */
 struct stepper_course {
 	s64 left;		/* steps after this leg */
 	u8 rate, slope;		/* as they were asked for */
@@ -39,7 +39,8 @@ struct stepper_course {
 /* What the chip has been told, since none of it can be read back. A reset gives all zeroes. */
 struct stepper_state {
 	s64 position;		/* once the leg under way has ended */
-	s64 low, high;		/* by the clock, where an abort left it; or where the leg began */
+	/* The bounds of where an abort left it, by the clock. During a leg, of where that began. */
+	s64 low, high;
 	s64 goal;		/* of the last move, if "unfinished" */
 	struct stepper_course course;
 	s8 way;			/* of the last motion: 1 is clockwise, and 0 not known */
@@ -47,13 +48,14 @@ struct stepper_state {
 	u16 distance;		/* of the last N or P */
 	u16 least;		/* the steps that the last G is sure to take */
 	u8 rate, divisor, slope;
-	bool absolute;
-	bool backwards;
+	bool absolute;		/* the last distance was a P, and not an N */
+	bool backwards;		/* the last direction was a - */
 	bool known;		/* "position" is right */
 	bool counting;		/* the chip's own count has stayed within 0 to 65535 of home */
-	bool homed, directed;
-	bool adrift;		/* home was set by the driver, only so that the chip counts */
-	bool unfinished;
+	bool homed;		/* it has had an A */
+	bool directed;		/* it has had a + or a -, and so takes no A */
+	bool home_is_fake;	/* the driver sent that A by itself, only so that the chip counts */
+	bool unfinished;	/* the last move has not reached its goal */
 	bool half_step, hold, jog, external;
 	bool needs_quit;	/* a program ended without a 0 */
 	unsigned int count;
@@ -67,7 +69,7 @@ struct stepper_batch {
 	unsigned int length;
 	u8 lines;		/* the control lines, set before the first character */
 	u8 awaited;		/* if it starts the motor, the status that ends the motion */
-	bool sequel;		/* no call made it: it goes on with a motion, or tidies up */
+	bool automatic;		/* no call made it: it goes on with a motion, or tidies up */
 	bool sets_current;	/* the hold pin is the driver's, for full and holding current */
 	bool hold_steers;	/* that pin is the direction input of a step and direction drive */
 	bool one_step;		/* the motion is a single step */
@@ -103,31 +105,33 @@ struct stepper_limits {
 	bool met;			/* it has run into a switch */
 };
 
-/* Under the bus lock */
+/* One axis. The bus lock protects all of it. */
 struct stepper {
 	struct databoard_card *card;
 	struct motor_turn turn;
 	enum stepper_phase phase;
 	u64 since;		/* the last character, or the start of the phase */
-	bool stale;		/* "state" means nothing until the chip has been reset */
-	bool untouched;		/* no program has used it, so C1 may only be cleared */
-	bool unseen;		/* it has never been ready, so another card may be there */
-	bool doubted;		/* it read as all ones as this reset began */
+	bool needs_reset;	/* "state" means nothing until the chip has been reset */
+	bool unused;		/* no program has used it, so C1 may only be cleared */
+	bool never_ready;	/* so the address may belong to a card of another type */
+	bool reset_unsure;	/* it read as all ones as this reset began, so may have missed it */
 	struct stepper_state state;
 	struct stepper_batch batch;
-	unsigned int sent;
+	unsigned int sent;	/* how many of the batch's characters */
 	u16 ending;		/* the record that will end the motion under way, or 0 */
 	s64 origin;		/* of that motion */
 	bool origin_known;
 	bool paced;		/* this leg may have waited for the TRIG pin */
-	bool heard;		/* during this leg its status has differed from all ones */
+	bool answered;		/* during this leg its status has differed from all ones */
 	bool seen_moving;	/* and has then lacked "motion complete" */
 	struct stepper_limits limits;
 	/* The file that may make a call with DATABOARD_STEPPER_FOLLOW_UP, or NULL */
 	const struct databoard_file *last_caller;
-	struct hrtimer guard;
+	struct hrtimer guard;	/* serves a motion or a stop even if the bus's thread gets no CPU */
 	bool guarding;		/* that timer is set */
-	u8 status, lines, enabled;
+	u8 status;		/* as last read, but inverted: a set bit is active */
+	u8 lines;		/* the control lines that are set */
+	u8 enabled;		/* the interrupts in C4 */
 };
 
 /* stepper-rules.c */
@@ -147,7 +151,7 @@ void stepper_add_program(struct stepper_batch *batch, const void *arg);
 
 /* stepper-course.c */
 void stepper_add_move(struct stepper_batch *batch, const void *arg);
-bool stepper_add_sequel(struct stepper_batch *batch, const struct stepper *axis);
+bool stepper_add_automatic(struct stepper_batch *batch, const struct stepper *axis);
 u32 stepper_steps_in(const struct stepper_state *state, u64 ns);
 bool stepper_too_soon(const struct stepper_state *state, u64 ns);
 u64 stepper_step_ns(const struct stepper_state *state);
@@ -176,7 +180,7 @@ void stepper_send(struct stepper *axis);
 void stepper_set_lines(struct stepper *axis, u8 lines);
 void stepper_stop(struct stepper *axis, enum databoard_stepper_cause cause);
 void stepper_reset(struct stepper *axis, enum databoard_stepper_cause cause);
-/* and without */
+/* stepper-axis.c; these take the bus lock themselves */
 bool stepper_service(struct databoard_client *client, u64 timestamp, bool polled);
 enum hrtimer_restart stepper_guard(struct hrtimer *timer);
 void stepper_reset_and_wait(struct stepper *axis);

@@ -12,12 +12,12 @@
 #include <linux/sched/signal.h>
 
 /* Ready may take some tens of microseconds to fall after a byte, and means nothing until then. */
-#define MOTOR_BLIND_NS	(150 * NSEC_PER_USEC)
-/* A caller leaves the card to the service for this long, and then serves it at that pace. */
+#define MOTOR_READY_LAG_NS	(150 * NSEC_PER_USEC)
+/* If the service has not run for the first time, a caller does its work at the second's pace. */
 #define MOTOR_PATIENCE_NS	(10 * NSEC_PER_MSEC)
 #define MOTOR_PACE_NS		(500 * NSEC_PER_USEC)
-/* How long a caller waits for a card that is mute */
-#define MOTOR_MUTE_NS		NSEC_PER_SEC
+/* How long a caller waits for a card that has stopped answering */
+#define MOTOR_ANSWER_NS		NSEC_PER_SEC
 
 struct motor_caller {
 	bool waiting;
@@ -25,14 +25,14 @@ struct motor_caller {
 };
 
 struct motor_turn {
-	bool busy;
-	bool mute;			/* it stays busy until the card answers again */
+	bool busy;			/* a command or a stop is under way */
+	bool unanswered;		/* it stays busy until the card answers again */
 	struct motor_caller *caller;	/* on its stack; NULL if it has left */
 	void (*serve)(struct databoard_card *card);
-	u64 served_at;			/* other than by a caller */
+	u64 served_at;			/* when the service or a timer last ran */
 };
 
-/* Without the bus lock */
+/* Called without the bus lock, between prepare_to_wait() and the sleep */
 static inline bool motor_must_wait(struct databoard_file *file, const bool *condition)
 {
 	unsigned long flags = databoard_lock(file->bus);
@@ -52,15 +52,15 @@ static inline int motor_sleep_while(struct motor_turn *turn, struct databoard_fi
 
 	for (;;) {
 		u64 now = ktime_get_ns();
-		bool alone = now >= max(began, turn->served_at) + MOTOR_PATIENCE_NS;
-		ktime_t nap = alone ? MOTOR_PACE_NS : MOTOR_PATIENCE_NS;
+		bool starved = now >= max(began, turn->served_at) + MOTOR_PATIENCE_NS;
+		ktime_t nap = starved ? MOTOR_PACE_NS : MOTOR_PATIENCE_NS;
 		int err = databoard_may_change(file);
 
-		if (!err && *condition && alone)
+		if (!err && *condition && starved)
 			turn->serve(file->card);
 		if (err || !*condition)
 			return err;
-		if (turn->mute && now - began >= MOTOR_MUTE_NS)
+		if (turn->unanswered && now - began >= MOTOR_ANSWER_NS)
 			return -ETIMEDOUT;
 		if (signal_pending_state(state, current))
 			return -ERESTARTSYS;
@@ -99,7 +99,7 @@ static inline void motor_end_turn(struct motor_turn *turn, struct databoard_card
 		*turn->caller = (struct motor_caller){ .result = result };
 	turn->caller = NULL;
 	turn->busy = false;
-	turn->mute = false;
+	turn->unanswered = false;
 	databoard_wake_all(&card->node);
 }
 

@@ -121,7 +121,7 @@ static int serial_probe(struct databoard_card *card)
 	serial->tx_frame_ns = serial_frame_ns(card, serial->tx_baud);
 	serial->rx_frame_ns = serial_frame_ns(card, serial->rx_baud);
 
-	/* An idle card may send, unless J6 lets CTS stop it: then it can look like no card. */
+	/* An idle card shows "may send". With J6, CTS can hide that, and it looks like no card. */
 	flags = databoard_lock(card->bus);
 	present = (serial_status(serial) & ~SERIAL_HANDSHAKE) || serial->rings ||
 		  card->option[SERIAL_OPTION_J6];

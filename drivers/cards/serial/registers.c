@@ -45,7 +45,7 @@ u8 serial_status(struct serial_card *serial)
 {
 	struct databoard_card *card = serial->card;
 	u8 status = ~databoard_read(card, DATABOARD_IN_STAT);
-	/* A latch that is not enabled may be blind, and then says nothing of the signal. */
+	/* While the ring latch is not enabled it may miss the signal, so a ring may still last. */
 	bool held = serial->ring_held && !(serial->c4 & SERIAL_C4_RING) && serial_in_use(serial);
 	u8 requests = status & serial_enabled_requests(serial);
 
@@ -58,7 +58,7 @@ u8 serial_status(struct serial_card *serial)
 		/* If the signal sets the latch for as long as it lasts, that is still one ring. */
 		status = ~databoard_read(card, DATABOARD_IN_STAT);
 		held |= !!(status & SERIAL_RING);
-		serial->ring_rests = held;
+		serial->ring_masked = held;
 	}
 	/* The service masks and unmasks the interrupt. */
 	if (held != serial->ring_held)
@@ -128,9 +128,9 @@ void serial_write_controls(struct serial_card *serial)
 	     (serial->outputs & DATABOARD_SERIAL_SRTS ? SERIAL_C2_SRTS : 0) |
 	     (serial_rts(serial) ? SERIAL_C2_RTS : 0) |
 	     (serial->mctrl & TIOCM_DTR ? SERIAL_C2_DTR : 0);
-	/* The manual has the ring latch need its enable, so that is set for polling too. */
+	/* By the manual the ring latch needs its enable to work, so polling sets that too. */
 	c4 = (serial->outputs & DATABOARD_SERIAL_OUT4 ? SERIAL_C4_OUT4 : 0) |
-	     (in_use && !serial->ring_rests ? SERIAL_C4_RING : 0) |
+	     (in_use && !serial->ring_masked ? SERIAL_C4_RING : 0) |
 	     (irq && serial->receiving ? SERIAL_C4_RECEIVE : 0) |
 	     (irq && serial->sending ? SERIAL_C4_SEND : 0);
 	if (c2 != serial->c2)
@@ -148,8 +148,8 @@ void serial_write_controls(struct serial_card *serial)
 	databoard_want(&card->client, in_use ? DATABOARD_WANT_IRQ : 0,
 		       frame_ns == U32_MAX ? 0 : frame_ns / 2 / NSEC_PER_USEC);
 
-	/* These inputs cannot interrupt. */
-	if (irq && in_use && (serial->watching || serial->ring_held || serial->ring_rests))
+	/* Neither CTS, DCD nor the end of a ring can interrupt, so they are polled. */
+	if (irq && in_use && (serial->watching || serial->ring_held || serial->ring_masked))
 		databoard_kick(&card->client, SERIAL_WATCH_NS);
 }
 
@@ -157,8 +157,8 @@ void serial_write_controls(struct serial_card *serial)
 void serial_update(struct serial_card *serial)
 {
 	/* A ring that lasts would hold the line, so its latch is enabled only now and then. */
-	if (serial->ring_rests && ktime_get_ns() - serial->rang_at >= SERIAL_WATCH_NS)
-		serial->ring_rests = false;
+	if (serial->ring_masked && ktime_get_ns() - serial->rang_at >= SERIAL_WATCH_NS)
+		serial->ring_masked = false;
 	if (!databoard_usable(serial->card))
 		serial_write_controls(serial);
 }

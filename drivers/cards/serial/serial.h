@@ -14,7 +14,7 @@
 #define SERIAL_ERROR		BIT(6)	/* parity, framing or overrun */
 #define SERIAL_RECEIVED		BIT(7)
 
-/* Beside a character in "received" */
+/* Set beside a character in "received" if it came with an error, or after one that was lost */
 #define SERIAL_BAD		BIT(8)
 
 #define SERIAL_SETTINGS_SIZE	40
@@ -36,8 +36,8 @@ struct serial_card {
 	char refused[SERIAL_SETTINGS_SIZE];	/* as last logged; under the tty port's mutex */
 
 	/* Under the port's lock */
-	bool handshake;		/* as the tty last heard */
-	bool unreported;	/* it heard by asking, and its waiters do not know */
+	bool handshake;		/* CTS or DCD, as the tty was last told */
+	bool unreported;	/* get_mctrl() saw it change, and no waiter has been woken yet */
 	u64 rings_reported;
 	bool kept;		/* the card has the first character of the tty's buffer */
 	u64 ready_at;		/* when the line will have been keyed for long enough */
@@ -46,7 +46,7 @@ struct serial_card {
 	bool open;
 	bool receiving, sending;
 	bool watching;		/* the tty cares about CTS or DCD */
-	bool keyed;		/* from before the first character until after the last */
+	bool keyed;		/* a message is being sent, so in RS-485 mode RTS is on */
 	bool finishing;		/* the card has the last character of an RS-485 message */
 	struct hrtimer release;	/* ends that message's RTS */
 	struct serial_rs485 rs485;
@@ -55,10 +55,11 @@ struct serial_card {
 	u8 c2, c4;
 	u64 rings, errors;
 	DECLARE_KFIFO(received, u16, 256);	/* until the service hands them to the tty */
-	bool dropped;		/* one found that full */
+	bool dropped;		/* the last character was lost, because that queue was full */
 	u64 rang_at;
-	bool ring_held, ring_rests;
-	bool buffer_full;	/* not seen free since the last character */
+	bool ring_held;		/* the ring that was counted last is still going on */
+	bool ring_masked;	/* its latch is off for a while, so that it cannot hold the IRQ */
+	bool buffer_full;	/* the card's send buffer has not been seen free since our write */
 	u64 sent_at;		/* when the last character will have left */
 };
 
@@ -67,7 +68,7 @@ static inline struct serial_card *to_serial(struct uart_port *port)
 	return container_of(port, struct serial_card, port);
 }
 
-/* registers.c; all but the first with the bus lock held */
+/* registers.c. serial_set() takes the bus lock; the others are called with it held. */
 void serial_set(struct serial_card *serial, bool *field, bool value);
 u8 serial_status(struct serial_card *serial);
 u8 serial_collect(struct serial_card *serial);
@@ -76,11 +77,11 @@ bool serial_in_use(struct serial_card *serial);
 void serial_write_controls(struct serial_card *serial);
 void serial_update(struct serial_card *serial);
 
-/* transmit.c, with the port's lock held, and for the second the bus lock */
+/* transmit.c, with the port's lock held. serial_transmit() needs the bus lock too. */
 unsigned int serial_unsent(struct serial_card *serial);
 bool serial_transmit(struct serial_card *serial, bool may_send);
 
-/* and with neither */
+/* transmit.c, with no lock held */
 enum hrtimer_restart serial_release_line(struct hrtimer *timer);
 
 /* settings.c */

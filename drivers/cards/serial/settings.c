@@ -111,7 +111,10 @@ static unsigned int serial_closing_wait_s(const struct serial_card *serial)
 	u64 full_ns = (u64)UART_XMIT_SIZE * serial->tx_frame_ns;
 	unsigned int seconds = div_u64(full_ns + full_ns / 16, NSEC_PER_SEC) + 1;
 
-	/* setserial writes back the 16 bits that it read, so leave nearly all of them set. */
+	/*
+	 * TIOCGSERIAL cuts the wait to 16 bits of centiseconds, and setserial writes that back.
+	 * A multiple of the longest wait that fits is cut to nearly that wait, and not to nothing.
+	 */
 	if (seconds > SERIAL_SHOWN_WAIT_S)
 		return roundup(seconds, SERIAL_SHOWN_WAIT_S);
 	return max_t(unsigned int, seconds, SERIAL_USUAL_WAIT_S);
@@ -138,7 +141,7 @@ void serial_init_settings(struct serial_card *serial, struct tty_port *tty_port)
 		port->rs485.flags = SER_RS485_ENABLED | SER_RS485_RTS_ON_SEND;
 		serial_config_rs485(port, NULL, &port->rs485);
 	}
-	/* The line keeps what setserial gave the card that had it before. */
+	/* Otherwise these would be what setserial gave the last card that had this tty number. */
 	tty_port->close_delay = HZ / 2;
 	tty_port->closing_wait = serial_closing_wait_s(serial) * HZ;
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The library's calls on motor cards, for the subcommands: each dies if it fails. */
+/* The library's calls on motor cards, for the subcommands: each ends the command if it fails. */
 #ifndef MOTOR_COMMON_H
 #define MOTOR_COMMON_H
 

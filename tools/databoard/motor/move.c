@@ -294,7 +294,7 @@ static int move_run(int argc, char **argv)
 		  request.half_step || request.external || request.current || request.lines.mask;
 	must(axis_find(&axis, the_handle(), argv[optind]));
 	tell_warning();
-	/* A slip of the pen must not reset the axis. */
+	/* Check the numbers first, so that a typing error does not reset the axis. */
 	if (request.distance && !read_length(axis.named, request.distance, &request.length))
 		bad_distance(&request, &axis, false);
 	if (request.speed && request.reset)

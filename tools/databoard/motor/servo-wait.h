@@ -12,7 +12,10 @@ struct servo_wait {
 };
 
 __u32 servo_status(const struct device *card);
-/* The watchdog is armed. Disarm it when the position is reached, or die and so reset the card. */
+/*
+ * The caller has armed the watchdog. This disarms it when the position is reached. On a failure
+ * it ends the command, and the watchdog then resets the card as the file is closed.
+ */
 void await_position(const struct device *card, const struct servo_wait *wait);
 
 #endif

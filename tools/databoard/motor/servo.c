@@ -107,7 +107,7 @@ static int servo_run(int argc, char **argv)
 	}
 	until.timeout_ns = parse_duration(until.timeout, "--timeout");
 	need_operands(argc, argv, 1, 1 + MAX_COMMANDS);
-	/* Or a reset of long ago would look like one during this motion. */
+	/* Clear the card's "was reset" bit, or an old reset would seem to come during the wait. */
 	if (wait)
 		commands[count++].letter = DATABOARD_SERVO_WATCH_OUT;
 	for (i = optind + 1; i < argc; i++)

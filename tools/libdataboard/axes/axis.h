@@ -41,7 +41,7 @@ struct phrase rounding(const struct plant_axis *named, double length, double ori
 void warn_of_rounding(const struct axis *axis, __u32 kind, double length, bool half_step);
 /* Where the length of such a move counts from */
 double origin_of(const struct plant_axis *named, __u32 kind);
-/* The nearest that the card has; a slope restricts the choice. */
+/* Read a speed, and choose the nearest that the card has. A slope restricts the choice. */
 int read_speed(const struct axis *axis, const char *text, bool half_step, __u32 slope,
 	       struct speed *speed);
 /* Give a move that has no rate the axis's present speed, or if that does not fit, a slow one. */
@@ -67,7 +67,7 @@ int check_move(const struct axis *axis, const struct databoard_stepper_status *s
 int check_program(const struct axis *axis, const struct databoard_stepper_status *status,
 		  const struct databoard_stepper_program *program);
 
-/* axis.c. Only a name reads the plant file, so that no fault there keeps an address from a stop. */
+/* axis.c. An address does not read the plant file, so a fault there cannot prevent its stop. */
 int axis_find(struct axis *axis, struct databoard_plant *handle, const char *word);
 /* The caller closes card.fd, and must not move the struct. */
 int axis_open(struct axis *axis, const char *word, int flags);

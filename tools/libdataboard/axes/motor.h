@@ -17,7 +17,7 @@ int motor_failed(struct fault *fault, const struct device *card, int error, __u3
 int guard_motor(struct fault *fault, const struct device *card, bool on);
 int feed_motor(struct fault *fault, const struct device *card);
 
-/* Set "stop" and "mask" as for any struct listeners, once begin_records() has been called. */
+/* The records of one motor card. After begin_records(), the caller may set all.stop or all.mask. */
 struct motor_records {
 	struct listeners all;
 	struct listener only, *list;

@@ -4,7 +4,7 @@
 
 #define WAY_OUT		"--ignore-travel overrides this"
 #define UNKNOWN		"its position is unknown (use --find-home, or --init --home)"
-/* A program that reaches its start in more states than this is creeping away. */
+/* If a program's loop begins in more different states than this, it never repeats itself. */
 #define MAX_ROUNDS	16
 
 struct limits {
@@ -104,7 +104,7 @@ static int go_by(const struct limits *limits, struct state *state, long long ste
 int check_move(const struct axis *axis, const struct databoard_stepper_status *status,
 	       const struct databoard_stepper_move *move)
 {
-	/* A switch that stops an axis takes its position, and it must get off all the same. */
+	/* After a stop at a switch the position is unknown, but the axis must be able to leave. */
 	bool leaves = (move->flags & DATABOARD_STEPPER_LEAVE_LIMIT) && status->limits;
 	struct state state = state_of(status);
 	struct limits limits = { .axis = axis };
@@ -155,7 +155,7 @@ static int follow(const struct limits *limits, struct state *state,
 		state->distance = one->value;
 		if (one->letter == 'N')
 			return 0;
-		/* It may move by itself, or not. */
+		/* A P may move with no G, so check its goal, but leave the position as it is. */
 		return go_to(limits, &(struct state){ .half_step = state->half_step }, one->value);
 	case 'A':
 		state->position = 0;
