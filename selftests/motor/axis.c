@@ -39,8 +39,8 @@ BOTH_WAYS(the_first_example_works_under_each_reading_of_the_manual)
 /* Each of these readings bears on whether a G must follow the P. */
 BOTH_WAYS(a_position_is_regained_after_a_stop_under_all_readings_together)
 {
+	long long home, arrival;
 	unsigned int bits;
-	long long home;
 	int fd;
 
 	rack_load("cards=16:4066 line=%s", line);
@@ -59,6 +59,13 @@ BOTH_WAYS(a_position_is_regained_after_a_stop_under_all_readings_together)
 		must(MOVE(fd, TO(50), .rate = 250));
 		ASSERT_EQ(50, axis_arrival(fd)) TH_LOG("readings %#x", bits);
 		ASSERT_EQ(home + 50, POSITION) TH_LOG("readings %#x", bits);
+
+		/* So near that a P which moves by itself is over before the driver looks */
+		must(MOVE(fd, TO(9000), .rate = 250));
+		must(call(fd, DATABOARD_IOC_STEPPER_ABORT, NULL));
+		must(MOVE(fd, TO(POSITION - home + 6), .rate = 250));
+		arrival = axis_arrival(fd);
+		ASSERT_EQ(POSITION - home, arrival) TH_LOG("readings %#x", bits);
 
 		/* And where the stop has left it at the very place */
 		must(MOVE(fd, TO(9000), .rate = 250));

@@ -9,6 +9,8 @@
 
 /* The lowest rate is 1, and a ramp needs more than twice as many steps. */
 #define STEPPER_SHORTEST_RAMP	3
+/* A P that moves by itself for less than this may be over before the driver sees it move. */
+#define STEPPER_UNSEEN_NS	(10 * NSEC_PER_MSEC)
 
 /* A fit to the manual's table 1, which is nowhere more than 4% faster */
 static u32 stepper_period_us(u32 rate)
@@ -257,7 +259,8 @@ bool stepper_add_automatic(struct stepper_batch *batch, const struct stepper *ax
 		course->needs_go = false;
 		stepper_format(batch, 'G', 0);
 		/* A G that finds the motor already there may never give "motion complete". */
-		batch->awaited = state->least ? STEPPER_MOVE_DONE : STEPPER_READY;
+		batch->awaited = state->least > stepper_steps_in(state, STEPPER_UNSEEN_NS) ?
+				 STEPPER_MOVE_DONE : STEPPER_READY;
 	} else if (course->left) {
 		stepper_add_leg(batch);
 	} else {
