@@ -50,7 +50,7 @@ test_no_other_column_slows_the_inputs_or_the_outputs() {
 	databoard record --on-change -o all.csv pump boiler door &
 	await has_lines all.csv 2
 	for _ in 1 2 3 4; do
-		databoard set --pulse 25ms pump=on
+		databoard set --pulse 2ms pump=on
 		sleep 0.07
 	done
 	sim_set rack0/12/in3_uv 1250000
@@ -237,6 +237,65 @@ test_a_file_that_is_emptied_or_deleted_begins_again_with_its_header() {
 	kill "${pids[@]}"
 	wait
 	same 1 "$(grep -c ^time, out.csv)"
+}
+
+# A loop of 12 mA on channel 20, a curve on channel 21, a meter and running hours
+sensors_load() {
+	plant_load
+	export DATABOARD_TOTALS=$PWD/totals
+	printf '%s\n' 'signal pressure 12:20 scale=4..20mA:0..10 shunt=220 unit=bar' \
+		'signal curve 12:21 points=0.5:0,1:100,4:130' 'counter water 4:in2 each=2.5 unit=l' \
+		'runtime hours 5:out3' >>plant.conf
+	sim_set rack0/12/in20_uv 2640000
+	databoard apply >/dev/null
+}
+
+test_a_faulty_sensor_gives_no_number_and_spoils_no_statistic() {
+	sensors_load
+	databoard record --every 2s --stats --sample-rate 5 -n 3 -o stats.csv pressure &
+	await has_lines stats.csv 2
+	sleep 1
+	sim_set rack0/12/in20_uv 0
+	ends_with 0
+	local all='pressure_mean pressure_min pressure_max'
+	same "4.9976,4.998,4.998,,0 4.9976,4.998,4.998,$all,0 ,,,$all,0" "$(values stats.csv)"
+	has "$(databoard record -n 1 pressure)" ',,pressure,0'
+	has "$(databoard record -n 1 --raw pressure)" ',2048,pressure,0'
+	has "$(databoard record -n 1 -f jsonl pressure)" '{"pressure":null},"units":{"pressure":"bar"},"out_of_range":["pressure"]'
+	has "$(databoard record -n 1 -f vcd pressure)" $'1B\nrNaN A\n0!'
+
+	# A ramp from 0.5 to 1.5 V has the mean 76.25 on this curve, though its mean voltage is 100.
+	databoard sim 12 in21_shape=1 in21_uv=1000000 in21_amplitude_uv=500000 in21_period_us=1000000
+	databoard record --every 1s --stats --sample-rate 50 -n 1 curve >curve.csv
+	[[ $(values curve.csv) = 7[4-8].* ]] || fail "$(<curve.csv)"
+}
+
+test_rows_have_totals_their_increases_and_their_doubts() {
+	sensors_load
+	databoard record --every 1s --increase -n 4 -o out.csv water &
+	await has_lines out.csv 2
+	databoard sim 4 toggle_mask=4 toggle_ns=20000000 toggle_count=6
+	await has_lines out.csv 3
+	databoard set water=1000
+	await has_lines out.csv 4
+	databoard reset
+	ends_with 0
+	same 'time,elapsed (s),water (l),water_increase (l),may be wrong,lost' "$(head -n1 out.csv)"
+	same '0.0,,,0 7.5,7.5,,0 1000.0,0.0,,0 1000.0,0.0,water,0' "$(values out.csv)"
+	has "$(databoard record -n 1 -f jsonl water)" '"may_be_wrong":["water"]'
+	has "$(databoard record -n 1 -f vcd water)" 'water-may-be-wrong'
+	has "$(databoard record --every 0.2s --stats -n 1 door hours)" \
+		'door_max (on),hours (h),may be wrong,lost'
+	refused 2 'needs a counter' databoard record --increase door
+
+	# A row that has waited in the queue must not get the total of a later time.
+	databoard record -r 2 -n 3 -o stalled.csv water 2>/dev/null &
+	await has_lines stalled.csv 2
+	kill -STOP $!
+	sleep 3.5
+	kill -CONT $!
+	ends_with 1
+	has "$(values stalled.csv)" ' ,,0'
 }
 
 # configured TEXT: the columns that a file with this text gives

@@ -241,6 +241,28 @@ def test_sample_gives_rows_at_the_rate(plant):
     assert list(plant.sample("door", rate=100, timeout=0.5))
 
 
+def test_a_row_has_totals_with_their_increases_and_doubts(plant):
+    os.environ["DATABOARD_TOTALS"] = os.path.abspath("row-totals")
+    usual = Path("plant.conf").read_text()
+    Path("plant.conf").write_text(usual + "counter starts 5:out3 each=2\n")
+    try:
+        subprocess.run(["databoard", "apply"], check=True, stdout=subprocess.DEVNULL)
+        with plant.sample("starts", rate=5) as rows:
+            first = rows.read(30)
+            plant.set(pump=True)
+            second = rows.read(30)
+            subprocess.run(["databoard", "reset"], check=True, stdout=subprocess.DEVNULL)
+        same((0, {}), (first["starts"], first.doubt))
+        assert math.isnan(first.increase["starts"])
+        same((2, {"starts": 2}), (second["starts"], second.increase))
+        assert "reset" in plant.sample("starts", rate=5).read(30).doubt["starts"]
+        with raises(databoard.Error, "is a counter"):
+            plant.watch("starts")
+    finally:
+        Path("plant.conf").write_text(usual)
+        subprocess.run(["databoard", "apply"], check=True, stdout=subprocess.DEVNULL)
+
+
 def test_ctrl_c_ends_a_wait_and_the_hold_around_it(plant):
     with raises(KeyboardInterrupt), plant.hold("heater") as held, plant.watch("door") as events:
         held.set(heater=True)

@@ -113,7 +113,14 @@ int databoard_next(struct databoard_stream *stream, double timeout);
 size_t databoard_stream_signal(const struct databoard_stream *stream);
 /* Of that event or row: a signal's value, or NaN if it is missing or cannot be trusted */
 double databoard_stream_value(const struct databoard_stream *stream, size_t index);
-/* Its time, in seconds since 1970 */
+/*
+ * Of a counter in that row. Its total is read by databoard_next(), and is NaN if the row had waited
+ * for seconds. The increase is since the last row that had a total, and NaN in the first. The doubt
+ * is NULL if the total is right, or else why it may be wrong; it lasts until the next row.
+ */
+double databoard_stream_increase(const struct databoard_stream *stream, size_t index);
+const char *databoard_stream_doubt(const struct databoard_stream *stream, size_t index);
+/* The time of that event or row, in seconds since 1970 */
 double databoard_stream_time(const struct databoard_stream *stream);
 /* How many events or rows were lost just before it */
 unsigned long databoard_stream_lost(const struct databoard_stream *stream);

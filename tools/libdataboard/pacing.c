@@ -8,12 +8,24 @@
 #include "plant/running.h"
 #include "sampler.h"
 
-/* The queues bridge a stall of the reader for this long, as far as the kernel lets them. */
+/* A queue holds the records of this long, if the kernel allows, in case the reader stalls. */
 #define QUEUE_SECONDS	8
 #define QUEUE_LEAST	2048
 /* Time for all cards to join before a slow trigger's first tick, and the most that it gets */
 #define LEAD_NS		(10 * NSEC_PER_MSEC)
 #define LEAD_MAX_NS	(3 * NSEC_PER_SEC)
+
+int add_to_sampler(struct databoard_plant *handle, struct sampler *sampler,
+		   const struct target *target, struct listener **listener)
+{
+	if (!target->counts)
+		return listener_for(handle, &sampler->listeners, target, target->debounce_us,
+				    listener);
+	sampler->has_totals = true;
+	sampler->totals_bus = target->place.bus;
+	*listener = NULL;
+	return 0;
+}
 
 static bool trigger_exists(const char *name)
 {
@@ -67,13 +79,13 @@ int name_trigger(struct databoard_plant *handle, struct sampler *sampler, const 
 	return error;
 }
 
-/* The ticks join last and stop first, so that no card lacks the first or the last of them. */
+/* The bus joins the trigger last and leaves it first, so every tick has all the cards' records. */
 void stop_sampling(struct sampler *sampler)
 {
 	ioctl(sampler->ticks->device.fd, DATABOARD_IOC_CLEAR_TRIGGER);
 }
 
-/* Return 0 or an errno. A rate with no ticks is the trigger's own, and returns that. */
+/* Return 0 or an errno. A rate of no ticks asks for the trigger's own, and is set to that. */
 static int attach_all(struct sampler *sampler, struct rate *rate, __u64 first_ns)
 {
 	struct databoard_sampling sampling = {
@@ -126,7 +138,10 @@ static __u32 rate_up_to(const char *rates, __u32 limit)
 	return hz;
 }
 
-/* The kernel names the limit for one file, given the others; that of them all takes a search. */
+/*
+ * The kernel gives only the highest rate for one more file beside those that run. The highest for
+ * all our files together has to be searched for.
+ */
 static __u32 highest_rate(struct sampler *sampler, const char *rates)
 {
 	__u32 hz, middle, good = 0, bad = rate_up_to(rates, ~0U) + 1;
@@ -142,7 +157,7 @@ static __u32 highest_rate(struct sampler *sampler, const char *rates)
 	return rate_up_to(rates, good);
 }
 
-/* Not ERANGE, which stands for a value that cannot be trusted */
+/* The kernel's ERANGE is not passed on: in this library it means an untrusted value. */
 static int too_fast(struct fault *fault, struct sampler *sampler, const char *rates)
 {
 	__u32 highest = highest_rate(sampler, rates);
@@ -231,10 +246,12 @@ static int try_card(struct fault *fault, struct sampler *sampler, const struct l
 static int add_ticks(struct fault *fault, struct sampler *sampler)
 {
 	struct listeners *all = &sampler->listeners;
-	struct place bus = { all->list[0]->device.info.bus, BUS_ITSELF };
+	struct place bus = { sampler->totals_bus, BUS_ITSELF };
 	int error = 0;
 	size_t i;
 
+	if (all->count)
+		bus.bus = all->list[0]->device.info.bus;
 	for (i = 0; i < all->count && !error; i++)
 		error = try_card(fault, sampler, all->list[i]);
 	return error ?: add_listener(fault, all, bus, &sampler->ticks);
@@ -266,7 +283,7 @@ static void prepare_listener(const struct sampler *sampler, struct listener *lis
 				   DATABOARD_ANALOG_PER_RECORD);
 	size_queue(listener, MIN(MAX(records, QUEUE_LEAST), DATABOARD_QUEUE_MAX));
 
-	/* Beside a trigger, the driver only has to keep the debounce. */
+	/* A sampled card needs a watch only to debounce its inputs, and then queues no edges. */
 	if (sampler->ticks && !listener->choice.debounce_us)
 		return;
 	if (sampler->ticks)

@@ -4,6 +4,8 @@
 
 /* A scan that has not come this long after it was due never will. */
 #define SCAN_DELAY	(500 * NSEC_PER_MSEC)
+/* A total that is read this much later than its row could be ready is not that row's. */
+#define TOTAL_DELAY	NSEC_PER_SEC
 
 /* A 4115 may have to finish another program's scan first, so two scans' settling is allowed. */
 __u64 scan_delay(const struct sampler *sampler)
@@ -42,7 +44,10 @@ static bool has_its_part(const struct listener *card)
 	return card->analog ? card->known == card->lines : card->sampled;
 }
 
-/* Return false if a card's part of the row at "time" may still come. */
+/*
+ * Take a card's records of the tick at "time", and drop older ones. Return false if they may still
+ * come; a later record shows that they never will.
+ */
 static bool collect(struct listener *card, __u64 time)
 {
 	const struct databoard_event *record;
@@ -84,4 +89,23 @@ bool next_scan(struct sampler *sampler, __u64 horizon)
 	sampler->row_taken = true;
 	take_record(sampler->ticks);
 	return true;
+}
+
+int sample_total(struct databoard_plant *handle, const struct sampler *sampler,
+		 const struct target *target, __u64 time, struct total *total)
+{
+	*total = NO_TOTAL;
+	if (monotonic_ns() > time + scan_delay(sampler) + TOTAL_DELAY)
+		return 0;
+	return read_total(handle, target, total);
+}
+
+/* Each is rounded as it is printed, so that the increases of many rows add up to the total's. */
+double total_increase(const struct total *before, const struct total *now)
+{
+	double steps = pow(10, now->decimals);
+	double increase = (round(now->counted * steps) - round(before->counted * steps)) / steps;
+
+	/* It can fall if the drivers were unloaded before it was saved. */
+	return increase >= 0 ? increase : NAN;
 }

@@ -4,6 +4,7 @@
 #define SAMPLER_H
 
 #include "events.h"
+#include "totals/total.h"
 
 /*
  * Times at which a tick must fall: those that leave "phase_ns" when divided by "period_ns". There
@@ -28,22 +29,28 @@ struct sampler {
 	__u64 ticks_skipped;		/* of the grid's first period, before the start */
 	__u32 settle_us;		/* the longest of any 4115 */
 	bool trigger_gone;
+	/* A counter needs no listener, so with nothing but counters only this says whose ticks. */
+	bool has_totals;
+	unsigned int totals_bus;
 
 	/* The last row, whose values the listeners have until the next is asked for */
 	__u64 last_tick, last_tick_ns;
 	__u64 lost;			/* ticks just before it */
-	bool late;
-	bool row_taken;
+	bool late;			/* the trigger may have missed edges before it */
+	bool row_taken;			/* the listeners still have its values */
 };
 
-/* pacing.c. A trigger's own name, or an input that can interrupt, in any spelling */
+/* pacing.c. The listener is that of its card, or NULL for a counter. */
+int add_to_sampler(struct databoard_plant *handle, struct sampler *sampler,
+		   const struct target *target, struct listener **listener);
+/* A trigger's own name, or an input that can interrupt, in any spelling */
 int name_trigger(struct databoard_plant *handle, struct sampler *sampler, const char *word);
 /*
  * Try the rate on the trigger that was named, or else on the best one, and leave all stopped.
  * If the rate cannot be had this fails, and can be called again with another.
  */
 int choose_trigger(struct fault *fault, struct sampler *sampler);
-/* The first waits for the debounces, and the second begins the ticks. */
+/* prepare_sampling() waits until debounced inputs have settled; start_sampling() does not wait. */
 int prepare_sampling(struct fault *fault, struct sampler *sampler);
 int start_sampling(struct fault *fault, struct sampler *sampler);
 void stop_sampling(struct sampler *sampler);
@@ -56,5 +63,16 @@ const struct databoard_event *peek_tick(struct sampler *sampler);
 __u64 tick_number(const struct sampler *sampler, const struct databoard_event *tick);
 /* Make the next row. If its tick is later than "horizon", wait for every card's record of it. */
 bool next_scan(struct sampler *sampler, __u64 horizon);
+
+#define NO_TOTAL	((struct total){ .value = NAN, .counted = NAN })
+
+/*
+ * A counter's total for the row at "time". The kernel keeps only the present count, so this is
+ * NO_TOTAL if the row has waited for long, as it is after a failure.
+ */
+int sample_total(struct databoard_plant *handle, const struct sampler *sampler,
+		 const struct target *target, __u64 time, struct total *total);
+/* What was counted in between, whether or not the total was set; NaN if that is unknown */
+double total_increase(const struct total *before, const struct total *now);
 
 #endif

@@ -11,25 +11,30 @@
 #include "sampler.h"
 
 #define WATCH_QUEUE	(DATABOARD_QUEUE_MAX / 4)
-/* Timeouts of more than a century are none. */
+/* A timeout of more than a century would overflow in nanoseconds, and is taken as none. */
 #define LONGEST_WAIT_S	4e9
 
 struct column {
 	struct target target;
-	struct listener *listener;
+	struct listener *listener;	/* NULL for a counter */
 	double value;
+
+	/* Of a counter */
+	struct total last_total;	/* in the last row that had one */
+	double increase;
+	struct phrase doubt;		/* "" if there is none */
 };
 
 struct databoard_stream {
 	struct databoard_plant *handle;
 	struct sampler sampler;		/* a watch uses only its listeners */
 	int epoll;
-	/* Makes that readable for what has been read from the devices, and not yet handed out */
+	/* Keeps "epoll" readable while records that were read from the devices wait here. */
 	int timer;
 	__u64 timer_set;
 
-	struct news news;		/* a watch's record, which can be of several signals */
-	size_t next_column;
+	struct news news;		/* a watch's last record, which can have several events */
+	size_t next_column;		/* the first whose event in it has not been handed out */
 	__u64 told_of_failure;		/* the buses that have failed, and were not reset since */
 
 	bool tick_waits;		/* at the last try, a tick lacked some card's record */
@@ -77,8 +82,10 @@ static int new_stream(struct databoard_group *group, struct databoard_stream **r
 
 		column->target = group->targets.list[i];
 		column->value = NAN;
-		error = listener_for(handle, &stream->sampler.listeners, &column->target,
-				     column->target.debounce_us, &column->listener);
+		column->increase = NAN;
+		column->last_total = NO_TOTAL;
+		error = add_to_sampler(handle, &stream->sampler, &column->target,
+				       &column->listener);
 	}
 	return error;
 }
@@ -106,7 +113,8 @@ static int make_fd(struct databoard_stream *stream)
 		       strerror(errno));
 }
 
-static int hand_over(struct databoard_stream **stream, int error)
+/* Finish a new stream, or free it if there was an error. */
+static int finish_stream(struct databoard_stream **stream, int error)
 {
 	error = error ?: make_fd(*stream);
 	if (error) {
@@ -124,9 +132,9 @@ static int start_watch(struct databoard_stream *stream)
 	for (i = 0; i < stream->count; i++) {
 		const struct target *target = &stream->columns[i].target;
 
-		if (target->analog)
-			return failure(fault, EINVAL, "%s is analog, and has no events; sample it",
-				       target->name);
+		if (target->analog || target->counts)
+			return failure(fault, EINVAL, "%s is %s, and has no events; sample it",
+				       target->name, target->analog ? "analog" : "a counter");
 		choose_edges(stream->columns[i].listener, target->line.bit, true, true);
 	}
 	for (i = 0; i < stream->sampler.listeners.count; i++)
@@ -138,7 +146,20 @@ int databoard_watch(struct databoard_group *group, struct databoard_stream **str
 {
 	int error = new_stream(group, stream);
 
-	return hand_over(stream, error ?: start_watch(*stream));
+	return finish_stream(stream, error ?: start_watch(*stream));
+}
+
+/* A counter that does not run is better refused now than found missing in every row. */
+static int try_totals(struct databoard_stream *stream)
+{
+	struct total total;
+	int error = 0;
+	size_t i;
+
+	for (i = 0; i < stream->count && !error; i++)
+		if (stream->columns[i].target.counts)
+			error = read_total(stream->handle, &stream->columns[i].target, &total);
+	return error;
 }
 
 static int start_samples(struct databoard_stream *stream, double hz, const char *trigger)
@@ -151,8 +172,8 @@ static int start_samples(struct databoard_stream *stream, double hz, const char 
 			      "give a trigger, or a rate from 0.000278 (once an hour) to %d %s",
 			      MAX_HZ, phrase("Hz, not %g", hz).text);
 	return (trigger ? name_trigger(stream->handle, sampler, trigger) : 0) ?:
-	       choose_trigger(fault, sampler) ?: prepare_sampling(fault, sampler) ?:
-	       start_sampling(fault, sampler);
+	       try_totals(stream) ?: choose_trigger(fault, sampler) ?:
+	       prepare_sampling(fault, sampler) ?: start_sampling(fault, sampler);
 }
 
 int databoard_sample(struct databoard_group *group, double rate, const char *trigger,
@@ -160,7 +181,7 @@ int databoard_sample(struct databoard_group *group, double rate, const char *tri
 {
 	int error = new_stream(group, stream);
 
-	return hand_over(stream, error ?: start_samples(*stream, rate, trigger));
+	return finish_stream(stream, error ?: start_samples(*stream, rate, trigger));
 }
 
 static void take_value(struct column *column)
@@ -178,7 +199,36 @@ static void take_value(struct column *column)
 		column->value = target_value(target, &listener->range, listener->code[bit]);
 }
 
-/* Step to the next signal that the record in hand speaks of, and return whether there is one. */
+/* A total that cannot be read is NaN, like any other value that is missing from a row. */
+static int take_total(struct databoard_stream *stream, struct column *column)
+{
+	struct total total;
+	int error = sample_total(stream->handle, &stream->sampler, &column->target,
+				 stream->sampler.last_tick_ns, &total);
+
+	column->value = total.value;
+	column->increase = total_increase(&column->last_total, &total);
+	column->doubt = doubt_text(total.doubts);
+	if (!isnan(total.value))
+		column->last_total = total;
+	return error == -ENOMEM ? error : 0;
+}
+
+static int take_row(struct databoard_stream *stream)
+{
+	int error = 0;
+	size_t i;
+
+	for (i = 0; i < stream->count && !error; i++) {
+		if (stream->columns[i].listener)
+			take_value(&stream->columns[i]);
+		else
+			error = take_total(stream, &stream->columns[i]);
+	}
+	return error;
+}
+
+/* Step to the next signal that has an event in the last record; return whether there is one. */
 static bool find_column(struct databoard_stream *stream)
 {
 	for (; stream->next_column < stream->count; stream->next_column++) {
@@ -191,7 +241,7 @@ static bool find_column(struct databoard_stream *stream)
 	return false;
 }
 
-/* Every card of a rack tells of its failure, and the caller is to hear of it once. */
+/* Every card reports its rack's failure, but the caller gets only one error for each rack. */
 static int follow_rack(struct databoard_stream *stream)
 {
 	const struct device *card = &stream->news.listener->device;
@@ -244,21 +294,19 @@ static int next_row(struct databoard_stream *stream)
 		if (sampler->trigger_gone)
 			return failure(&stream->handle->fault, ENODEV, "the trigger %s was removed",
 				       sampler->trigger);
-		/* A record that has come before its tick must not end each wait for that. */
+		/* Read what came before its tick, or poll() would return at once each time. */
 		for (i = 0; !has_tick && i + 1 < sampler->listeners.count; i++)
 			peek_record(sampler->listeners.list[i]);
 		return 0;
 	}
 	stream->tick_waits = false;
-	for (i = 0; i < stream->count; i++)
-		take_value(&stream->columns[i]);
 	stream->time_ns = sampler->last_tick_ns;
 	stream->lost = sampler->lost;
 	stream->late = sampler->late;
-	return 1;
+	return take_row(stream) ?: 1;
 }
 
-/* When there will be something to hand out, even if no device has more */
+/* When there will be something to hand out even if no record comes: 1 for now, or NEVER */
 static __u64 ready_at(struct databoard_stream *stream)
 {
 	struct sampler *sampler = &stream->sampler;
@@ -324,6 +372,18 @@ size_t databoard_stream_signal(const struct databoard_stream *stream)
 double databoard_stream_value(const struct databoard_stream *stream, size_t index)
 {
 	return index < stream->count ? stream->columns[index].value : NAN;
+}
+
+double databoard_stream_increase(const struct databoard_stream *stream, size_t index)
+{
+	return index < stream->count ? stream->columns[index].increase : NAN;
+}
+
+const char *databoard_stream_doubt(const struct databoard_stream *stream, size_t index)
+{
+	if (index >= stream->count || !*stream->columns[index].doubt.text)
+		return NULL;
+	return stream->columns[index].doubt.text;
 }
 
 double databoard_stream_time(const struct databoard_stream *stream)

@@ -63,9 +63,10 @@ char *header_text(struct recording *rec)
  */
 static void give_to_group(const struct recording *rec, int fd)
 {
+	const struct listener *any = rec->signals->feed->sampler.listeners.list[0];
 	struct stat file, device;
 
-	if (fstat(fd, &file) || fstat(rec->signals->source->device.fd, &device) ||
+	if (fstat(fd, &file) || fstat(any->device.fd, &device) ||
 	    file.st_gid != getegid() || !device.st_gid)
 		return;
 	if (fchown(fd, -1, device.st_gid) && errno != EPERM)

@@ -59,6 +59,7 @@ static void csv_disarm(FILE *stream, const char *text)
 
 static void csv_heading(FILE *stream, const struct signal *signal)
 {
+	const char *no_unit = signal->unit == UNIT_TOTAL ? "count" : "scaled";
 	bool quoted = needs_quotes(signal->name) || needs_quotes(unit_name(signal));
 
 	if (quoted)
@@ -66,22 +67,27 @@ static void csv_heading(FILE *stream, const struct signal *signal)
 	csv_disarm(stream, signal->name);
 	csv_text(stream, signal->name);
 	fputs(" (", stream);
-	csv_text(stream, *unit_name(signal) ? unit_name(signal) : "scaled");
+	csv_text(stream, *unit_name(signal) ? unit_name(signal) : no_unit);
 	fputs(quoted ? ")\"" : ")", stream);
 }
 
-/* The names of those that are out of range. They have a column, so that values stay numbers. */
-static void csv_out_of_range(FILE *stream, const struct recording *rec)
+static bool has_mark(const struct signal *signal, enum mark mark)
+{
+	return signal->cell.marked && mark_of(signal) == mark;
+}
+
+/* The names of those that have a mark go in a column of its own, so that values stay numbers. */
+static void csv_marked(FILE *stream, const struct recording *rec, enum mark mark)
 {
 	const struct signal *signal, *end = rec->signals + rec->signal_count;
 	bool quoted = false, any = false;
 
 	for (signal = rec->signals; signal < end; signal++)
-		quoted |= signal->out_of_range && needs_quotes(signal->name);
+		quoted |= has_mark(signal, mark) && needs_quotes(signal->name);
 	if (quoted)
 		fputc('"', stream);
 	for (signal = rec->signals; signal < end; signal++) {
-		if (!signal->out_of_range)
+		if (!has_mark(signal, mark))
 			continue;
 		if (any)
 			fputc(' ', stream);
@@ -103,8 +109,9 @@ static void csv_begin(FILE *stream, struct recording *rec)
 		csv_heading(stream, &rec->signals[i]);
 		fputc(separator, stream);
 	}
-	if (rec->has_ranges)
-		fprintf(stream, "out of range%c", separator);
+	for (i = 0; i < MARKS; i++)
+		if (rec->has_mark[i])
+			fprintf(stream, "%s%c", mark_names[i].heading, separator);
 	fputs("lost\n", stream);
 }
 
@@ -118,12 +125,14 @@ static void csv_row(FILE *stream, struct recording *rec)
 	csv_number(stream, rec, elapsed_text(rec));
 	fputc(separator, stream);
 	for (i = 0; i < rec->signal_count; i++) {
-		if (rec->signals[i].value != MISSING)
-			csv_number(stream, rec, value_text(&rec->signals[i]));
+		if (!isnan(rec->signals[i].cell.value))
+			csv_number(stream, rec, cell_text(&rec->signals[i]));
 		fputc(separator, stream);
 	}
-	if (rec->has_ranges) {
-		csv_out_of_range(stream, rec);
+	for (i = 0; i < MARKS; i++) {
+		if (!rec->has_mark[i])
+			continue;
+		csv_marked(stream, rec, i);
 		fputc(separator, stream);
 	}
 	fprintf(stream, "%llu\n", rec->lost);
@@ -131,10 +140,10 @@ static void csv_row(FILE *stream, struct recording *rec)
 
 static void jsonl_value(struct json_writer *out, const struct signal *signal)
 {
-	if (signal->value == MISSING)
+	if (isnan(signal->cell.value))
 		json_text(out, signal->name, NULL);
 	else
-		json_number(out, signal->name, "%s", value_text(signal).text);
+		json_number(out, signal->name, "%s", cell_text(signal).text);
 }
 
 static void jsonl_unit(struct json_writer *out, const struct signal *signal)
@@ -142,7 +151,7 @@ static void jsonl_unit(struct json_writer *out, const struct signal *signal)
 	json_text(out, signal->name, unit_name(signal));
 }
 
-/* The raw signals are grouped by their unit, and the named ones together. */
+/* Signals that were given by address are grouped by their unit, and named ones have this group. */
 #define GROUP_NAMED	(-1)
 
 static void jsonl_group(struct json_writer *out, const struct recording *rec, int group,
@@ -164,13 +173,13 @@ static void jsonl_group(struct json_writer *out, const struct recording *rec, in
 		json_close(out, '}');
 }
 
-static void jsonl_out_of_range(struct json_writer *out, const struct recording *rec)
+static void jsonl_marked(struct json_writer *out, const struct recording *rec, enum mark mark)
 {
 	const struct signal *signal;
 
-	json_open(out, "out_of_range", '[');
+	json_open(out, mark_names[mark].key, '[');
 	for (signal = rec->signals; signal < rec->signals + rec->signal_count; signal++)
-		if (signal->out_of_range)
+		if (has_mark(signal, mark))
 			json_text(out, NULL, signal->name);
 	json_close(out, ']');
 }
@@ -178,6 +187,7 @@ static void jsonl_out_of_range(struct json_writer *out, const struct recording *
 static void jsonl_row(FILE *stream, struct recording *rec)
 {
 	struct json_writer out = { .stream = stream };
+	enum mark mark;
 
 	json_open(&out, NULL, '{');
 	fputc('"', json_value(&out, "time"));
@@ -189,8 +199,9 @@ static void jsonl_row(FILE *stream, struct recording *rec)
 	jsonl_group(&out, rec, UNIT_LEVEL, "levels", jsonl_value);
 	jsonl_group(&out, rec, GROUP_NAMED, "values", jsonl_value);
 	jsonl_group(&out, rec, GROUP_NAMED, "units", jsonl_unit);
-	if (rec->has_ranges)
-		jsonl_out_of_range(&out, rec);
+	for (mark = 0; mark < MARKS; mark++)
+		if (rec->has_mark[mark])
+			jsonl_marked(&out, rec, mark);
 	json_number(&out, "lost", "%llu", rec->lost);
 	json_close(&out, '}');
 }

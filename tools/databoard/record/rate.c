@@ -7,7 +7,7 @@
 #include "record.h"
 
 #define DEFAULT_HZ	10
-/* Outputs report no changes, but looking at them costs no access. */
+/* For --on-change on a driver that reports no changes of outputs; a look costs no access. */
 #define OUTPUTS_HZ	100
 #define HOUR_NS		(3600 * NSEC_PER_SEC)
 
@@ -165,15 +165,15 @@ static void pace_statistics(struct recording *rec)
 
 static unsigned int default_hz(const struct recording *rec, const struct feed *feed)
 {
-	unsigned int i;
+	const struct signal *signal;
 
-	for (i = 0; i < rec->signal_count; i++)
-		if (rec->signals[i].feed == feed && !rec->signals[i].source->outputs)
+	for (signal = rec->signals; signal < rec->signals + rec->signal_count; signal++)
+		if (signal->feed == feed && !(signal->source && signal->source->outputs))
 			return DEFAULT_HZ;
 	return rec->request.on_change ? OUTPUTS_HZ : DEFAULT_HZ;
 }
 
-static void pace_feed(struct recording *rec, struct feed *feed)
+static void pace_scans(struct recording *rec, struct feed *feed)
 {
 	struct sampler *sampler = &feed->sampler;
 
@@ -182,7 +182,7 @@ static void pace_feed(struct recording *rec, struct feed *feed)
 	sampler->rate = rec->request.rate;
 	if (!sampler->rate.ticks && !rec->request.trigger)
 		sampler->rate = (struct rate){ default_hz(rec, feed), 1 };
-	/* The first row needs a value from every feed, and the changes of inputs wait for it. */
+	/* The first row needs a scan, and the changes of the digital lines have to wait for it. */
 	sampler->begins_at_once = merges_changes(rec);
 	must(choose_trigger(the_fault(), sampler));
 }
@@ -208,7 +208,6 @@ void choose_pace(struct recording *rec)
 	if (rec->request.statistics)
 		pace_statistics(rec);
 	else
-		pace_feed(rec, &rec->feeds[FEED_SCANS]);
-	pace_feed(rec, &rec->feeds[FEED_OUTPUTS]);
+		pace_scans(rec, &rec->feeds[FEED_SCANS]);
 	rec->final_tick = final_tick(rec);
 }

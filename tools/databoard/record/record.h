@@ -3,6 +3,7 @@
 #ifndef RECORD_H
 #define RECORD_H
 
+#include <math.h>
 #include <stdatomic.h>
 #include <time.h>
 
@@ -11,17 +12,22 @@
 
 #define MAX_SIGNALS	2048
 #define STATISTICS	3
-#define MISSING		(-1)
-/* Follows a signal's name in that of its mark in VCD. No name in a plant file has a dash. */
-#define RANGE_SUFFIX	"-out-of-range"
 /* A count that rounding has left this little above a whole number is taken as that number. */
 #define ROUNDING	0.000001
 /* A change on one card may be queued this long after a later change on another. */
 #define CHANGE_DELAY	(10 * NSEC_PER_MSEC)
 
-enum unit { UNIT_VOLTS, UNIT_CODE, UNIT_LEVEL };
+enum unit { UNIT_VOLTS, UNIT_CODE, UNIT_LEVEL, UNIT_TOTAL };
 
-enum statistic { SAMPLE, MEAN, MINIMUM, MAXIMUM };
+enum statistic { SAMPLE, MEAN, MINIMUM, MAXIMUM, INCREASE };
+
+/* What can be said against a value: a named channel can get the first, and a total the second. */
+enum mark { MARK_OUT_OF_RANGE, MARK_MAY_BE_WRONG, MARKS, MARK_NONE = MARKS };
+
+/* A mark's heading in CSV, its key in JSON, and what follows a signal's name in VCD */
+struct mark_names {
+	const char *heading, *key, *suffix;
+};
 
 /* Words that are allocated one by one, with a NULL after the last */
 struct arguments {
@@ -37,7 +43,7 @@ struct request {
 	const char *path;		/* NULL for the standard output */
 	const char *directory;
 	const struct format *format;
-	bool on_change, statistics, raw, align, local_time, decimal_comma;
+	bool on_change, statistics, increase, raw, align, local_time, decimal_comma;
 	bool daily, force, await_space, check, quiet, progress;
 	unsigned int deadband;
 	__u64 duration_ns, rows;
@@ -46,39 +52,52 @@ struct request {
 
 /*
  * A feed is a set of cards whose values arrive together. Most recordings have only FEED_SCANS.
- * With --on-change each kind of signal gets its own, so that a slow kind does not slow the rest.
+ * With --on-change the digital lines have their own, so that other signals do not slow them.
  */
 enum feed_kind {
 	FEED_SCANS,			/* sampled at the recording's rate or trigger */
-	FEED_OUTPUTS,			/* outputs, if they are sampled faster than that */
-	FEED_EDGES,			/* inputs, whose changes the kernel reports */
+	FEED_EDGES,			/* digital lines, whose changes the kernel reports */
 	FEEDS
 };
 
 struct feed {
 	struct sampler sampler;		/* FEED_EDGES has no trigger, and uses only the listeners */
-	bool has_scanned;
 	bool complained[MAX_SIGNALS + 1];	/* a listener's trouble has been reported */
 };
+
+/* What a column has in one row */
+struct cell {
+	/*
+	 * For a name, this is in its unit or 1 for on; for an address, and with --raw, it is a code
+	 * or a level. NaN leaves the cell empty.
+	 */
+	double value;
+	unsigned int code;		/* of a channel, for the deadband */
+	bool missing;			/* it is empty because nothing could be read */
+	bool marked;
+};
+
+#define MISSING_CELL	((struct cell){ .value = NAN, .missing = true })
 
 /* A column */
 struct signal {
 	char *name;
 	const struct target *named;	/* NULL if it was given by its address */
 	struct feed *feed;
-	struct listener *source;
+	struct listener *source;	/* NULL for a counter */
 	unsigned int line;
 	enum unit unit;
 	enum statistic statistic;
-	double value;			/* a code, a level or MISSING; 1 is on if it is named */
-	bool out_of_range;
-	double written;			/* the value in the last row of the file */
-	bool written_out_of_range;
+	struct cell cell;		/* in the row that is being written */
+	struct cell written;		/* in the last row of the file */
 
-	/* The samples of a statistic's interval so far */
-	double gathered;
+	/* A statistic's sum or extreme so far, and how many samples with a value it has had */
+	struct cell gathered;
 	__u64 samples;
-	bool any_out_of_range;
+	bool had_fault;			/* one was out of range, and had no value */
+
+	/* A counter's total now, and in the last row that had one; or NO_TOTAL */
+	struct total total, last_total;
 };
 
 struct recording;
@@ -120,10 +139,11 @@ struct recording {
 	struct listeners awaited;	/* those of all feeds whose records can bring a row */
 	struct signal signals[STATISTICS * MAX_SIGNALS];
 	unsigned int signal_count;
-	bool has_ranges;		/* some signal can be out of range */
+	bool has_mark[MARKS];		/* some signal can get it */
 
 	__u64 final_tick;		/* the duration, if it is counted in ticks; or else ~0 */
 	bool failed;			/* a card or the trigger went away */
+	bool has_scanned;
 	bool realigning;		/* the ticks have been stopped, to follow the clock */
 
 	/* With statistics, a row sums up this many scans. */
@@ -142,6 +162,7 @@ struct recording {
 
 	struct output output;
 	bool file_has_rows;
+	bool wants_row;			/* with --on-change: the state, even if it is the same */
 	bool vcd_gap;
 	__u64 vcd_time_us, vcd_lost;
 };
@@ -153,13 +174,13 @@ static inline struct sampler *main_sampler(struct recording *rec)
 
 static inline bool is_used(const struct feed *feed)
 {
-	return feed->sampler.listeners.count;
+	return feed->sampler.listeners.count || feed->sampler.has_totals;
 }
 
-/* Whether the rows come from the changes of several feeds or cards, and not one from each tick */
+/* Whether the rows come from changes that are merged by time, and not one from each tick */
 static inline bool merges_changes(const struct recording *rec)
 {
-	return is_used(&rec->feeds[FEED_EDGES]) || is_used(&rec->feeds[FEED_OUTPUTS]);
+	return is_used(&rec->feeds[FEED_EDGES]);
 }
 
 /* messages.c */
@@ -183,17 +204,15 @@ struct recording *reload(struct recording *rec);
 
 /* signal.c */
 void add_signals(struct recording *rec);
-void check_names(const struct recording *rec);
 
 /* rate.c */
 struct rate parse_rate(const char *text, const char *what);
 struct rate parse_period(const char *text);
 void check_rates(struct request *request);
-/* Give each feed its rate and its trigger, or die. */
+/* Give the scans their rate and their trigger, or die. */
 void choose_pace(struct recording *rec);
 
 /* statistics.c. The last makes a row of the scans so far, if there are any. */
-void add_statistics(struct recording *rec);
 bool next_interval(struct recording *rec, __u64 now);
 bool end_interval(struct recording *rec);
 
@@ -204,9 +223,16 @@ void start_feeds(struct recording *rec);
 void stop_feeds(struct recording *rec);
 /* After stop_feeds() at the time "end": whether all that happened by then has been read */
 bool feeds_are_drained(struct recording *rec, __u64 now, __u64 end);
+/* Work out the values in hand again, after their scales have changed. */
+void rescale_cells(struct recording *rec);
 void note_troubles(struct recording *rec);
 bool has_records(struct recording *rec);
 void await_rows(struct recording *rec, __u64 deadline);
+
+/* totals.c. The first fails if one is not being counted, and the last follows a written row. */
+void check_totals(struct recording *rec);
+void fill_totals(struct recording *rec);
+void remember_totals(struct recording *rec);
 
 /* row.c */
 void write_row(struct recording *rec);
@@ -224,9 +250,12 @@ __u64 phase_of_clock(const struct recording *rec, __s64 utc_offset_ns, __u64 per
 const struct format *find_format(const char *name);
 
 /* value.c */
-struct phrase value_text(const struct signal *signal);
+struct phrase cell_text(const struct signal *signal);
 const char *unit_name(const struct signal *signal);
-bool has_range(const struct signal *signal);
+extern const struct mark_names mark_names[MARKS];
+/* The mark that this column can get */
+enum mark mark_of(const struct signal *signal);
+bool same_value(double a, double b);
 
 /* vcd.c */
 extern const struct format vcd_format;

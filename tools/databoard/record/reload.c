@@ -76,7 +76,7 @@ static bool same_source(const struct target *a, const struct target *b)
 	return a->place.bus == b->place.bus && a->place.address == b->place.address &&
 	       a->line.output == b->line.output && a->line.bit == b->line.bit &&
 	       a->debounce_us == b->debounce_us && a->active_low == b->active_low &&
-	       !strcmp(a->name, b->name);
+	       a->counts == b->counts && !strcmp(a->name, b->name);
 }
 
 /* Whether the two take the same samples, though they may scale them differently */
@@ -114,11 +114,34 @@ static bool can_have_new_file(const struct recording *rec)
 	       (S_ISREG(status.st_mode) && !status.st_size);
 }
 
+static bool same_scale(const struct target *a, const struct target *b)
+{
+	return a->scale.gain == b->scale.gain && a->scale.offset == b->scale.offset &&
+	       a->scale.point_count == b->scale.point_count &&
+	       !memcmp(a->scale.points, b->scale.points,
+		       a->scale.point_count * sizeof(*a->scale.points)) &&
+	       a->each == b->each && !strcmp(a->unit, b->unit);
+}
+
 /* The scans go on undisturbed, so no row is lost. The columns point into the list of targets. */
 static void take_scales(struct recording *rec, const struct recording *next)
 {
+	bool changed = false;
+	size_t i;
+
+	for (i = 0; i < rec->targets.count; i++)
+		changed |= !same_scale(&rec->targets.list[i], &next->targets.list[i]);
+	/* Neither a statistic nor an increase may mix two scales. */
+	if (changed && end_interval(rec))
+		write_row(rec);
+	for (i = 0; i < rec->signal_count; i++)
+		if (rec->signals[i].statistic == INCREASE &&
+		    rec->signals[i].named->each != next->signals[i].named->each)
+			rec->signals[i].last_total = NO_TOTAL;
 	memcpy(rec->targets.list, next->targets.list,
 	       rec->targets.count * sizeof(*rec->targets.list));
+	rescale_cells(rec);
+	rec->wants_row |= changed;
 }
 
 static struct recording *read_again(const struct recording *rec)

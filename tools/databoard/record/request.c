@@ -16,6 +16,7 @@ const struct command_option record_options[] = {
 	{ 's', "stats", NULL, "give each row's mean, minimum and maximum" },
 	{ LONG_ONLY('S'), "sample-rate", "HZ",
 	  "with that, scans a second (default: at least 10, and\nout of step with the mains)" },
+	{ LONG_ONLY('I'), "increase", NULL, "give each counter's increase since the last row too" },
 	{ 't', "trigger", "NAME", "an input, or one of 'databoard triggers', to pace the scans" },
 	{ 'c', "on-change", NULL, "write a row only when a value changes" },
 	{ LONG_ONLY('B'), "deadband", "CODES",
@@ -55,6 +56,9 @@ static void parse_option(struct request *request, int option)
 		break;
 	case 'S':
 		request->samples = parse_rate(optarg, "the sample rate in Hz");
+		break;
+	case 'I':
+		request->increase = true;
 		break;
 	case 'W':
 		request->await_space = true;
@@ -202,10 +206,11 @@ struct recording *new_recording(int argc, char *const *argv)
 	add_signals(rec);
 	if (request->trigger)
 		must(name_trigger(the_handle(), main_sampler(rec), request->trigger));
+	/* Otherwise the names last applied stand in, and a reload would seem to have worked. */
+	if (request->check && the_handle()->file && the_handle()->file->faults.count)
+		must(plant_refusal(the_fault(), the_handle()->file));
 	tell_warning();
-	if (request->statistics)
-		add_statistics(rec);
-	check_names(rec);
+	check_totals(rec);
 	return rec;
 }
 

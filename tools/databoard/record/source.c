@@ -47,26 +47,55 @@ void note_troubles(struct recording *rec)
 		note_feeds_troubles(rec, feed);
 }
 
-/* The signals of the other feeds keep the values that they last had. */
+/*
+ * A sensor that has a valid range is faulty outside it, and gets no number that could be taken for
+ * a measurement. A plain scale only ends with the converter's range, and keeps its last number.
+ */
+static struct cell channel_cell(const struct signal *signal, unsigned int code)
+{
+	const struct databoard_analog_info *range = &signal->source->range;
+	const struct target *named = signal->named;
+	struct cell cell = { .value = code, .code = code };
+
+	cell.marked = named && !target_is_valid(named, range, code);
+	if (!named || signal->unit == UNIT_CODE)
+		return cell;
+	if (cell.marked && (isfinite(named->scale.valid[0]) || isfinite(named->scale.valid[1])))
+		cell.value = NAN;
+	else
+		cell.value = target_value(named, range, code);
+	return cell;
+}
+
+static struct cell sampled_cell(const struct signal *signal)
+{
+	const struct listener *source = signal->source;
+	bool level = source->levels >> signal->line & 1;
+
+	if (!(source->known >> signal->line & 1))
+		return MISSING_CELL;
+	if (source->analog)
+		return channel_cell(signal, source->code[signal->line]);
+	return (struct cell){ .value = level != (signal->named && signal->named->active_low) };
+}
+
+/* The signals of the other feed keep the values that they last had. */
 static void fill_signals(struct recording *rec, const struct feed *feed)
 {
 	struct signal *signal;
 
-	for (signal = rec->signals; signal < rec->signals + rec->signal_count; signal++) {
-		const struct listener *source = signal->source;
+	for (signal = rec->signals; signal < rec->signals + rec->signal_count; signal++)
+		if (signal->feed == feed && signal->source)
+			signal->cell = sampled_cell(signal);
+}
 
-		if (signal->feed != feed)
-			continue;
-		if (!(source->known >> signal->line & 1))
-			signal->value = MISSING;
-		else if (source->analog)
-			signal->value = source->code[signal->line];
-		else
-			signal->value = (source->levels >> signal->line & 1) ^
-					(signal->named && signal->named->active_low);
-		signal->out_of_range = has_range(signal) && signal->value != MISSING &&
-				       out_of_range(&source->range, source->code[signal->line]);
-	}
+void rescale_cells(struct recording *rec)
+{
+	struct signal *signal;
+
+	for (signal = rec->signals; signal < rec->signals + rec->signal_count; signal++)
+		if (signal->unit == UNIT_VOLTS && !signal->cell.missing)
+			signal->cell = channel_cell(signal, signal->cell.code);
 }
 
 static void note_late(struct recording *rec, const char *subject)
@@ -75,32 +104,27 @@ static void note_late(struct recording *rec, const char *subject)
 		record_warn("%s: the driver looked late, so short pulses may be missing", subject);
 }
 
-static bool scan_feed(struct recording *rec, struct feed *feed, __u64 now)
+/* Fill in the values of the next scan, but not its time. */
+static bool take_values(struct recording *rec, __u64 now)
 {
-	struct sampler *sampler = &feed->sampler;
+	struct sampler *sampler = main_sampler(rec);
 
 	if (!next_scan(sampler, now - MIN(now, scan_delay(sampler))))
 		return false;
-	fill_signals(rec, feed);
-	feed->has_scanned = true;
-	rec->lost += sampler->lost;
+	fill_signals(rec, &rec->feeds[FEED_SCANS]);
+	rec->has_scanned = true;
+	rec->lost = sampler->lost;
 	if (sampler->late)
 		note_late(rec, sampler->trigger);
 	return true;
 }
 
-static bool take_row_of(struct recording *rec, struct feed *feed, __u64 now)
-{
-	if (!scan_feed(rec, feed, now))
-		return false;
-	rec->time_ns = MAX(rec->time_ns, feed->sampler.last_tick_ns);
-	return true;
-}
-
 bool take_scan(struct recording *rec, __u64 now)
 {
-	rec->lost = 0;
-	return take_row_of(rec, &rec->feeds[FEED_SCANS], now);
+	if (!take_values(rec, now))
+		return false;
+	rec->time_ns = MAX(rec->time_ns, main_sampler(rec)->last_tick_ns);
+	return true;
 }
 
 /* Return whether a record makes a row. */
@@ -116,22 +140,12 @@ static bool is_change(struct recording *rec, const struct news *news)
 	       type == DATABOARD_EVENT_POWER_FAIL;
 }
 
-static bool take_first_scans(struct recording *rec, __u64 now)
-{
-	struct feed *feed;
-
-	for (feed = rec->feeds; feed < rec->feeds + FEEDS; feed++)
-		if (feed->sampler.ticks && !feed->has_scanned && !scan_feed(rec, feed, now))
-			return false;
-	return true;
-}
-
 /* Return whether any card has given its state. One whose debounce has not settled has none. */
 static bool take_first_states(struct recording *rec)
 {
 	const struct listeners *all = &rec->feeds[FEED_EDGES].sampler.listeners;
-	bool any = !all->count;
 	struct news news;
+	bool any = false;
 	size_t i;
 
 	for (i = 0; i < all->count; i++) {
@@ -143,60 +157,50 @@ static bool take_first_states(struct recording *rec)
 	return any;
 }
 
-/* The feed that has the earliest tick before "time", which is then set to that tick's; or NULL */
-static struct feed *earliest_tick(struct recording *rec, __u64 *time)
+/* NULL if none has come, or if nothing is sampled */
+static const struct databoard_event *next_tick(struct recording *rec)
 {
-	const struct databoard_event *tick;
-	struct feed *feed, *earliest = NULL;
-
-	for (feed = rec->feeds; feed < rec->feeds + FEEDS; feed++) {
-		tick = feed->sampler.ticks ? peek_tick(&feed->sampler) : NULL;
-		if (tick && tick->timestamp_ns < *time) {
-			*time = tick->timestamp_ns;
-			earliest = feed;
-		}
-	}
-	return earliest;
+	return main_sampler(rec)->ticks ? peek_tick(main_sampler(rec)) : NULL;
 }
 
 /* The first row has the state of all cards. Each later one has the oldest change or scan. */
 bool take_change(struct recording *rec, __u64 now)
 {
-	struct feed *ticked, *edges = &rec->feeds[FEED_EDGES];
+	struct feed *edges = &rec->feeds[FEED_EDGES];
+	const struct databoard_event *tick;
 	__u64 horizon = now - CHANGE_DELAY;
 	struct news news;
-	bool row = false;
+	bool row, scan_is_due;
 
-	if (rec->rows)
-		rec->lost = 0;
-	else if (take_first_scans(rec, now))
-		row = take_first_states(rec);
-	else
+	rec->lost = 0;
+	if (main_sampler(rec)->ticks && !rec->has_scanned && !take_values(rec, now))
 		return false;
+	row = !rec->rows && take_first_states(rec);
 
-	ticked = earliest_tick(rec, &horizon);
+	tick = next_tick(rec);
+	scan_is_due = tick && tick->timestamp_ns < horizon;
+	if (scan_is_due)
+		horizon = tick->timestamp_ns;
 	while (!row && next_record(&edges->sampler.listeners, horizon, &news))
 		row = is_change(rec, &news);
 	if (row)
 		fill_signals(rec, edges);
-	return row || (ticked && take_row_of(rec, ticked, now));
+	return row || (scan_is_due && take_scan(rec, now));
 }
 
-/* Of a feed with a trigger, only the next tick is worth waking for. */
+/* Sampled cards make no row without their tick, so only that is worth waking for. */
 static void choose_awaited(struct recording *rec)
 {
 	const struct listeners *edges = &rec->feeds[FEED_EDGES].sampler.listeners;
 	struct listeners *awaited = &rec->awaited;
-	struct feed *feed;
 
-	awaited->list = allocated(calloc(edges->count + FEEDS, sizeof(*awaited->list)));
-	awaited->polled = allocated(calloc(edges->count + FEEDS, sizeof(*awaited->polled)));
+	awaited->list = allocated(calloc(edges->count + 1, sizeof(*awaited->list)));
+	awaited->polled = allocated(calloc(edges->count + 1, sizeof(*awaited->polled)));
 	awaited->stop = &stopped;
 	for (; awaited->count < edges->count; awaited->count++)
 		awaited->list[awaited->count] = edges->list[awaited->count];
-	for (feed = rec->feeds; feed < rec->feeds + FEEDS; feed++)
-		if (feed->sampler.ticks)
-			awaited->list[awaited->count++] = feed->sampler.ticks;
+	if (main_sampler(rec)->ticks)
+		awaited->list[awaited->count++] = main_sampler(rec)->ticks;
 }
 
 void start_feeds(struct recording *rec)
@@ -218,31 +222,21 @@ void start_feeds(struct recording *rec)
 		grid->phase_ns = phase_of_clock(rec, rec->utc_offset_ns, grid->period_ns);
 	rec->began_ns = monotonic_ns();
 	rec->time_ns = rec->began_ns;
-	for (feed = rec->feeds; feed < rec->feeds + FEEDS; feed++)
-		if (feed->sampler.ticks)
-			must(start_sampling(the_fault(), &feed->sampler));
+	if (main_sampler(rec)->ticks)
+		must(start_sampling(the_fault(), main_sampler(rec)));
 }
 
 void stop_feeds(struct recording *rec)
 {
-	struct feed *feed;
-
-	for (feed = rec->feeds; feed < rec->feeds + FEEDS; feed++)
-		if (feed->sampler.ticks)
-			stop_sampling(&feed->sampler);
+	if (main_sampler(rec)->ticks)
+		stop_sampling(main_sampler(rec));
 }
 
 bool feeds_are_drained(struct recording *rec, __u64 now, __u64 end)
 {
-	struct feed *feed;
-
 	if (merges_changes(rec) && now < end + CHANGE_DELAY)
 		return false;
-	for (feed = rec->feeds; feed < rec->feeds + FEEDS; feed++)
-		if (feed->sampler.ticks && peek_tick(&feed->sampler) &&
-		    now < end + scan_delay(&feed->sampler))
-			return false;
-	return true;
+	return !next_tick(rec) || now >= end + scan_delay(main_sampler(rec));
 }
 
 /* Whether something has been read that is no row yet */

@@ -1,37 +1,37 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Rows that have the mean, the minimum and the maximum of the scans in their interval. */
-#include <stdlib.h>
-
 #include "record.h"
 
-/* Make three columns of each, from the last so that none is overwritten. */
-void add_statistics(struct recording *rec)
+static double with_sample(const struct signal *signal, double value)
 {
-	static const char *const names[STATISTICS] = { "mean", "min", "max" };
-	unsigned int i, j;
-
-	for (i = rec->signal_count; i--;) {
-		struct signal plain = rec->signals[i];
-
-		for (j = 0; j < STATISTICS; j++) {
-			struct signal *column = &rec->signals[i * STATISTICS + j];
-
-			*column = plain;
-			column->statistic = MEAN + j;
-			column->name = xasprintf("%s_%s", plain.name, names[j]);
-		}
-		free(plain.name);
-	}
-	rec->signal_count *= STATISTICS;
+	if (!signal->samples)
+		return value;
+	if (signal->statistic == MEAN)
+		return signal->gathered.value + value;
+	if (signal->statistic == MINIMUM)
+		return fmin(signal->gathered.value, value);
+	return fmax(signal->gathered.value, value);
 }
 
-/* On a scale that falls, the highest code is the lowest value. */
-static bool is_more_extreme(const struct signal *signal)
+/*
+ * A sample that is out of range and has no number is left out, and marks all three statistics.
+ * One that has a number marks the mean, and an extreme only if it is that extreme.
+ */
+static void gather_sample(struct signal *signal)
 {
-	bool falls = signal->named && signal->unit == UNIT_VOLTS && signal->named->scale.gain < 0;
+	const struct cell *sample = &signal->cell;
+	struct cell *gathered = &signal->gathered;
 
-	return (signal->statistic == MAXIMUM) != falls ? signal->value > signal->gathered :
-							 signal->value < signal->gathered;
+	if (isnan(sample->value)) {
+		signal->had_fault |= sample->marked;
+		return;
+	}
+	gathered->value = with_sample(signal, sample->value);
+	if (signal->samples && signal->statistic == MEAN)
+		gathered->marked |= sample->marked;
+	else if (gathered->value == sample->value)
+		gathered->marked = sample->marked;
+	signal->samples++;
 }
 
 /* A scan that lacks a value counts as lost, though the values that it has are used. */
@@ -41,18 +41,26 @@ static void gather(struct recording *rec)
 	bool missing = false;
 
 	for (signal = rec->signals; signal < rec->signals + rec->signal_count; signal++) {
-		if (signal->value == MISSING) {
-			missing = true;
-		} else if (signal->samples++ && signal->statistic == MEAN) {
-			signal->gathered += signal->value;
-			signal->any_out_of_range |= signal->out_of_range;
-		} else if (signal->samples == 1 || is_more_extreme(signal)) {
-			signal->gathered = signal->value;
-			signal->any_out_of_range = signal->out_of_range;
-		}
+		if (signal->unit == UNIT_TOTAL)
+			continue;
+		gather_sample(signal);
+		missing |= signal->cell.missing;
 	}
 	rec->gathered_lost += rec->lost + missing;
 	rec->gathering = true;
+}
+
+static void end_statistic(struct signal *signal)
+{
+	signal->cell = signal->samples ? signal->gathered : MISSING_CELL;
+	if (signal->samples && signal->statistic == MEAN)
+		signal->cell.value /= signal->samples;
+	if (signal->had_fault) {
+		signal->cell.marked = true;
+		signal->cell.missing = false;
+	}
+	signal->samples = 0;
+	signal->had_fault = false;
 }
 
 bool end_interval(struct recording *rec)
@@ -61,20 +69,19 @@ bool end_interval(struct recording *rec)
 
 	if (!rec->gathering)
 		return false;
-	for (signal = rec->signals; signal < rec->signals + rec->signal_count; signal++) {
-		signal->value = signal->samples ? signal->gathered : MISSING;
-		if (signal->samples && signal->statistic == MEAN)
-			signal->value /= signal->samples;
-		signal->out_of_range = signal->samples && signal->any_out_of_range;
-		signal->samples = 0;
-	}
+	for (signal = rec->signals; signal < rec->signals + rec->signal_count; signal++)
+		if (signal->unit != UNIT_TOTAL)
+			end_statistic(signal);
 	rec->lost = rec->gathered_lost;
 	rec->gathered_lost = 0;
 	rec->gathering = false;
 	return true;
 }
 
-/* Intervals go by the number of the tick, so a loss does not shift them. */
+/*
+ * Intervals are counted in the numbers of the ticks, so a lost tick does not shift them. If the
+ * next tick belongs to a later interval, the rest of this one was lost, and it ends here.
+ */
 bool next_interval(struct recording *rec, __u64 now)
 {
 	struct sampler *sampler = main_sampler(rec);

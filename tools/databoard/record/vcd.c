@@ -7,7 +7,7 @@
 
 #define LOST_ID	"!"
 
-/* Letters alone: some readers take "#" or "$" for the start of a command anywhere. */
+/* An identifier has only letters, as some readers take any "#" or "$" for a command. */
 static void print_id(FILE *stream, unsigned int index)
 {
 	do
@@ -69,19 +69,20 @@ static void vcd_begin(FILE *stream, struct recording *rec)
 	print_time(stream, rec, rec->began_ns);
 	fputs(" $end\n$version databoard " VERSION " $end\n", stream);
 	for (i = 0; i < rec->signal_count; i++)
-		if (has_range(&rec->signals[i]) && *unit_name(&rec->signals[i]))
+		if (rec->signals[i].named && rec->signals[i].unit != UNIT_LEVEL &&
+		    *unit_name(&rec->signals[i]))
 			print_unit(stream, &rec->signals[i]);
 	fputs("$timescale 1 us $end\n$scope module databoard $end\n", stream);
 	for (i = 0; i < rec->signal_count; i++)
 		print_variable(stream, is_wire(&rec->signals[i]), i, rec->signals[i].name, "");
 	for (i = 0; i < rec->signal_count; i++)
-		if (has_range(&rec->signals[i]))
+		if (mark_of(&rec->signals[i]) != MARK_NONE)
 			print_variable(stream, true, rec->signal_count + i, rec->signals[i].name,
-				       RANGE_SUFFIX);
+				       mark_names[mark_of(&rec->signals[i])].suffix);
 	fputs("$var wire 1 " LOST_ID " lost $end\n$upscope $end\n$enddefinitions $end\n", stream);
 }
 
-/* Two changes in one microsecond would hide the first. */
+/* Each time is later than the last, since a reader shows only the last change at any time. */
 static void vcd_time(FILE *stream, struct recording *rec, __u64 ns)
 {
 	rec->vcd_time_us = MAX((ns - rec->began_ns) / 1000, rec->vcd_time_us + 1);
@@ -91,14 +92,14 @@ static void vcd_time(FILE *stream, struct recording *rec, __u64 ns)
 static void vcd_value(FILE *stream, const struct signal *signal)
 {
 	if (is_wire(signal)) {
-		fputc(signal->value == MISSING ? 'x' : '0' + (int)signal->value, stream);
+		fputc(isnan(signal->cell.value) ? 'x' : '0' + (int)signal->cell.value, stream);
 		return;
 	}
 	fputc('r', stream);
-	if (signal->value == MISSING)
+	if (isnan(signal->cell.value))
 		fputs("NaN", stream);
 	else
-		fputs(value_text(signal).text, stream);
+		fputs(cell_text(signal).text, stream);
 	fputc(' ', stream);
 }
 
@@ -118,14 +119,14 @@ static void vcd_row(FILE *stream, struct recording *rec)
 	for (i = 0; i < rec->signal_count; i++) {
 		const struct signal *signal = &rec->signals[i];
 
-		gap |= signal->value == MISSING;
-		if (has_range(signal) &&
-		    (all || signal->out_of_range != signal->written_out_of_range)) {
-			fputc('0' + signal->out_of_range, stream);
+		gap |= signal->cell.missing;
+		if (mark_of(signal) != MARK_NONE &&
+		    (all || signal->cell.marked != signal->written.marked)) {
+			fputc('0' + signal->cell.marked, stream);
 			print_id(stream, rec->signal_count + i);
 			fputc('\n', stream);
 		}
-		if (!all && signal->value == signal->written)
+		if (!all && same_value(signal->cell.value, signal->written.value))
 			continue;
 		vcd_value(stream, signal);
 		print_id(stream, i);

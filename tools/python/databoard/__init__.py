@@ -69,10 +69,16 @@ class Event(NamedTuple):
 
 
 class Row(dict[str, float]):
-    """The values of one tick, by name. One that is missing or cannot be trusted is NaN."""
+    """The values of one tick, by name. One that is missing or cannot be trusted is NaN.
+
+    "increase" has what each counter has counted since the last row, and "doubt" has the reason
+    for each total that may be wrong.
+    """
     time: float
     lost: int
     late: bool
+    increase: dict[str, float]
+    doubt: dict[str, str]
 
 
 class _Closable:
@@ -201,6 +207,13 @@ def _row(stream: Handle, signals: Sequence[Signal]) -> Row:
     row.time = lib.databoard_stream_time(stream.pointer)
     row.lost = lib.databoard_stream_lost(stream.pointer)
     row.late = lib.databoard_stream_late(stream.pointer)
+    row.increase, row.doubt = {}, {}
+    for index, signal in enumerate(signals):
+        if signal.kind == "counter":
+            row.increase[signal.name] = lib.databoard_stream_increase(stream.pointer, index)
+            doubt = lib.databoard_stream_doubt(stream.pointer, index)
+            if doubt:
+                row.doubt[signal.name] = decode(doubt)
     return row
 
 

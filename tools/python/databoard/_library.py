@@ -41,6 +41,8 @@ PROTOTYPES: dict[str, tuple[type | None, ...]] = {
     "next": (c_int, c_void_p, c_double),
     "stream_signal": (c_size_t, c_void_p),
     "stream_value": (c_double, c_void_p, c_size_t),
+    "stream_increase": (c_double, c_void_p, c_size_t),
+    "stream_doubt": (c_char_p, c_void_p, c_size_t),
     "stream_time": (c_double, c_void_p),
     "stream_lost": (c_ulong, c_void_p),
     "stream_late": (c_bool, c_void_p),
