@@ -36,6 +36,8 @@
 #define ADC_SAMPLE_ACCESSES	6
 /* The time allowed for one extra poll, in case the first finds the card busy */
 #define ADC_POLL_NS		1000
+/* How long a result waits on the card, on average, before a poll finds it */
+#define ADC_RESULT_WAITS_NS	1500
 /* What the wait for a result costs the CPU, unless it is shorter */
 #define ADC_WAIT_NS		5000
 /* The job that starts a conversion once its input has settled */
@@ -289,7 +291,7 @@ struct databoard_load adc_load(const struct adc *adc, u32 channels)
 		.accesses = DIV_ROUND_UP(samples * (sample_ns + wait_ns), NSEC_PER_USEC),
 		.device = adc,
 		.device_ns = (u64)samples * (sample_ns + adc->settle_ns + adc->conversion_ns +
-					     2 * ADC_POLL_NS),
+					     ADC_RESULT_WAITS_NS),
 	};
 }
 
