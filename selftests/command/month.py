@@ -67,7 +67,7 @@ MONTH = {
 THREE_DAYS = {
     0: ["cut_the_wire", "hang_the_thermostat"],
     1: ["cut_the_racks_power"],
-    2: ["start_the_logger_with_a_name_missing"],
+    2: ["save_the_arguments_on_windows", "start_the_logger_with_a_name_missing"],
 }
 
 
@@ -413,6 +413,12 @@ class Month:
         self.house.wait(2)
         self._await_logger()
         self.house.have_the_heater_on()
+
+    def save_the_arguments_on_windows(self):
+        """systemd cannot read that file at all, and the next start must work all the same."""
+        path = Path("/etc/databoard/record-house.conf")
+        text = f"export {path.read_text().strip()}  # the whole house\n"
+        path.write_text(text, encoding="utf-16", newline="\r\n")
 
     def start_the_logger_with_a_name_missing(self):
         edit_plant("signal outdoor ", "signal outside ")

@@ -237,6 +237,14 @@ test_a_file_that_is_emptied_or_deleted_begins_again_with_its_header() {
 	kill "${pids[@]}"
 	wait
 	same 1 "$(grep -c ^time, out.csv)"
+
+	mkdir logs
+	databoard record -D logs door 2>errors &
+	await newest_has ,0,0
+	mv logs gone
+	rm -r gone
+	ends_with 1
+	has "$(<errors)" 'so the recording ends'
 }
 
 # A loop of 12 mA on channel 20, a curve on channel 21, a meter and running hours

@@ -181,7 +181,16 @@ void output_reopen(struct recording *rec, long day)
 	output_begin(rec);
 }
 
-/* logrotate's "copytruncate" empties the file and sends no signal, and so does a user's rm. */
+/* A name such as /dev/fd/3 still leads to a file that has no other name, and that is meant. */
+static bool is_deleted(const struct file *file)
+{
+	struct stat status;
+
+	return file->fd != STDOUT_FILENO && !fstat(file->fd, &status) && !status.st_nlink &&
+	       !names_open_file(file, &status);
+}
+
+/* logrotate's "copytruncate" empties the file, and rm deletes it, with no signal to us. */
 void output_check(struct recording *rec)
 {
 	struct output *out = &rec->output;
@@ -189,11 +198,11 @@ void output_check(struct recording *rec)
 
 	if (!out->regular || fstat(out->file.fd, &status))
 		return;
-	if (!status.st_nlink && out->file.fd != STDOUT_FILENO) {
+	if (!status.st_nlink && is_deleted(&out->file)) {
 		record_warn("%s was deleted; beginning a new file", out->file.name);
-		/* If that fails, it is not tried again at every row. */
-		out->regular = false;
 		output_reopen(rec, out->day);
+		if (is_deleted(&out->file))
+			die("nobody could read the old file, so the recording ends");
 	} else if (!status.st_size && out->length) {
 		/* The standard output may not be in append mode, and would be left with a hole. */
 		lseek(out->file.fd, 0, SEEK_SET);
