@@ -230,6 +230,8 @@ BOTH_WAYS(the_position_is_the_shafts_or_unknown_after_every_random_step)
 
 /* The furthest that a command may drive into a closed switch, in half steps */
 #define FEW_STEPS	(2 * 5)
+/* A step at rate 252, which is the fastest that these machines go */
+#define STEP_US		427
 
 /* A machine with one axis. Places are those of the simulator's shaft, in half steps. */
 struct machine {
@@ -326,12 +328,21 @@ static void breach(const struct machine *machine, const char *what)
 	     strdupa(file_text(PLANT)), strdupa(file_text(SAID)));
 }
 
+/* How far the table can go, in half steps, while noise makes a switch that closes read as open */
+static long long hidden_by_noise(void)
+{
+	long long us = sim_get("rack0/16/bounce_us");
+
+	if (sim_get("rack0/16/spike_gap_us"))
+		us += sim_get("rack0/16/spike_us");
+	return 2 * (int)us / STEP_US;
+}
+
 /* Run a command, which must keep out of closed switches. Return whether it succeeded. */
 static __printf(2, 3) bool drive(const struct machine *machine, const char *format, ...)
 {
 	long long from = sim_get("rack0/16/shaft");
-	long long low = from < machine->low ? from : machine->low;
-	long long high = from > machine->high ? from : machine->high;
+	long long low = machine->low - hidden_by_noise(), high = machine->high + hidden_by_noise();
 	char words[200];
 	va_list args;
 	int status;
@@ -339,6 +350,8 @@ static __printf(2, 3) bool drive(const struct machine *machine, const char *form
 	va_start(args, format);
 	vsnprintf(words, sizeof(words), format, args);
 	va_end(args);
+	low = from < low ? from : low;
+	high = from > high ? from : high;
 	sim_set(from, "rack0/16/lowest");
 	sim_set(from, "rack0/16/highest");
 	status = exit_status(spawn(words));
