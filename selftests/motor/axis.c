@@ -63,7 +63,8 @@ BOTH_WAYS(a_position_is_regained_after_a_stop_under_all_readings_together)
 		/* So near that a P which moves by itself is over before the driver looks */
 		must(MOVE(fd, TO(9000), .rate = 250));
 		must(call(fd, DATABOARD_IOC_STEPPER_ABORT, NULL));
-		must(MOVE(fd, TO(POSITION - home + 6), .rate = 250));
+		must(MOVE(fd, TO(POSITION - home + 6), .rate = 250,
+			  .flags = DATABOARD_STEPPER_FIT));
 		arrival = axis_arrival(fd);
 		ASSERT_EQ(POSITION - home, arrival) TH_LOG("readings %#x", bits);
 
