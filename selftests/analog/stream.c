@@ -128,8 +128,10 @@ RACK_TEST(the_highest_rate_that_is_offered_loses_nothing)
 		EXPECT_LE(cases[i][2], hz * channels);
 
 		/* A slower CPU takes 2 us a sample more than the driver allows for. */
-		if (sizeof(long) == 4)
-			hz -= hz / (cases[i][0] > 3000 ? 16 : 6);
+		if (sizeof(long) == 4 && cases[i][0] > 3000)
+			hz -= hz / 16;
+		else if (sizeof(long) == 4)
+			hz -= hz / 6;
 		trigger_start(fd, TIMER, hz);
 		tally = read_scans(fd, cases[i][1], 10 + timed() * hz / scaled(20, 1));
 		close(fd);

@@ -117,8 +117,11 @@ RACK_TEST(sources_that_interrupt_together_are_all_served_on_an_edge_line)
 {
 	struct databoard_trigger_config ticks = { .hz = timed() ? 4096 : 64 };
 	int i, fd[3], bus;
+	long long polls;
 
 	rack_load("cards=8:4085,9:4085,10:4085");
+	/* Now and then the line looks shared at loading, and its longer proof takes 500 polls. */
+	polls = file_number(BUS "/polls");
 	bus = bus_open(O_RDONLY);
 	ASSERT_EQ(0, call(bus, DATABOARD_IOC_SET_TRIGGER, &ticks));
 	for (i = 0; i < 3; i++) {
@@ -135,7 +138,7 @@ RACK_TEST(sources_that_interrupt_together_are_all_served_on_an_edge_line)
 		EXPECT_STREQ("proven", file_text(BUS ".%d/interrupt", 8 + i));
 	/* A slow PC loses ticks here, and the clock is then polled until it is proven anew. */
 	if (timed() && !file_number("/sys/class/databoard-trigger/databoard0-hd146818/missed"))
-		EXPECT_GT(10, file_number(BUS "/polls"));
+		EXPECT_GT(10, file_number(BUS "/polls") - polls);
 }
 
 RACK_TEST(a_reader_of_outputs_gets_each_change_or_counts_it_as_lost)
