@@ -295,8 +295,10 @@ int databoard_bus_request_irq(struct databoard_bus *bus, unsigned int irq)
 		return err;
 	}
 
-	/* A source that is asserted already will make no edge, so look once. */
 	flags = databoard_lock(bus);
+	/* An edge from before the request has just been delivered. It is no sign of a neighbour. */
+	bus->irq_line.last_was_foreign = false;
+	/* A source that is asserted already will make no edge, so look once. */
 	bus->irq_line.polled = true;
 	databoard_job_queue(bus, &bus->irq_line.job, 0);
 	databoard_unlock(bus, flags);

@@ -112,6 +112,18 @@ RACK_TEST(a_neighbour_does_not_stand_in_for_jumper_s1)
 	}
 }
 
+RACK_TEST(a_line_with_no_neighbour_needs_only_the_short_proof)
+{
+	/* The long proof lasts 100 ms, in which the clock ticks 102 times. */
+	for (int load = 0; load < scaled(3, 200); load++) {
+		sleep_ns(load * 37 * US);
+		rack_load("cards=4:4011");
+		if (timed())
+			ASSERT_GT(50, sim_get("rack0/interrupts")) TH_LOG("in load %d", load);
+		rack_unload();
+	}
+}
+
 RACK_TEST(a_wired_line_is_used_beside_a_neighbour)
 {
 	load_beside(timed() ? 1000 : 10, true);
