@@ -295,9 +295,12 @@ static int leave_first_switch(struct search *search)
 		return leave_switch(search, -way, BACK_STEPS, read_quickly);
 	if (is_blocked(search, way))
 		return leave_switch(search, -way, most, read_quickly);
-	/* This is surely the far switch, and the run towards home leaves it. */
+	/*
+	 * This is surely the far switch. Step off it first, so that its depth does not use up the
+	 * distance. If the table is deeper still, the run towards home does the rest.
+	 */
 	if (ran_into_switch(search, -way))
-		return 0;
+		return back_off(search, way, DATABOARD_STEPPER_LEAVE_STEPS, read_quickly);
 	if (is_blocked(search, -way))
 		return leave_switch(search, way, most, read_quickly);
 	return leave_unknown_switch(search);
