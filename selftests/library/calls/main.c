@@ -296,7 +296,7 @@ static void follow_an_edit(void)
 
 	insist(!system("sed -i s/5:out6/5:out3/ plant.conf") &&
 	       !select_word(plant, "pump,lamp", &both), "the edit is undone");
-	insist(!system("sed -i s/5:out3/5:out7/ plant.conf && databoard apply -f >/dev/null"),
+	insist(!system("sed -i s/5:out3/5:out7/ plant.conf && databoard apply -f >/dev/null 2>&1"),
 	       "another is applied");
 	insist(!databoard_write(both, (bool[]){ true, true }) && sim_get(SIM "5/outputs") == 0x80,
 	       "a group follows its signal to the new line");
