@@ -9,12 +9,7 @@
 
 #define ROUNDS	200
 
-/* The converter's ports */
-enum { PORT_DATA, PORT_CS, PORT_STAT = 1, PORT_C1, PORT_C2, PORT_IC14_A = 12, PORT_IC14_C = 14,
-	PORT_IC14_MODE };
-
 #define BURST_WRITE	0x80
-#define CS_UPPER_GROUP	0x80
 
 void burst_out(struct burst *burst, __u8 port, __u8 value)
 {

@@ -19,6 +19,13 @@ void bench_bare(void);
 void bench_edge_to_relay(void);
 void bench_waiting(void);
 
+/* The converter's ports */
+enum { PORT_DATA, PORT_CS, PORT_STAT = 1, PORT_C1, PORT_C2, PORT_IC14_A = 12, PORT_IC14_C = 14,
+	PORT_IC14_MODE };
+
+/* The bit of CS that chooses inputs 8 to 15 */
+#define CS_UPPER_GROUP	0x80
+
 /* Port accesses that the simulator makes in a row, as a program with inb and outb would */
 struct burst {
 	__u8 bytes[4096];

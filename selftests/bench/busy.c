@@ -9,7 +9,6 @@
 #define ROUNDS		1000
 /* No multiple of the kernel's tick, nor of what the load does */
 #define HALF_PERIOD_NS	(1303 * US)
-#define PREEMPT		"/sys/kernel/debug/sched/preempt"
 
 /* An ordinary task that spends its time in the kernel, as a build or a backup does */
 static pid_t start_load(void)
@@ -60,8 +59,6 @@ static void time_edge_to_relay(const char *what)
 
 void bench_edge_to_relay(void)
 {
-	char usual[16];
-	const char *chosen;
 	pid_t load;
 
 	rack_load("cards=5:4103,8:4085");
@@ -69,12 +66,9 @@ void bench_edge_to_relay(void)
 	load = start_load();
 	time_edge_to_relay("edge to relay, busy PC");
 
-	/* Not every kernel can change how it preempts. */
-	chosen = exists(PREEMPT) ? strchr(file_text(PREEMPT), '(') : NULL;
-	if (chosen && sscanf(chosen, "(%15[^)]", usual) == 1 && !file_write(PREEMPT, "full")) {
+	if (preempt_fully())
 		time_edge_to_relay("edge to relay, busy PC, preempt=full");
-		file_write(PREEMPT, usual);
-	}
+	preempt_as_usual();
 	kill(load, SIGKILL);
 	exit_status(load);
 }

@@ -11,9 +11,6 @@
 #define RACK	"cards=0:4011,1:4011,2:4011,3:4011,4:4011,5:4103,6:4103,7:4103,8:4103,9:4103"
 #define PLANT	"/dev/shm/cycle.conf"
 
-/* The converter's ports, and the bit of CS for inputs 8 to 15 */
-enum { PORT_DATA, PORT_CS, PORT_C1, UPPER_GROUP = 0x80 };
-
 static int bus, cards[2 * CARDS];
 static struct databoard_plant *plant;
 static struct databoard_group *sensors, *relays;
@@ -111,7 +108,7 @@ static void time_bare(void)
 		for (card = 0; card < CARDS; card++) {
 			burst_out(&burst, PORT_CS, card);
 			burst_in(&burst, PORT_DATA);
-			burst_out(&burst, PORT_CS, card | UPPER_GROUP);
+			burst_out(&burst, PORT_CS, card | CS_UPPER_GROUP);
 			burst_in(&burst, PORT_DATA);
 		}
 		for (; card < 2 * CARDS; card++) {

@@ -63,20 +63,13 @@ test_a_line_for_each_card_declares_them_all() {
 }
 
 test_full_preemption_is_advised_unless_the_kernel_has_it() {
-	local file=/sys/kernel/debug/sched/preempt usual
-
 	rack_load cards=4:4011
-	if grep -qs voluntary $file; then
-		usual=$(sed 's/.*(\(.*\)).*/\1/' $file)
-		echo voluntary >$file
+	if preempt voluntary; then
 		examine 0
 		found 'unknown kernel preemption .* boot with preempt=full'
-		echo full >$file
-		examine 0
-		echo "$usual" >$file
-	else
-		examine 0
+		preempt full
 	fi
+	examine 0
 	if [[ $(uname -v) = *PREEMPT* ]]; then
 		found 'ok kernel preemption'
 	else

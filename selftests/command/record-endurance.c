@@ -12,7 +12,6 @@
 #define RAMP_US		1024000
 /* Debian's 32-bit kernel cannot preempt itself, and so loses a scan now and then at 1000 Hz. */
 #define FAST		(timed() && sizeof(long) == 8)
-#define PREEMPT		"/sys/kernel/debug/sched/preempt"
 
 static pid_t start(char *const *argv)
 {
@@ -83,13 +82,11 @@ static void record_beside_others(struct __test_metadata *_metadata, const char *
 	int status, relays = card_open(5, O_RDWR);
 	long writes = 0, reads = 0;
 	pid_t recorder, hwclock = 0;
-	char clock[32], mode[16] = "", *command;
+	char clock[32], *command;
 	__u64 jitter_ns = 0;
 
 	/* Where the kernel can: otherwise each new program holds up the service thread. */
-	if (exists(PREEMPT))
-		sscanf(strchr(file_text(PREEMPT), '('), "(%15[a-z]", mode);
-	file_write(PREEMPT, "full");
+	preempt_fully();
 	adc_count_steps(0x7f);
 	sim_set(SHAPE_RAMP, ADC "/in7_shape");
 	sim_set(0, ADC "/in7_uv");
@@ -114,7 +111,6 @@ static void record_beside_others(struct __test_metadata *_metadata, const char *
 	}
 	ASSERT_EQ(0, status);
 	waitpid(hwclock, NULL, 0);
-	file_write(PREEMPT, mode);
 
 	EXPECT_EQ((long)ms * hz / 1000, check_rows(hz, &jitter_ns));
 	EXPECT_EQ(writes & 0xffff, sim_get("rack0/5/outputs"));

@@ -154,20 +154,11 @@ test_it_takes_the_clock_if_it_can_and_else_the_timer() {
 	same 16 "$(<$triggers/databoard0-timer/rate)"
 }
 
-# At the highest rate, a scan is lost if the recorder's own system calls keep the CPU.
-preempt_for_this_case() {
-	local file=/sys/kernel/debug/sched/preempt
-
-	grep -qs voluntary $file || return 0
-	# shellcheck disable=SC2064
-	trap "echo $(sed 's/.*(\(.*\)).*/\1/' $file) >$file" EXIT
-	echo full >$file
-}
-
 test_a_rate_too_high_is_refused_with_the_highest_for_all_its_cards() {
 	local text
 
-	preempt_for_this_case
+	# At the highest rate, a scan is lost if the recorder's own system calls keep the CPU.
+	preempt full || true
 	rack_load cards=8:4085,12:4115,13:4115
 	text=$(databoard record -r 20000 -o out.csv 8 12 13 2>&1) && fail "20000 Hz was accepted"
 	[[ $text =~ highest\ rate\ on\ databoard0-timer\ is\ ([0-9]+)\ Hz ]] || fail "$text"

@@ -8,7 +8,6 @@
 #include "harness.h"
 
 #define DRIVER	"/sys/bus/databoard/drivers/databoard-digital"
-#define PREEMPT	"/sys/kernel/debug/sched/preempt"
 #define CROWD	128
 
 static void take_the_cpu(void)
@@ -51,7 +50,6 @@ RACK_TEST(a_hung_real_time_task_holds_off_neither_its_watchdog_nor_a_pulse)
 
 RACK_TEST(no_task_comes_between_a_reset_and_the_safe_values)
 {
-	char mode[16] = "";
 	__u64 when;
 	pid_t pid;
 	int bus;
@@ -59,8 +57,7 @@ RACK_TEST(no_task_comes_between_a_reset_and_the_safe_values)
 	rack_load("cards=1:4005,5:4103:safe=1,63:4005");
 	bus = bus_open(O_RDWR);
 	/* A kernel that has no such choice is tested as it is. */
-	if (exists(PREEMPT) && sscanf(strchr(file_text(PREEMPT), '('), "(%15[a-z]", mode) == 1)
-		ASSERT_EQ(0, file_write(PREEMPT, "full"));
+	preempt_fully();
 
 	/* The reset's own access takes 4 ms, and the task wakes during it. */
 	when = now_ns() + 100 * MS;
@@ -76,8 +73,6 @@ RACK_TEST(no_task_comes_between_a_reset_and_the_safe_values)
 	sim_set(1, "rack0/stall_after");
 	EXPECT_EQ(0, call(bus, DATABOARD_IOC_RESET, NULL));
 	EXPECT_EQ(0, exit_status(pid));
-	if (*mode)
-		file_write(PREEMPT, mode);
 
 	EXPECT_EQ(0xffff, sim_get("rack0/63/outputs"));
 	EXPECT_EQ(1, sim_get("rack0/5/outputs"));

@@ -21,6 +21,7 @@ FIXTURE_SETUP(rack)
 
 FIXTURE_TEARDOWN(rack)
 {
+	preempt_as_usual();
 	rack_unload();
 }
 

@@ -51,6 +51,10 @@ __printf(1, 2) long long file_number(const char *format, ...);
 /* 0 or an errno */
 int file_write(const char *path, const char *text);
 
+/* Turn on full preemption until the case ends. Return false if this kernel has no such choice. */
+bool preempt_fully(void);
+void preempt_as_usual(void);
+
 /* How many kernel messages hold "text", since the test began or log_forget() */
 int logged(const char *text);
 void log_forget(void);

@@ -9,8 +9,10 @@
 
 #define SYSLOG_READ_ALL	3
 #define SYSLOG_CLEAR	5
+#define PREEMPT		"/sys/kernel/debug/sched/preempt"
 
 static char printed[1 << 18];
+static char usual_preemption[16];
 
 void fail(const char *format, ...)
 {
@@ -145,6 +147,26 @@ int file_write(const char *path, const char *text)
 	error = write(fd, text, strlen(text)) < 0 ? errno : 0;
 	close(fd);
 	return error;
+}
+
+bool preempt_fully(void)
+{
+	const char *chosen = exists(PREEMPT) ? strchr(file_text(PREEMPT), '(') : NULL;
+
+	if (!chosen)
+		return false;
+	if (!*usual_preemption && sscanf(chosen, "(%15[^)]", usual_preemption) != 1)
+		fail("%s names no mode", PREEMPT);
+	if (file_write(PREEMPT, "full"))
+		fail("the kernel refuses full preemption");
+	return true;
+}
+
+void preempt_as_usual(void)
+{
+	if (*usual_preemption && file_write(PREEMPT, usual_preemption))
+		fail("cannot go back to %s preemption", usual_preemption);
+	*usual_preemption = '\0';
 }
 
 int logged(const char *text)

@@ -8,6 +8,7 @@
 
 SIM=/sys/kernel/debug/databoard-sim
 BUS=/sys/bus/databoard/devices/databoard0
+PREEMPT=/sys/kernel/debug/sched/preempt
 
 fail() {
 	echo "$*" >&2
@@ -57,6 +58,18 @@ logged() {
 	dmesg | grep -cF -- "$1" || true
 }
 
+# preempt MODE: until the case ends. It fails on a kernel that has no voluntary mode to leave.
+preempt() {
+	grep -qs voluntary $PREEMPT || return 1
+	[ -e "$scratch/preempt" ] || sed 's/.*(\(.*\)).*/\1/' $PREEMPT >"$scratch/preempt"
+	echo "$1" >$PREEMPT
+}
+
+preempt_as_usual() {
+	[ -e "$scratch/preempt" ] || return 0
+	cat "$scratch/preempt" >$PREEMPT && rm "$scratch/preempt"
+}
+
 rack_load() {
 	modprobe --first-time databoard-sim clocks=0 "$@"
 }
@@ -104,6 +117,7 @@ run_tests() {
 			"$name"
 		) >"$scratch/log" 2>&1
 		status=$?
+		preempt_as_usual >>"$scratch/log" 2>&1 || status=1
 		[ -z "${DATABOARD_VM:-}" ] || rack_unload >>"$scratch/log" 2>&1 || status=1
 		if [ $status = 0 ]; then
 			echo "ok $((++number)) ${name#test_}"
