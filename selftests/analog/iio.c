@@ -203,8 +203,11 @@ RACK_TEST(a_rate_too_high_or_a_stuck_card_keeps_the_buffer_from_starting)
 	ASSERT_EQ(0, set_rate(CLOCK, "2048"));
 	device = prepare("databoard0.12", CLOCK, "64");
 	EXPECT_EQ(ERANGE, put(device, "buffer/enable", "1"));
-	EXPECT_EQ(1, logged(timed() ? "3 channels can be scanned at 64 Hz at most" : "Hz at most"));
+	EXPECT_EQ(1, logged("Hz at most"));
 	EXPECT_EQ(0, file_number(TRIGGERS "/" CLOCK "/listeners"));
+	/* Three conversions of 4 ms fit in a tick at 64 Hz, which is tried below, but not here. */
+	ASSERT_EQ(0, set_rate(CLOCK, "128"));
+	EXPECT_EQ(ERANGE, put(device, "buffer/enable", "1"));
 
 	ASSERT_EQ(0, set_rate(CLOCK, "64"));
 	sim_set(1, ADC "/stuck");

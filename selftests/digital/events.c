@@ -353,8 +353,10 @@ RACK_TEST(one_timer_polls_at_the_period_and_refuses_what_the_bus_cannot_carry)
 	rack_load("%s", cards);
 	/* That is more lines than 6.1 has GPIO numbers. */
 	EXPECT_EQ(IDLE_4085, get_inputs(card_open(39, O_RDONLY)));
-	EXPECT_EQ(ERANGE, file_write(POLL_PERIOD, "300"));
-	EXPECT_EQ(1, logged("with these cards the period is 337 to"));
+	EXPECT_EQ(ERANGE, file_write(POLL_PERIOD, "336"));
+	EXPECT_EQ(1, logged("cannot poll"));
+	EXPECT_EQ(5000, file_number(POLL_PERIOD));
+	EXPECT_EQ(0, file_write(POLL_PERIOD, "337"));
 	EXPECT_EQ(0, file_write(BUS "/delete_card", "20,21,22,23,24,25,26,27,28,29,30,31,32,33"));
 	EXPECT_EQ(ERANGE, file_write(POLL_PERIOD, "199"));
 	EXPECT_EQ(ERANGE, file_write(POLL_PERIOD, "1000001"));
