@@ -8,6 +8,7 @@
  * due, which is called a rest. Records then come late and are marked so, but other tasks get to
  * run.
  */
+#include <linux/jiffies.h>
 #include <linux/kthread.h>
 #include <linux/math64.h>
 #include <linux/sched.h>
@@ -141,7 +142,8 @@ static int databoard_service(void *data)
 	u64 until, slept, now, debt = 0, before = ktime_get_ns();
 	u64 late, last_late = 0, switch_ns = DATABOARD_SWITCH_NS;
 	struct databoard_bus *bus = data;
-	bool resting;
+	bool resting, wasted = false;
+	unsigned long tick;
 
 	for (; !kthread_should_stop(); before = now) {
 		cond_resched();
@@ -168,6 +170,7 @@ static int databoard_service(void *data)
 				continue;
 		}
 
+		tick = jiffies;
 		databoard_sleep(bus, until, resting);
 		slept = ktime_get_ns() - now;
 		now += slept;
@@ -180,6 +183,14 @@ static int databoard_service(void *data)
 			switch_ns = max_t(u64, min(late, last_late), DATABOARD_SWITCH_NS);
 			last_late = late;
 		}
+		/*
+		 * The kernel's own work at a timer tick can fill a rest and leave nothing for other
+		 * tasks, so such a rest pays nothing. The next one always counts, because on a slow
+		 * machine every rest may meet a tick.
+		 */
+		wasted = resting && jiffies != tick && !wasted;
+		if (wasted)
+			continue;
 		/* Going to sleep and waking up count as work. */
 		slept -= min(slept, 2 * switch_ns);
 		debt += 2 * switch_ns;

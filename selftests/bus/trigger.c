@@ -225,8 +225,8 @@ static void expect_a_live_machine(struct __test_metadata *_metadata)
 	       below.longest_ns / US, below.percent, above.longest_ns / US);
 	if (timed()) {
 		EXPECT_GE(1200 * US, below.longest_ns);
-		/* A tick's softirqs can fill a rest, which joins two stretches. */
-		EXPECT_GE(2400 * US, below.longest_at_tick_ns);
+		/* This is one stretch of the thread, and the kernel's own work at the tick. */
+		EXPECT_GE(1500 * US, below.longest_at_tick_ns);
 		EXPECT_LE(4, below.percent);
 		EXPECT_GE(50 * US, above.longest_ns);
 	}
