@@ -20,7 +20,7 @@ primary_domain = 'c'
 highlight_language = 'none'
 smartquotes = False
 html_show_copyright = False
-html_theme_options = {'page_width': '65em'}
+html_theme_options = {'page_width': '75em'}
 # The Debian package ships these pages without their scripts, so nothing may need one.
 html_sidebars = {'**': ['about.html', 'navigation.html']}
 html_copy_source = False

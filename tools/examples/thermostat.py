@@ -8,7 +8,8 @@ import databoard
 with databoard.Plant() as plant, plant.hold("heater", timeout=5.0) as held:
     heating = False
     while True:
-        # A cut wire raises OutOfRange here, and leaving the block switches the heater off.
+        # A cut wire raises OutOfRange here, and leaving the block
+        # switches the heater off.
         boiler = plant.get("boiler")
         heating = boiler < (62 if heating else 58)
         held.set(heater=heating)
