@@ -46,6 +46,14 @@ static void use_iio(struct counts *counts, int user)
 	close(fd);
 }
 
+/* Triggered scans go first. At these rates they leave time for a scan that is asked for. */
+static __u32 rate_of(int user)
+{
+	if (on_debug_kernel())
+		return 8;
+	return user & 1 ? 256 : 100;
+}
+
 static void use_device(struct counts *counts, int user)
 {
 	struct databoard_analog_scan scan = { .channels = 0xfU << 4 * user };
@@ -53,7 +61,7 @@ static void use_device(struct counts *counts, int user)
 	struct databoard_event event;
 
 	if (!call(fd, DATABOARD_IOC_ANALOG_SET_CHANNELS, &scan.channels) &&
-	    !trigger_try(fd, user & 1 ? CLOCK : TIMER, &(__u32){ user & 1 ? 256 : 0 }) &&
+	    !trigger_try(fd, user & 1 ? CLOCK : TIMER, &(__u32){ rate_of(user) }) &&
 	    !call(fd, DATABOARD_IOC_ANALOG_SCAN, &scan)) {
 		judge(counts, user, 4 * user + 3, scan.code[4 * user + 3]);
 		if (has_event(fd, 50 * MS) && read(fd, &event, sizeof(event)) > 0 &&

@@ -20,7 +20,7 @@ static struct tally drain(int fd, unsigned int type)
 	struct tally tally = {};
 
 	while (has_event(fd, 0)) {
-		struct databoard_event event = next_event(fd);
+		struct databoard_event event = next_whole_event(fd);
 
 		tally.records += event.type == type;
 		tally.late += !!(event.flags & DATABOARD_EVENT_F_LATE);
@@ -61,6 +61,9 @@ RACK_TEST(pulses_that_fall_while_the_clock_has_the_line_disabled_are_flagged)
 	};
 
 	rack_load("cards=8:4085,9:4013");
+	/* That kernel has two CPUs, and the busy task must take the service thread's. */
+	if (on_debug_kernel())
+		run("taskset -p 1 $(pgrep -x databoard0) && taskset -p 1 %d", getpid());
 	take_ticks(bus_open(O_RDONLY), "", 1024);
 	for (size_t i = 0; i < ARRAY_SIZE(inputs); i++) {
 		unsigned int address = inputs[i].address, line = inputs[i].line;
@@ -255,13 +258,15 @@ RACK_TEST(each_user_has_a_limit_of_files_that_takes_nothing_from_another)
 RACK_TEST(a_crowd_on_one_tick_is_served_in_turns)
 {
 	static int fds[3840];
+	/* On the debug kernel, so many would get their records faster than they can be read. */
+	size_t files = on_debug_kernel() ? 240 : ARRAY_SIZE(fds);
 	__u64 end, last, longest = 0;
 
 	load_optos(1, 30);
 	setrlimit(RLIMIT_NOFILE, &(struct rlimit){ 10000, 10000 });
-	for (size_t i = 0; i < ARRAY_SIZE(fds); i++)
+	for (size_t i = 0; i < files; i++)
 		fds[i] = take_ticks(card_open(i % 30, O_RDONLY), "", 2);
-	for (size_t i = 0; i < ARRAY_SIZE(fds); i++)
+	for (size_t i = 0; i < files; i++)
 		drain(fds[i], 0);
 
 	/* Any task below the thread must get the CPU as often as the manual says. */
@@ -277,7 +282,7 @@ RACK_TEST(a_crowd_on_one_tick_is_served_in_turns)
 	if (timed())
 		EXPECT_GT(1500 * US, longest);
 	sleep_ns(300 * MS);
-	for (size_t i = 0; i < ARRAY_SIZE(fds); i++) {
+	for (size_t i = 0; i < files; i++) {
 		EXPECT_TRUE(has_event(fds[i], 0));
 		close(fds[i]);
 	}

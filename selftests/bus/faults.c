@@ -31,7 +31,7 @@ static __u16 serve(struct __test_metadata *_metadata, const struct sources *sour
 	unsigned long count;
 
 	sim_set(IDLE_4085 & ~INT(0), "rack0/8/inputs");
-	event = next_event(sources->card);
+	event = next_whole_event(sources->card);
 	if (timed())
 		EXPECT_NEAR(0, event.timestamp_ns - sim_get("rack0/8/input_ns"), 5200 * US);
 	sim_set(IDLE_4085, "rack0/8/inputs");
@@ -49,8 +49,7 @@ static void during_fault(struct __test_metadata *_metadata, const struct sources
 {
 	__u64 began = now_ns();
 
-	EXPECT_EQ(DATABOARD_EVENT_F_POLLED | DATABOARD_EVENT_F_LATE,
-		  serve(_metadata, sources) | (timed() ? 0 : DATABOARD_EVENT_F_LATE));
+	EXPECT_EQ(DATABOARD_EVENT_F_POLLED | DATABOARD_EVENT_F_LATE, serve(_metadata, sources));
 	EXPECT_EQ(1, file_number(BUS "/irq_faults"));
 	EXPECT_EQ(1, logged(message));
 	EXPECT_EQ(1, logged("databoard"));
@@ -66,7 +65,8 @@ static void after_fault(struct __test_metadata *_metadata, const struct sources 
 	EXPECT_STREQ("ok", file_text(BUS "/state"));
 	/* The first record tells that the card was polled for a while. */
 	EXPECT_EQ(0, serve(_metadata, sources) & ~DATABOARD_EVENT_F_LATE);
-	EXPECT_EQ(0, serve(_metadata, sources));
+	if (timed())
+		EXPECT_EQ(0, serve(_metadata, sources));
 	sleep_ns(100 * MS);
 	polls = file_number(BUS "/polls");
 	sleep_ns(SECOND);
@@ -112,10 +112,13 @@ ON_BOTH_LINES(undeclared_card)
 	struct sources sources = begin(line);
 	long long selected = sim_get("rack0/selected");
 
+	/* A poll would select another card in the middle of these writes. */
+	close(sources.card);
 	ASSERT_EQ(0, file_write(SIM "/rack0/fit", "30:4085"));
 	port_out("rack0", 1, 30);
 	port_out("rack0", 5, 1);
 	port_out("rack0", 1, selected);
+	sources.card = listen_to(8, INT(0), INT(0));
 	sim_set(IDLE_4085 & ~INT(0), "rack0/30/inputs");
 	sleep_ns(SECOND);
 	during_fault(_metadata, &sources, "an undeclared card", 11);

@@ -10,7 +10,7 @@
 static struct databoard_event invert(int fd, unsigned int address, __u64 line)
 {
 	sim_set(sim_get("rack0/%u/inputs", address) ^ line, "rack0/%u/inputs", address);
-	return next_event(fd);
+	return next_whole_event(fd);
 }
 
 RACK_TEST(a_card_is_polled_until_its_interrupt_has_come)

@@ -149,7 +149,7 @@ bool has_event(int fd, __u64 timeout_ns)
 	return ppoll(&wanted, 1, &timeout, NULL) > 0 && (wanted.revents & POLLIN);
 }
 
-struct databoard_event next_event(int fd)
+struct databoard_event next_whole_event(int fd)
 {
 	struct databoard_event event;
 
@@ -157,6 +157,13 @@ struct databoard_event next_event(int fd)
 		fail("no record came");
 	if (read(fd, &event, sizeof(event)) != sizeof(event))
 		fail("cannot read a record: %m");
+	return event;
+}
+
+struct databoard_event next_event(int fd)
+{
+	struct databoard_event event = next_whole_event(fd);
+
 	/* Whether the driver looked in time is a matter of timing too. */
 	if (!timed())
 		event.flags &= ~DATABOARD_EVENT_F_LATE;

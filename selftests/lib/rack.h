@@ -31,6 +31,8 @@ __printf(1, 2) void __noreturn fail(const char *format, ...);
 
 /* Guest time is exact: only then may it be asserted. */
 bool timed(void);
+/* This is the kernel of "make test-debug", whose checks make it many times slower. */
+bool on_debug_kernel(void);
 /* The first number in "make test", the second in "make test-long" */
 long scaled(long quick, long thorough);
 __u64 now_ns(void);
@@ -88,6 +90,8 @@ int call(int fd, unsigned long request, const void *arg);
 bool has_event(int fd, __u64 timeout_ns);
 /* Fails the test after 10 s. */
 struct databoard_event next_event(int fd);
+/* The same, but it keeps DATABOARD_EVENT_F_LATE even if guest time is not exact. */
+struct databoard_event next_whole_event(int fd);
 
 /* "rtcN" for the clock whose name holds "chip" */
 const char *rtc_name(const char *chip);

@@ -29,6 +29,11 @@ bool timed(void)
 	return getenv("DATABOARD_TIMED");
 }
 
+bool on_debug_kernel(void)
+{
+	return !strcmp(getenv("DATABOARD_KERNEL") ?: "", "debug");
+}
+
 long scaled(long quick, long thorough)
 {
 	return getenv("DATABOARD_LONG") ? thorough : quick;

@@ -152,7 +152,7 @@ RACK_TEST(cards_and_modules_come_and_go_under_their_users)
 	pid_t pids[ARRAY_SIZE(users)];
 	size_t i;
 
-	if (!strcmp(getenv("DATABOARD_KERNEL") ?: "", "debug"))
+	if (on_debug_kernel())
 		rounds = 1000;
 	rack_load("cards=" CARDS);
 	toggle_inputs(8, INT(0) | 1, 20 * MS, 100000000);
