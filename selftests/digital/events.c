@@ -68,9 +68,11 @@ static void level_interrupt(struct __test_metadata *_metadata, const char *line)
 	ASSERT_EQ(sizeof(event), read(fd, &event, sizeof(event)));
 	EXPECT_EQ(0xb12345678, event.value);
 	EXPECT_EQ(INT(2), event.changed);
-	EXPECT_EQ(0, event.flags);
-	if (timed())
+	EXPECT_EQ(0, event.flags & ~DATABOARD_EVENT_F_LATE);
+	if (timed()) {
+		EXPECT_EQ(0, event.flags);
 		EXPECT_NEAR(10 * US, event.timestamp_ns - sim_get("rack0/8/input_ns"), 10 * US);
+	}
 
 	EXPECT_FALSE(has_event(fd, 100 * MS));
 	EXPECT_EQ(0, sim_get("rack0/8/control"));

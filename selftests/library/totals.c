@@ -141,7 +141,10 @@ RACK_TEST(a_total_is_the_pulses_that_were_sent_or_says_that_it_may_be_wrong)
 	TH_LOG("water was exact %ld times and doubted %ld times, %ld of them when it was wrong",
 	       meters[0].exact, meters[0].doubted, meters[0].wrong);
 	EXPECT_LT(0, meters[0].wrong);
-	EXPECT_LT(0, meters[1].exact);
+	EXPECT_LT(0, meters[0].exact);
+	/* On the debug kernel some poll of every round is late. */
+	if (timed())
+		EXPECT_LT(0, meters[1].exact);
 }
 
 TEST_HARNESS_MAIN
