@@ -68,7 +68,8 @@ RACK_TEST(an_input_that_interrupts_is_counted_whether_or_not_it_latches)
 	ASSERT_EQ(0, start(8, 33, LOW, 10000));
 	for (latching = 0; latching < 2; latching++) {
 		sim_set(latching, "rack0/8/latching");
-		send_pulses(8, INT(0), 50, MS);
+		/* The debug kernel can be too late for 1 ms, and the counter then says so. */
+		send_pulses(8, INT(0), 50, timed() ? MS : 10 * MS);
 		send_pulses(8, INT(1), 10, 12 * MS);
 		EXPECT_EQ(50 + 50 * latching, get(8, 32, 0).value);
 		EXPECT_EQ(10 + 10 * latching, get(8, 33, 0).value);

@@ -42,7 +42,7 @@ RACK_TEST(the_first_record_is_the_state_and_read_gives_whole_records)
 	ASSERT_EQ(32, read(fd, events, sizeof(events)));
 	EXPECT_EQ(DATABOARD_EVENT_EDGE, events[0].type);
 	EXPECT_EQ(0x8001, events[0].changed);
-	EXPECT_EQ(DATABOARD_EVENT_F_POLLED, events[0].flags);
+	EXPECT_EQ(DATABOARD_EVENT_F_POLLED, sure_flags(&events[0]));
 	if (timed())
 		EXPECT_NEAR(2500 * US, events[0].timestamp_ns - sim_get("rack0/4/input_ns"),
 			    2520 * US);
@@ -68,11 +68,9 @@ static void level_interrupt(struct __test_metadata *_metadata, const char *line)
 	ASSERT_EQ(sizeof(event), read(fd, &event, sizeof(event)));
 	EXPECT_EQ(0xb12345678, event.value);
 	EXPECT_EQ(INT(2), event.changed);
-	EXPECT_EQ(0, event.flags & ~DATABOARD_EVENT_F_LATE);
-	if (timed()) {
-		EXPECT_EQ(0, event.flags);
+	EXPECT_EQ(0, sure_flags(&event));
+	if (timed())
 		EXPECT_NEAR(10 * US, event.timestamp_ns - sim_get("rack0/8/input_ns"), 10 * US);
-	}
 
 	EXPECT_FALSE(has_event(fd, 100 * MS));
 	EXPECT_EQ(0, sim_get("rack0/8/control"));

@@ -160,13 +160,16 @@ struct databoard_event next_whole_event(int fd)
 	return event;
 }
 
+__u16 sure_flags(const struct databoard_event *event)
+{
+	return timed() ? event->flags : event->flags & ~DATABOARD_EVENT_F_LATE;
+}
+
 struct databoard_event next_event(int fd)
 {
 	struct databoard_event event = next_whole_event(fd);
 
-	/* Whether the driver looked in time is a matter of timing too. */
-	if (!timed())
-		event.flags &= ~DATABOARD_EVENT_F_LATE;
+	event.flags = sure_flags(&event);
 	return event;
 }
 

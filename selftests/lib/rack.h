@@ -88,9 +88,11 @@ int card_open(unsigned int address, int flags);
 /* An ioctl: 0 or an errno */
 int call(int fd, unsigned long request, const void *arg);
 bool has_event(int fd, __u64 timeout_ns);
-/* Fails the test after 10 s. */
+/* The flags that a test can count on: DATABOARD_EVENT_F_LATE is one only if timed(). */
+__u16 sure_flags(const struct databoard_event *event);
+/* The record has only its sure flags. Fails the test after 10 s. */
 struct databoard_event next_event(int fd);
-/* The same, but it keeps DATABOARD_EVENT_F_LATE even if guest time is not exact. */
+/* The same, with all its flags */
 struct databoard_event next_whole_event(int fd);
 
 /* "rtcN" for the clock whose name holds "chip" */
