@@ -122,8 +122,9 @@ test_nothing_is_written_to_a_card_with_outputs() {
 	echo >"$TRACE/trace"
 	echo 1 >"$TRACE/events/databoard/databoard_write/enable"
 	examine 0
-	# A timer gives the 4005 its safe value again and again.
-	same '' "$(grep databoard_write "$TRACE/trace" | grep -vw CS | grep -v 'h.*0\.1 .* 0xff$')"
+	# A timer gives the 4005 its safe value again and again. The flag h or H marks an interrupt.
+	same '' "$(grep databoard_write "$TRACE/trace" | grep -vw CS |
+		grep -v '] [^ ]*[hH].*0\.1 .* 0xff$')"
 	databoard set 5 1
 	has "$(<"$TRACE/trace")" DATA
 	echo 0 >"$TRACE/events/databoard/databoard_write/enable"
