@@ -120,6 +120,9 @@ void chip_write(const struct clock *clock, unsigned int reg, unsigned int value)
 	int tries, fd = open(SIM "/rack0/ports", O_RDWR);
 	__u8 data = reg << 4 | value;
 
+	/* The rtc core reads a clock just after a set, and may do that on another CPU. */
+	if (!timed())
+		sleep_ns(300 * MS);
 	if (clock != &clocks[DB4012]) {
 		port_out(clock->board, 1, reg);
 		port_out(clock->board, 0, value);
