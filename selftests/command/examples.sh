@@ -77,6 +77,7 @@ flash() {
 
 # acquires COMMAND...
 acquires() {
+	: >rows
 	"$@" flash boiler door >rows &
 	await has_lines 1 rows
 	flash 30
