@@ -37,6 +37,36 @@ RACK_TEST(volts_become_offset_binary_codes)
 		EXPECT_LE(20000, info.conversion_ns);
 }
 
+static __u32 measure_anew(void)
+{
+	struct databoard_analog_info info;
+	int fd;
+
+	adc_set_conversion(25000);
+	fd = card_open(12, O_RDONLY);
+	if (call(fd, DATABOARD_IOC_ANALOG_INFO, &info))
+		fail("cannot ask for the conversion time: %m");
+	close(fd);
+	return info.conversion_ns;
+}
+
+/* A time that is too short would let in a rate at which every other scan is lost. */
+RACK_TEST(the_conversion_time_is_found_wherever_the_cpu_is_taken_away)
+{
+	__u32 calm, measured;
+
+	rack_load("cards=12:4115");
+	calm = measure_anew();
+	sim_set(40, "rack0/stall_us");
+	for (int access = 1; access < 80; access += timed() ? 1 : 20) {
+		sim_set(access, "rack0/stall_after");
+		measured = measure_anew();
+		EXPECT_GE(25000 + 3500, measured);
+		if (timed() && measured + 1500 < calm)
+			fail("a stall at access %d gave %u ns, not %u", access, measured, calm);
+	}
+}
+
 RACK_TEST(a_scan_converts_each_chosen_channel_once)
 {
 	struct databoard_analog_scan scan = { .channels = 0x80010106 };

@@ -298,22 +298,21 @@ struct databoard_load adc_load(const struct adc *adc, u32 channels)
 /*
  * Check that the card converts, and measure how long that takes. A poll that finds the card
  * busy gives a lower bound, however slow this machine is. Each round begins to poll at the last
- * round's bound, and so comes closer, until the first poll of a round finds the card done.
+ * round's bound, and so comes closer. A round that finds the card done at once does not prove
+ * the bound close, since an interrupt may have delayed its poll. So all rounds are always made.
  */
 int adc_measure(struct adc *adc)
 {
 	struct adc_scan scan = { .channels = BIT(0), .unsettled = true };
 	int round, err = 0;
-	bool done = false;
 
-	for (round = 1; !done && !err; round++) {
+	for (round = 1; round <= ADC_MEASURE_ROUNDS && !err; round++) {
 		unsigned long flags;
 
 		err = adc_scan_now(adc, &scan);
 		flags = databoard_lock(adc->card->bus);
-		done = adc->poll_after_ns == adc->longest_busy_ns || round == ADC_MEASURE_ROUNDS;
 		adc->poll_after_ns = adc->longest_busy_ns;
-		if (done && adc->poll_after_ns)
+		if (round == ADC_MEASURE_ROUNDS && adc->poll_after_ns)
 			adc->poll_after_ns += ADC_MARGIN_NS;
 		adc->conversion_ns = adc->poll_after_ns + adc->select_ns;
 		databoard_unlock(adc->card->bus, flags);
