@@ -125,6 +125,7 @@ int pc4680_spare_register(struct pc4680 *pc)
 	struct pc4680_spare *spare = devm_kzalloc(pc->dev, sizeof(*spare), GFP_KERNEL);
 	const char *label;
 	unsigned int i;
+	int err;
 
 	label = devm_kasprintf(pc->dev, GFP_KERNEL, "databoard%u-spare", pc->number);
 	if (!spare || !label)
@@ -148,6 +149,12 @@ int pc4680_spare_register(struct pc4680 *pc)
 	spare->chip.direction_output = pc4680_spare_set;
 	spare->chip.get = pc4680_spare_get;
 	spare->chip.set = pc4680_spare_set_op;
-	return devm_databoard_gpio_name_lines(&spare->chip, spare->names) ?:
-	       devm_gpiochip_add_data(pc->dev, &spare->chip, spare);
+
+	/* Before 6.2, the cards of another rack may have taken all the kernel's GPIO numbers. */
+	err = devm_databoard_gpio_name_lines(&spare->chip, spare->names) ?:
+	      devm_gpiochip_add_data(pc->dev, &spare->chip, spare);
+	if (err != -ENOSPC)
+		return err;
+	dev_warn(pc->dev, "the kernel has no GPIO numbers left for the spare pins\n");
+	return 0;
 }
