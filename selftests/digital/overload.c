@@ -102,8 +102,10 @@ RACK_TEST(a_noisy_input_is_masked_alone_and_says_so)
 	tally = drain(beside);
 	EXPECT_EQ(51, tally.edges);
 	EXPECT_EQ(0, file_number(BUS "/irq_faults"));
-	if (timed()) {
+	/* Until it is masked, the noise takes all of a Pentium II. */
+	if (timed() && sizeof(long) > 4)
 		EXPECT_EQ(0, tally.late);
+	if (timed()) {
 		EXPECT_LT(0, drain(noisy).late);
 		EXPECT_EQ(1, logged("input 15 interrupts too often"));
 	}

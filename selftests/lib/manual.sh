@@ -90,7 +90,7 @@ run_page() {
 	modprobe --first-time databoard-sim "${rack[@]}"
 	[ -z "${2:-}" ] || udevadm settle
 	(
-		trap 'jobs -p | xargs -r kill' EXIT
+		trap 'for job in $(jobs -p); do kill "$job"; done' EXIT
 		export USER=root
 		# shellcheck source=/dev/null
 		. ./script
