@@ -188,7 +188,7 @@ static int databoard_service(void *data)
 		 * tasks, so such a rest pays nothing. The next one always counts, because on a slow
 		 * machine every rest may meet a tick.
 		 */
-		wasted = resting && jiffies != tick && !wasted;
+		wasted = resting && time_after(jiffies, tick) && !wasted;
 		if (wasted)
 			continue;
 		/* Going to sleep and waking up count as work. */

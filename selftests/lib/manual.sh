@@ -80,6 +80,14 @@ start_broker() {
 	await grep -q running broker.log
 }
 
+end_jobs() {
+	local job
+
+	for job in $(jobs -p); do
+		kill "$job"
+	done
+}
+
 # run_page PAGE SYSTEMD
 run_page() {
 	local page=$1 printed=$PWD/printed rack
@@ -90,7 +98,7 @@ run_page() {
 	modprobe --first-time databoard-sim "${rack[@]}"
 	[ -z "${2:-}" ] || udevadm settle
 	(
-		trap 'for job in $(jobs -p); do kill "$job"; done' EXIT
+		trap end_jobs EXIT
 		export USER=root
 		# shellcheck source=/dev/null
 		. ./script
