@@ -61,7 +61,7 @@ RACK_TEST(pulses_that_fall_while_the_clock_has_the_line_disabled_are_flagged)
 	};
 
 	rack_load("cards=8:4085,9:4013");
-	/* That kernel has two CPUs, and the busy task must take the service thread's. */
+	/* The debug guest has two CPUs. The busy task must share one with the service thread. */
 	if (on_debug_kernel())
 		run("taskset -p 1 $(pgrep -x databoard0) && taskset -p 1 %d", getpid());
 	take_ticks(bus_open(O_RDONLY), "", 1024);
@@ -258,7 +258,7 @@ RACK_TEST(each_user_has_a_limit_of_files_that_takes_nothing_from_another)
 RACK_TEST(a_crowd_on_one_tick_is_served_in_turns)
 {
 	static int fds[3840];
-	/* On the debug kernel, so many would get their records faster than they can be read. */
+	/* The debug kernel is too slow to read the records of 3840 files as they come. */
 	size_t files = on_debug_kernel() ? 240 : ARRAY_SIZE(fds);
 	__u64 end, last, longest = 0;
 

@@ -77,6 +77,7 @@ flash() {
 
 # acquires COMMAND...
 acquires() {
+	# The wait below must not see the rows of an earlier command.
 	: >rows
 	"$@" flash boiler door >rows &
 	await has_lines 1 rows

@@ -105,7 +105,7 @@ test_watch_has_every_change_of_an_output_and_values_beyond_their_deadband() {
 		"$(sed -n 's/.*water=//p' seen | paste -sd,)"
 
 	has "$(databoard watch --json -t 0 boiler)" '"name":"boiler","value":60.00,"unit":"degC"'
-	level=$(TZ=XXX-5:30 databoard watch --time-of-day -t 0 heater)
+	level=$(TZ=IST-5:30 databoard watch --time-of-day -t 0 heater)
 	has "$level" '+05:30 state heater=off'
 	[ $(($(date +%s) - $(date -d "${level%% *}" +%s))) -le 2 ] || fail "the time is $level"
 	refused 2 'not among' databoard watch --deadband level=1 boiler

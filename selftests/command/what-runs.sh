@@ -145,6 +145,7 @@ test_every_command_takes_every_spelling() {
 	has "$(databoard record -n 1 5:out0-3)" ',1,1,0,0,0'
 
 	for words in flash 8:int0; do
+		# The wait below must not see the rows of an earlier command.
 		: >rows
 		databoard record -t $words -n 1 boiler >rows &
 		await test -s rows

@@ -298,8 +298,8 @@ struct databoard_load adc_load(const struct adc *adc, u32 channels)
 /*
  * Check that the card converts, and measure how long that takes. A poll that finds the card
  * busy gives a lower bound, however slow this machine is. Each round begins to poll at the last
- * round's bound, and so comes closer. A round that finds the card done at once does not prove
- * the bound close, since an interrupt may have delayed its poll. So all rounds are always made.
+ * round's bound, and so comes closer. All rounds are always made: if a first poll finds the
+ * card done, the bound may still be far too low, since an interrupt may have delayed that poll.
  */
 int adc_measure(struct adc *adc)
 {
